@@ -1,0 +1,6 @@
+"""``python -m loopgraph``."""
+
+from loopgraph.cli import main
+
+if __name__ == "__main__":
+    main()

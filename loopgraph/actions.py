@@ -1,0 +1,66 @@
+"""What can be done with a diagram or a sum: the one door from graphs to algebra and drawing.
+
+Each method imports what it needs when it is called, which keeps ``import loopgraph`` light.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import sympy
+
+    from loopgraph.algebra.expansion import Expansion
+    from loopgraph.algebra.point import Point
+    from loopgraph.graphs.diagram import Diagram
+    from loopgraph.graphs.sums import DiagramSum
+
+
+class Actions:
+    """The methods that `Diagram` and `DiagramSum` share. Weights and signs are included."""
+
+    __slots__ = ()
+
+    def _terms(self) -> DiagramSum | list[Diagram]:
+        raise NotImplementedError
+
+    def evaluate(
+        self, point: Point, method: str | None = None, *, modulus: int | None = None
+    ) -> Any:
+        """The value at a point, averaged over the L! ways to label the faces.
+
+        Parameters
+        ----------
+        point
+            One point, or a batch of them.
+        method
+            ``"diagrams"``, ``"currents"``, or None for the faster of those that apply.
+        modulus
+            A prime, to compute modulo it.
+
+        Returns
+        -------
+        A Fraction for exact input, else a float or a complex number; an int with `modulus`.
+        For a batch, an array of these.
+        """
+        from loopgraph.algebra.evaluation import evaluate
+
+        return evaluate(self._terms(), point, method, modulus)
+
+    def expand(self, *, on_shell: bool | None = None) -> Expansion:
+        """The exact numerator of each denominator, in dot products and d.
+
+        `on_shell` says whether to use k_i^2 = 0 and e_i.k_i = 0. By default a sum does so if it
+        was made with ``on_shell=True``.
+        """
+        from loopgraph.algebra.expansion import expand
+
+        return expand(self._terms(), on_shell)
+
+    def to_sympy(self, *, on_shell: bool | None = None, average: bool = True) -> sympy.Expr:
+        """A sympy expression in dot products and d that equals `evaluate`.
+
+        With ``average=False`` each term keeps one labelling of its faces, which has the same
+        integral and is L! times shorter. See `expand` for `on_shell`.
+        """
+        return self.expand(on_shell=on_shell).to_sympy(average=average)

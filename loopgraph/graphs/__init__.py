@@ -1,0 +1,1 @@
+"""Diagrams and the recursion that sews them. Nothing here knows a Feynman rule."""

@@ -1,0 +1,103 @@
+"""The loop-kernel recursion of the paper's section 4, on shapes.
+
+The graph factor does not depend on species, and each ghost assignment of a sewn shape comes
+from exactly one assignment of its lower kernel. So the weights are summed once per shape, and
+the ghosts are assigned afterwards.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from loopgraph.graphs import factors, surgery
+from loopgraph.graphs.combs import Degrees, comb_degrees, contact_degrees
+from loopgraph.graphs.divisions import Division, divisions, sew_rows
+from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.surgery import Rows
+from loopgraph.graphs.table import Table, add_up, product, unweighted
+from loopgraph.progress import track
+
+
+class Batch(NamedTuple):
+    """The sewings of one division: every lower shape with every comb."""
+
+    lower: Table | None
+    division: Division
+    combs: tuple[Degrees, ...]
+
+    def sewn(self) -> Table:
+        """Their results, each with the bare weight of its lower kernel."""
+        if self.lower is None:
+            return unweighted(sew_rows(None, self.division, self.combs))
+        rows = sew_rows(self.lower.rows, self.division, self.combs)
+        return product(rows, [self.lower, unweighted(np.empty(len(self.combs)))])
+
+
+class Origin(NamedTuple):
+    """One sewing that the recursion performed."""
+
+    lower: Shape | None
+    division: Division
+    comb: Degrees
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A bare kernel, with a record of where each sewing went (-1: a dropped snail)."""
+
+    table: Table
+    batches: list[Batch]
+    results: Rows
+
+    def origins(self, shape: Shape) -> Iterator[Origin]:
+        """The sewings that gave a shape."""
+        index = self.table.find(shape)
+        if index is None:
+            return
+        sizes = (len(b.combs) * (1 if b.lower is None else len(b.lower)) for b in self.batches)
+        starts = [0, *accumulate(sizes)]
+        for sewing in np.flatnonzero(self.results == index).tolist():
+            batch = bisect_right(starts, sewing) - 1
+            table, division, combs = self.batches[batch]
+            row, comb = divmod(sewing - starts[batch], len(combs))
+            legs, loops = len(division.parts), shape.loops - 1
+            lower = None if table is None else Shape(table.rows[row].tobytes(), legs, loops)
+            yield Origin(lower, division, combs[comb])
+
+
+@cache
+def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
+    """Step 4: sum the sewings of every division, each with its factor 1/(L - r)."""
+    batches = list(_batches(loops, legs, quartic, snails))
+    steps = track(batches, f"sewing {loops} loops, {legs} legs")
+    sewn, results = add_up(batch.sewn() for batch in steps)
+
+    def r_and_snail(rows: Rows) -> Rows:
+        right = surgery.regions(rows, legs)
+        r = factors.loop_values(rows, right, legs, loops).sum(axis=1)
+        return np.stack([r, surgery.has_snail(rows, right)], axis=1)
+
+    r, snail = surgery.in_chunks(r_and_snail, sewn.rows).T
+    keep = (snail == 0) | snails
+    scale = lcm(*range(1, loops + 1))
+    numerators = sewn.numerators * (scale // (loops - r))
+    table = Table(sewn.rows[keep], numerators[keep], sewn.denominator * scale).reduced()
+    return Kernel(table, batches, np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results])
+
+
+def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Batch]:
+    if loops == 1:  # eq. bk: the comb of (l, 1, ..., m) and the contact of (l, m, 1, ..., m-1)
+        word = tuple(range(1, legs + 1))
+        yield Batch(None, Division(word, ()), comb_degrees(legs, quartic))
+        if contacts := contact_degrees(legs, quartic):
+            yield Batch(None, Division((legs, *word[:-1]), ()), contacts)
+        return
+    for division in divisions(legs):
+        lower = bare_kernel(loops - 1, len(division.parts), quartic, snails).table
+        yield Batch(lower, division, comb_degrees(len(division.comb), quartic))
