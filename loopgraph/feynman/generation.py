@@ -1,0 +1,187 @@
+"""All Feynman graphs with given loops and legs, and the check on their symmetry factors."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import factorial, prod
+
+from loopgraph.errors import whole_number
+from loopgraph.feynman.ghosts import NO_GHOSTS, Flow, flows, ghost_leg_places, ghost_sign
+from loopgraph.feynman.graph import RIM, FeynmanGraph
+from loopgraph.feynman.path_integral import graph_sum, refuse_if_large
+from loopgraph.feynman.request import read_request
+from loopgraph.feynman.topologies import Line, Topology, labellings, topologies
+from loopgraph.progress import track
+
+LIMIT = 200_000
+
+_SPECIES = {"g": "gluon", "b": "ghost", "c": "ghost", "s": "scalar"}
+
+
+def graphs(
+    loops: int,
+    legs: int | str,
+    *,
+    theory: str = "ym",
+    one_pi: bool = True,
+    snails: bool = True,
+    on_shell: bool = False,
+    limit: int | None = LIMIT,
+) -> tuple[FeynmanGraph, ...]:
+    """List the ordinary Feynman graphs, planar or not, with labelled legs and no tadpoles.
+
+    Parameters
+    ----------
+    loops : int
+        The number of loops; 0 gives trees.
+    legs : int or str
+        A number of gluons (scalars in ``phi3``), or a word over g, b and c such as "cbg".
+    theory : {"ym", "gluon", "phi3"}
+        Gluons and ghosts, gluons alone, or the cubic bi-adjoint scalar.
+    one_pi : bool
+        Keep only one-particle irreducible graphs. Otherwise keep all connected ones.
+    snails : bool
+        Keep graphs in which a piece without legs hangs on a single vertex.
+    on_shell : bool
+        Drop graphs in which cutting one internal line separates one leg from the others.
+    limit : int or None
+        Refuse the request if its sum of 1/|Aut| is larger. None means no limit.
+
+    Returns
+    -------
+    tuple of FeynmanGraph
+        In the same order on every run, with the graphs of one topology next to each other.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    TooLargeError
+        If the request is past `limit`.
+
+    Examples
+    --------
+    >>> [(str(graph.symmetry_factor), graph.sign) for graph in graphs(1, 2)]
+    [('1/2', 1), ('1', -1), ('1/2', 1)]
+    >>> len(graphs(2, 3)), len(graphs(0, 4, one_pi=False))
+    (76, 4)
+    """
+    request = read_request(loops, legs, theory, one_pi, snails, on_shell)
+    if limit is not None:
+        limit = whole_number("limit", limit, 1)
+    if one_pi and request.loops == 0 and request.legs > 4:
+        return ()  # an irreducible tree is a single vertex
+    if limit is not None:
+        refuse_if_large(request, limit)
+    boson = "s" if theory == "phi3" else "g"
+    word = legs.replace("g", boson) if isinstance(legs, str) else boson * request.legs
+    return tuple(
+        graph
+        for topology in track(topologies(request), "Feynman graphs")
+        for graph in _graphs_of(topology, word, theory)
+    )
+
+
+def _graphs_of(topology: Topology, word: str, theory: str) -> Iterator[FeynmanGraph]:
+    """Label the legs and choose the ghost lines, keeping one graph from each symmetry orbit."""
+    boson = "scalar" if theory == "phi3" else "gluon"
+    leg_species = tuple(_SPECIES[letter] for letter in word)
+    for entries, exits in ghost_leg_places(topology, word.count("c")):
+        options = flows(topology, entries, exits) if theory == "ym" else [NO_GHOSTS]
+        if not options:
+            continue
+        dressed = [(flow, *_internal_lines(topology, flow, boson)) for flow in options]
+        for homes, symmetries in labellings(topology, word, entries, exits):
+            leg_lines = tuple((RIM, vertex) for vertex in homes)
+            seen: set[frozenset[Line]] = set()
+            for flow, lines, species, line_symmetries in dressed:
+                if flow.arrows in seen:
+                    continue
+                images = [frozenset((p[v], p[w]) for v, w in flow.arrows) for p in symmetries]
+                seen.update(images)
+                yield FeynmanGraph(
+                    legs=word,
+                    lines=leg_lines + lines,
+                    species=leg_species + species,
+                    automorphisms=images.count(flow.arrows) * line_symmetries,
+                    ghost_loops=flow.closed_loops,
+                    sign=ghost_sign(flow, word, homes),
+                )
+
+
+def _internal_lines(
+    topology: Topology, flow: Flow, boson: str
+) -> tuple[tuple[Line, ...], tuple[str, ...], int]:
+    """Return the lines, their species, and the number of symmetries that move no vertex."""
+    arrows = set(flow.arrows)
+    lines, species = [], []
+    for v, w in topology.lines:
+        line = (w, v) if (w, v) in arrows and (v, w) not in arrows else (v, w)
+        lines.append(line)
+        species.append("ghost" if line in arrows else boson)
+        arrows.discard(line)
+    parallel = Counter(zip(lines, species, strict=True)).values()
+    symmetries = prod(map(factorial, parallel)) * 2 ** sum(v == w for v, w in lines)
+    return tuple(lines), tuple(species), symmetries
+
+
+@dataclass(frozen=True)
+class SymmetryCheck:
+    """Sums of 1/|Aut| from the graphs (`total`) and from the path integral (`expected`).
+
+    In the signed pair, each closed ghost loop counts -1. The check is true when `ok` is.
+    """
+
+    graphs: int
+    total: Fraction
+    expected: Fraction
+    signed_total: Fraction
+    signed_expected: Fraction
+
+    @property
+    def ok(self) -> bool:
+        """Whether both sums agree."""
+        return self.total == self.expected and self.signed_total == self.signed_expected
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def check_symmetry_factors(
+    loops: int,
+    legs: int | str,
+    *,
+    theory: str = "ym",
+    one_pi: bool = True,
+    snails: bool = True,
+    on_shell: bool = False,
+    limit: int | None = LIMIT,
+) -> SymmetryCheck:
+    """Compare the sum of 1/|Aut| with the path integral in zero dimensions, exactly.
+
+    The arguments are those of `graphs`.
+
+    Returns
+    -------
+    SymmetryCheck
+        With `ok`, the number of `graphs`, the sums `total` and `expected`, and `signed_total`
+        and `signed_expected`, in which each closed ghost loop counts -1.
+
+    Examples
+    --------
+    >>> check = check_symmetry_factors(2, 2)
+    >>> check.ok, check.graphs, check.total, check.expected
+    (True, 16, Fraction(119, 12), Fraction(119, 12))
+    """
+    request = read_request(loops, legs, theory, one_pi, snails, on_shell)
+    found = graphs(
+        loops, legs, theory=theory, one_pi=one_pi, snails=snails, on_shell=on_shell, limit=limit
+    )
+    return SymmetryCheck(
+        graphs=len(found),
+        total=sum((graph.symmetry_factor for graph in found), Fraction()),
+        expected=graph_sum(request),
+        signed_total=sum(((-1) ** g.ghost_loops * g.symmetry_factor for g in found), Fraction()),
+        signed_expected=graph_sum(request, ghost_loop=-1),
+    )

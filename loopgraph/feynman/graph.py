@@ -1,0 +1,146 @@
+"""One ordinary Feynman graph."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from loopgraph.feynman import colour, planar
+
+if TYPE_CHECKING:
+    import networkx
+
+RIM = -1
+
+
+@dataclass(frozen=True)
+class FeynmanGraph:
+    """A Feynman graph with labelled legs. It has no cyclic order at its vertices.
+
+    Attributes
+    ----------
+    legs : str
+        A letter for each leg: g gluon, b antighost, c ghost, s scalar.
+    lines : tuple of (int, int)
+        The vertices at end 0 and end 1 of each line. Lines 0..n-1 are the legs, with -1 at end 0.
+    species : tuple of str
+        For each line, "gluon", "ghost" or "scalar". An internal ghost line runs from its end 0
+        to its end 1. The arrow enters the graph at a c leg and leaves at a b leg.
+    automorphisms : int
+        |Aut|: the permutations of line ends that keep the graph, its legs and its arrows.
+    ghost_loops : int
+        The number of closed ghost loops.
+    sign : int
+        -1 for each closed ghost loop, times the sign of the permutation that brings the symbols
+        ``c b`` of the open ghost lines into leg order.
+
+    Examples
+    --------
+    >>> from loopgraph.feynman import graphs
+    >>> bubble = graphs(1, 2)[0]
+    >>> bubble.lines
+    ((-1, 0), (-1, 1), (0, 1), (0, 1))
+    >>> bubble.automorphisms, bubble.symmetry_factor, bubble.sign
+    (2, Fraction(1, 2), 1)
+    """
+
+    legs: str
+    lines: tuple[tuple[int, int], ...]
+    species: tuple[str, ...]
+    automorphisms: int
+    ghost_loops: int
+    sign: int
+
+    @property
+    def symmetry_factor(self) -> Fraction:
+        """1/|Aut|."""
+        return Fraction(1, self.automorphisms)
+
+    @property
+    def loops(self) -> int:
+        """The number of independent loops."""
+        return len(self.lines) - len(self.legs) - max(map(max, self.lines))
+
+    @property
+    def vertices(self) -> tuple[tuple[colour.End, ...], ...]:
+        """The ends ``(line, 0 or 1)`` at each vertex, in the order of its colour indices.
+
+        That is antighost, gluon, ghost at a ghost vertex, and ascending at any other.
+        """
+        found: dict[int, list[colour.End]] = {}
+        for line, pair in enumerate(self.lines):
+            for side, vertex in enumerate(pair):
+                found.setdefault(vertex, []).append((line, side))
+        del found[RIM]
+
+        def place(end: colour.End) -> int:
+            return "bgcs".index(field_at(end, self.legs, self.species))
+
+        return tuple(tuple(sorted(found[vertex], key=place)) for vertex in sorted(found))
+
+    def colour_factors(self) -> tuple[colour.ColourFactor, ...]:
+        """Return the exact SU(N) colour factor for each choice of channels.
+
+        A cubic vertex with indices a, b, c (see `vertices`) gives F^abc = Tr([T^a, T^b] T^c).
+        A quartic one gives F^abe F^ecd in channel s, F^ade F^ebc in t and F^ace F^edb in u.
+        A graph of ``phi3`` has its factor twice, once for each of its two groups.
+
+        Examples
+        --------
+        >>> from loopgraph.feynman import graphs
+        >>> for factor in graphs(1, 2)[2].colour_factors():
+        ...     print(factor.channels, factor)
+        s 0
+        t -2 N Tr(1 2)
+        u 2 N Tr(1 2)
+        """
+        return colour.colour_factors(self.vertices, len(self.legs))
+
+    def drawings(self) -> tuple[planar.Drawing, ...]:
+        """Return the distinct drawings in a disk that make up the coefficient of N^L Tr(1...n).
+
+        There are none if the graph cannot be drawn with its legs in that order.
+
+        Examples
+        --------
+        >>> from loopgraph.feynman import graphs
+        >>> [len(graph.drawings()) for graph in graphs(1, 4, theory="phi3")]
+        [0, 1, 0]
+        """
+        return planar.drawings(self)
+
+    def to_networkx(self) -> "networkx.MultiGraph":
+        """Return the graph as a new ``networkx.MultiGraph``.
+
+        Vertices are the nodes 0, 1, ... and the legs are the nodes "leg1", "leg2", ..., which have
+        the attributes ``leg`` (the number) and ``field`` (the letter). An edge has its line as
+        its key, a ``species``, and for a ghost an ``arrow``: the pair of nodes (from, to).
+
+        Examples
+        --------
+        >>> from loopgraph.feynman import graphs
+        >>> graphs(0, "cbg")[0].to_networkx().edges["leg2", 0, 1]
+        {'species': 'ghost', 'arrow': (0, 'leg2')}
+        """
+        import networkx
+
+        view = networkx.MultiGraph(automorphisms=self.automorphisms, sign=self.sign)
+        view.add_nodes_from(range(len(self.vertices)))
+        for line, (v, w) in enumerate(self.lines):
+            ends: tuple[int | str, int | str] = (v, w)
+            if v == RIM:
+                name = f"leg{line + 1}"
+                view.add_node(name, leg=line + 1, field=self.legs[line])
+                ends = (w, name) if self.legs[line] == "b" else (name, w)
+            arrow = {"arrow": ends} if self.species[line] == "ghost" else {}
+            view.add_edge(*ends, key=line, species=self.species[line], **arrow)
+        return view
+
+
+def field_at(end: colour.End, legs: str, species: tuple[str, ...]) -> str:
+    """Return the field that a vertex sees on `end`: an incoming ghost line is c, an outgoing b."""
+    line, side = end
+    if line < len(legs):
+        return legs[line]
+    if species[line] == "ghost":
+        return "bc"[side]
+    return "g" if species[line] == "gluon" else "s"

@@ -1,0 +1,184 @@
+"""The terms of a graph's colour expansion that give N^L Tr(1...n), as drawings in a disk.
+
+A term takes one trace from each vertex, which is a cyclic order of its lines. It contributes when
+one index loop meets the legs in the order 1...n and L more loops close. Those L are the faces.
+Inside this module the end (line, side) is the number 2 line + side, so `end ^ 1` is the far end.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from loopgraph.feynman.colour import End
+from loopgraph.feynman.rules import CHANNELS, traces
+
+if TYPE_CHECKING:
+    from loopgraph.feynman.graph import FeynmanGraph
+
+Orders = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """One way to draw a Feynman graph in a disk, with legs 1..n clockwise on the rim.
+
+    Attributes
+    ----------
+    legs : str
+        A letter for each leg: g gluon, b antighost, c ghost, s scalar.
+    vertices : tuple of tuple of (int, int)
+        For each vertex, its ends ``(line, 0 or 1)`` in clockwise order. Lines 0..n-1 are the
+        legs, whose end 0 is on the rim. Lines and vertices are numbered as in the graph.
+    species : tuple of str
+        For each line, "gluon", "ghost" or "scalar". An internal ghost line runs from its end 0
+        to its end 1. The arrow enters the diagram at a c leg and leaves at a b leg.
+    regions : tuple of tuple of int
+        For each end in `vertices`, the region that comes next, clockwise. Region i < n is the
+        outer one that follows line i, and regions n..n+L-1 are the faces.
+    colour_coefficient : int
+        How many times this ribbon graph occurs in the graph's colour expansion. The sign of a
+        trace is counted with its vertex, which makes that the colour-ordered vertex.
+    planar_weight : Fraction
+        ``colour_coefficient / |Aut|``: the weight in the coefficient of N^L Tr(1...n).
+    feynman_weight : Fraction
+        1/|Aut| shared equally among the distinct drawings of the graph.
+    sign : int
+        The graph's ghost sign.
+
+    Examples
+    --------
+    The two directions of a ghost loop are one Feynman graph and two drawings.
+
+    >>> from loopgraph.feynman import graphs
+    >>> for drawing in graphs(1, 2)[1].drawings():
+    ...     print(drawing.vertices[0], drawing.planar_weight, drawing.feynman_weight, drawing.sign)
+    ((0, 1), (2, 0), (3, 1)) 1 1/2 -1
+    ((0, 1), (3, 1), (2, 0)) 1 1/2 -1
+    """
+
+    legs: str
+    vertices: tuple[tuple[End, ...], ...]
+    species: tuple[str, ...]
+    regions: tuple[tuple[int, ...], ...]
+    colour_coefficient: int
+    planar_weight: Fraction
+    feynman_weight: Fraction
+    sign: int
+
+    @property
+    def loops(self) -> int:
+        """The number of faces."""
+        return len(self.species) - len(self.legs) - len(self.vertices) + 1
+
+
+def drawings(graph: "FeynmanGraph") -> tuple[Drawing, ...]:
+    """Collect the leading-colour terms of `graph` into distinct drawings."""
+    # The search sees no species and no arrows, so the graphs of one topology share it.
+    lines = tuple((v, w) if v < w else (w, v) for v, w in graph.lines)
+    turned = [v > w for v, w in graph.lines]
+    marks = [
+        side ^ turn if species == "ghost" else -1
+        for species, turn in zip(graph.species, turned, strict=True)
+        for side in (0, 1)
+    ]
+    alike: dict[tuple[object, ...], list[tuple[Orders, Orders]]] = {}
+    for orders, regions, shape, visited in _leading_terms(lines, len(graph.legs)):
+        alike.setdefault((shape, *(marks[end] for end in visited)), []).append((orders, regions))
+    return tuple(
+        Drawing(
+            legs=graph.legs,
+            vertices=tuple(
+                tuple((end // 2, end % 2 ^ turned[end // 2]) for end in order)
+                for order in terms[0][0]
+            ),
+            species=graph.species,
+            regions=terms[0][1],
+            colour_coefficient=len(terms),
+            planar_weight=graph.symmetry_factor * len(terms),
+            feynman_weight=graph.symmetry_factor / len(alike),
+            sign=graph.sign,
+        )
+        for terms in alike.values()
+    )
+
+
+@lru_cache(maxsize=64)
+def _leading_terms(
+    lines: tuple[tuple[int, int], ...], legs: int
+) -> tuple[tuple[Orders, Orders, tuple[int, ...], tuple[int, ...]], ...]:
+    """List the leading terms: cyclic orders, regions, and the two results of `_shape`."""
+    home = [vertex for line in lines for vertex in line]
+    return tuple(
+        (orders, regions, *_shape(orders, home)) for orders, regions in _search(home, legs)
+    )
+
+
+def _cyclic_orders(ends: Sequence[int]) -> list[tuple[int, ...]]:
+    """List the traces that occur in the vertex with these ends."""
+    ways = CHANNELS.values() if len(ends) == 4 else [range(3)]
+    return sorted({order for way in ways for _, order in traces([ends[i] for i in way])})
+
+
+def _search(home: Sequence[int], legs: int) -> Iterator[tuple[Orders, Orders]]:
+    """Follow the index loops, and choose the trace at a vertex only when a loop gets there.
+
+    A branch ends as soon as the open loop meets a leg out of turn, or one region gets on both
+    sides of a line, which in a disk happens only to a tadpole. `home` is the vertex of each end,
+    and is negative on the rim.
+    """
+    ends = [end for end, vertex in enumerate(home) if vertex >= 0]
+    options = [
+        _cyclic_orders([end for end in ends if home[end] == vertex])
+        for vertex in range(max(home) + 1)
+    ]
+    loops = len(home) // 2 - legs - len(options) + 1
+
+    def follow(
+        end: int, region: int, chosen: dict[int, tuple[int, ...]], after: dict[int, int]
+    ) -> Iterator[tuple[Orders, Orders]]:
+        while home[end] in chosen:
+            after[end] = region
+            order = chosen[home[end]]
+            end = order[(order.index(end) + 1) % len(order)]
+            if end >= 2 * legs:
+                if after.get(end) == region:
+                    return
+                end ^= 1
+            elif end // 2 == (region + 1) % legs:
+                region += region < legs - 1
+            else:
+                return
+            if end in after:  # this loop has closed
+                if len(after) == len(ends):
+                    if region + 1 - legs == loops:
+                        orders = tuple(chosen[vertex] for vertex in range(len(options)))
+                        yield orders, tuple(tuple(after[e] for e in order) for order in orders)
+                    return
+                end, region = next(e for e in ends if e not in after), region + 1
+        for order in options[home[end]]:
+            yield from follow(end, region, {**chosen, home[end]: order}, dict(after))
+
+    return follow(1, 0, {}, {})
+
+
+def _shape(orders: Orders, home: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Describe a ribbon graph without its numbering, by a walk that starts at the first leg.
+
+    Return the description and the ends in the order visited. The description holds the degrees
+    of the vertices and, for each end, the place of its far end in that order, or -1 on the rim.
+    """
+    entries, seen = [1], {home[1], -1}
+    visited: list[int] = []
+    for entry in entries:
+        order = orders[home[entry]]
+        start = order.index(entry)
+        for end in order[start:] + order[:start]:
+            visited.append(end)
+            if home[end ^ 1] not in seen:
+                seen.add(home[end ^ 1])
+                entries.append(end ^ 1)
+    place = {end: index for index, end in enumerate(visited)}
+    degrees = (len(orders[home[entry]]) for entry in entries)
+    return (*degrees, *(place.get(end ^ 1, -1) for end in visited)), tuple(visited)

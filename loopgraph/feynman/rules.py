@@ -1,0 +1,95 @@
+"""The enumerator's own Feynman rules, derived from the Lagrangian in section 2 of arXiv:2604.20377.
+
+Generators obey Tr(T^a T^b) = delta^ab, and the structure constants are F^abc = Tr([T^a, T^b] T^c).
+With plane waves exp(i k.x), all incoming, the interactions are
+
+    Tr( i d_mu A_nu [A^mu, A^nu] )          ->  -F^abc (k_a.e_b)(e_a.e_c)
+    Tr( [A_mu, A_nu] [A^mu, A^nu] ) / 4     ->   F^abe F^ecd (e_a.e_c)(e_b.e_d) / 4
+    Tr( -i d^mu b [A_mu, c] )               ->  -F^abc (k_a.e_b), times the symbols `c b`
+
+A vertex is the sum of its term over all ways to hand the lines to the fields.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import permutations
+from typing import TypeVar
+
+from loopgraph.errors import InputError
+
+T = TypeVar("T")
+
+Vector = tuple[str, int]  # "e" for a polarization or "k" for a momentum, and whose it is
+Dots = tuple[tuple[Vector, Vector], ...]  # a product of dot products
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """A term of the Lagrangian, without its structure constants, which follow the fields' order.
+
+    A bi-adjoint term has a second structure constant in place of dot products.
+    """
+
+    coefficient: Fraction
+    dots: Dots = ()
+    bi_adjoint: bool = False
+
+
+# Each key spells the fields: g gluon, b antighost, c ghost, s scalar.
+LAGRANGIAN: dict[str, Interaction] = {
+    "ggg": Interaction(Fraction(-1), ((("k", 0), ("e", 1)), (("e", 0), ("e", 2)))),
+    "gggg": Interaction(Fraction(1, 4), ((("e", 0), ("e", 2)), (("e", 1), ("e", 3)))),
+    "bgc": Interaction(Fraction(-1), ((("k", 0), ("e", 1)),)),
+    "sss": Interaction(Fraction(1, 6), bi_adjoint=True),
+}
+
+# The three ways to pair the four ends of a quartic vertex. Their colour factors add up to zero.
+CHANNELS = {"s": (0, 1, 2, 3), "t": (0, 3, 1, 2), "u": (0, 2, 3, 1)}
+
+
+def traces(indices: Sequence[T]) -> list[tuple[int, tuple[T, ...]]]:
+    """Write F^abc, or F^abe F^ecd = Tr([a, b] [c, d]), as signed traces that start with a.
+
+    >>> traces("abc")
+    [(1, ('a', 'b', 'c')), (-1, ('a', 'c', 'b'))]
+    """
+    if len(indices) == 3:
+        a, b, c = indices
+        return [(1, (a, b, c)), (-1, (a, c, b))]
+    a, b, c, d = indices
+    return [(1, (a, b, c, d)), (-1, (a, b, d, c)), (-1, (a, c, d, b)), (1, (a, d, c, b))]
+
+
+def full_vertex(
+    fields: str, lagrangian: Mapping[str, Interaction] = LAGRANGIAN
+) -> dict[tuple[int, ...], dict[Dots, Fraction]]:
+    """Return the colour-dressed vertex of lines 0, 1, ...: for each trace, what multiplies it.
+
+    The second structure constant of a bi-adjoint vertex is read on the same trace as the first.
+
+    >>> full_vertex("bgc")[0, 2, 1]
+    {((('e', 1), ('k', 0)),): Fraction(1, 1)}
+    """
+    names = [name for name in lagrangian if sorted(name) == sorted(fields)]
+    if not names:
+        raise InputError(f"the Lagrangian has no term with the fields {fields!r}")
+    vertex: dict[tuple[int, ...], dict[Dots, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for name in names:
+        term = lagrangian[name]
+        for lines in permutations(range(len(fields))):
+            if "".join(fields[line] for line in lines) != name:
+                continue
+            dots = _hand_over(term.dots, lines)
+            for sign, trace in traces(lines):
+                start = trace.index(0)
+                colour = sign * sign if term.bi_adjoint else sign
+                vertex[trace[start:] + trace[:start]][dots] += colour * term.coefficient
+    return {trace: dict(terms) for trace, terms in vertex.items()}
+
+
+def _hand_over(dots: Dots, lines: Sequence[int]) -> Dots:
+    """Put `lines[i]` in the place of field i, and sort, so that equal products compare equal."""
+    pairs = (((a, lines[i]), (b, lines[j])) for (a, i), (b, j) in dots)
+    return tuple(sorted((min(pair), max(pair)) for pair in pairs))

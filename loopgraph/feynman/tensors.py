@@ -1,0 +1,75 @@
+"""Exact contraction of integer tensors, for all labellings of the faces at once.
+
+Axis 0 of every array runs over the labellings. Entries are machine integers while a bound shows
+that they cannot overflow, and Python integers after that.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+_MACHINE = 2**63
+
+
+class Tensor(NamedTuple):
+    """An array, the line on each axis after the first, and a bound on the size of its entries."""
+
+    array: np.ndarray
+    lines: tuple[int, ...]
+    bound: int
+
+
+def pack(array: np.ndarray) -> tuple[np.ndarray, int]:
+    """Return an array of Python integers in the fastest safe type, and a positive bound on it."""
+    bound = max(1, int(np.abs(array).max()))
+    return (array.astype(np.int64) if bound < _MACHINE else array), bound
+
+
+def contract(tensors: Sequence[Tensor], dimension: int) -> list[int]:
+    """Sum over every line, each of which is on two axes; return a number for each labelling."""
+    left = [_trace(tensor, dimension) for tensor in tensors]
+    while len(left) > 1:
+        lines = [set(tensor.lines) for tensor in left]
+        # Take the pair that shrinks the network most, and of those the smallest.
+        *_, i, j = min(
+            (len(a ^ b) - max(len(a), len(b)), len(a | b), i, j)
+            for (i, a), (j, b) in combinations(enumerate(lines), 2)
+        )
+        left[i] = _multiply(left[i], left.pop(j), dimension)
+    return left[0].array.tolist()
+
+
+def _trace(tensor: Tensor, dimension: int) -> Tensor:
+    """Sum over a line that has both its ends on this tensor."""
+    array, lines, bound = tensor
+    for i, j in combinations(range(len(lines)), 2):
+        if lines[i] == lines[j]:
+            bound *= dimension
+            array = np.trace(_widen(array, bound), axis1=i + 1, axis2=j + 1)
+            rest = tuple(line for line in lines if line != lines[i])
+            return _trace(Tensor(array, rest, bound), dimension)
+    return tensor
+
+
+def _multiply(a: Tensor, b: Tensor, dimension: int) -> Tensor:
+    shared = [line for line in a.lines if line in b.lines]
+    only_a = [line for line in a.lines if line not in shared]
+    only_b = [line for line in b.lines if line not in shared]
+    size = dimension ** len(shared)
+    bound = a.bound * b.bound * size
+    count = len(a.array)
+    rows = _arrange(a, only_a + shared).reshape(count, -1, size)
+    columns = _arrange(b, shared + only_b).reshape(count, size, -1)
+    array = _widen(rows, bound) @ _widen(columns, bound)
+    lines = (*only_a, *only_b)
+    return Tensor(array.reshape((count,) + (dimension,) * len(lines)), lines, bound)
+
+
+def _arrange(tensor: Tensor, lines: list[int]) -> np.ndarray:
+    return tensor.array.transpose(0, *[tensor.lines.index(line) + 1 for line in lines])
+
+
+def _widen(array: np.ndarray, bound: int) -> np.ndarray:
+    return array if bound < _MACHINE else array.astype(object, copy=False)
