@@ -8,10 +8,12 @@ from math import lcm, prod
 from numbers import Rational
 from typing import Any
 
-from loopgraph.errors import InputError, one_of
+from loopgraph.errors import InputError, TooLargeError, one_of
 
 Vector = Sequence[int | Fraction]
 Whole = tuple[int, ...]
+
+_MOST_LOOPS = 9  # well past the graphs that can be listed
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,11 @@ def read_point(
         raise InputError(f"all vectors must have one length, at least 1; found {lengths}")
     if any(sum(column) for column in zip(*ks, strict=True)):
         raise InputError("the momenta are all incoming, so they must add up to zero")
+    if len(ls) > _MOST_LOOPS:
+        raise TooLargeError(
+            f"{len(ls)} loop momenta would need an average over {len(ls)}! labellings; "
+            f"give at most {_MOST_LOOPS}"
+        )
 
     scale = _denominator(x for vector in ks + ls for x in vector)
     sums = accumulate(ks, lambda total, k: [a + b for a, b in zip(total, k, strict=True)])
