@@ -1,0 +1,191 @@
+"""The public functions: `draw`, `tikz` and `preview`."""
+
+import io
+import os
+import warnings
+from math import log
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from loopgraph.drawing import mpl_pen, tikz_pen
+from loopgraph.drawing.contents import Contents, Drawable, Options, Selection
+from loopgraph.errors import InputError, TooLargeError
+from loopgraph.files import PathLike, check_writable, whole_file
+from loopgraph.graphs import size
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.sewing import Step
+from loopgraph.graphs.sums import DiagramSum
+
+KINDS = ("png", "svg", "pdf", "tex", "tikz")
+PREVIEWED = 12
+QUICK_TO_LIST = 200_000
+
+
+def draw(
+    thing: Drawable,
+    path: PathLike | None = None,
+    *,
+    ax: Axes | None = None,
+    view: str | None = None,
+    momenta: bool = False,
+    select: Selection = None,
+    topologies: bool = False,
+    title: str | None = None,
+    columns: int | None = None,
+    page: int | None = None,
+) -> Figure:
+    """Draw diagrams or sewings, without crossings and with the legs clockwise.
+
+    Parameters
+    ----------
+    thing
+        A diagram, a MultiGraph like `Diagram.graph`, a `Step`, a history, a list of diagrams, or
+        a kernel or integrand.
+    path
+        A file to write: ``.png``, ``.svg``, ``.pdf``, ``.tex`` (a whole document) or ``.tikz``
+        (pictures to input). The last three take any number of pages.
+    ax
+        Draw into these Axes instead of a new figure.
+    view
+        ``"plain"``; ``"audit"`` for loop values, the largest loop, r, S and g; ``"sewing"`` for
+        the stages of each last sewing; ``"history"`` for each route up from a comb.
+    momenta
+        Label each line with its momentum.
+    select
+        An index, several, a slice, or a function that is true for the diagrams to draw. Indices
+        count from 0, as the commands print them.
+    topologies
+        One picture, in plain lines, for all diagrams that differ in their ghosts only.
+    title
+        Plain text to put on top. A sum has its name there unless this is given.
+    columns
+        The number of pictures in a row.
+    page
+        Draw only this page of a long sum, counting from 1.
+
+    Returns
+    -------
+    The figure. If the file has several pages, this is the first. A sum that is too long for one
+    sheet, drawn with no file, gives its first page and a warning.
+
+    Examples
+    --------
+    >>> import loopgraph as lg
+    >>> figure = lg.draw(lg.kernel(1, 2), select=lambda d: d.sign < 0, title="Ghost loops")
+    >>> [text.get_text() for text in figure.axes[0].texts][:4]
+    ['Ghost loops', '1', '2', '#1: weight 1, sign \N{MINUS SIGN}1']
+    """
+    kind = None if path is None else _kind(path)
+    if not isinstance(ax, Axes | None):
+        raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    options = Options(view, momenta, select, topologies, title, columns, page)
+    if kind in ("tex", "tikz"):
+        if ax is not None:
+            raise InputError("a matplotlib Axes cannot be saved as TikZ: leave out ax or the path")
+        _check_title(title)
+    contents = Contents(thing, options)
+    if path is not None and ax is None and kind == "pdf":
+        with whole_file(path, binary=True) as stream:
+            return mpl_pen.save_book(contents.book(), stream)
+    if path is not None and kind in ("tex", "tikz"):
+        pages = list(contents.book())
+        with whole_file(path) as stream:
+            stream.write(tikz_pen.source(pages, standalone=kind == "tex"))
+        return mpl_pen.figure(pages[0])
+    if not contents.fits_one_sheet:
+        problem = f"these {len(contents.entries):,} pictures fill {contents.pages:,} pages"
+        advice = "write a .pdf file to get them all, or pick a page or some of the diagrams"
+        if path is not None:
+            raise InputError(f"{problem}, too many for one sheet: {advice}")
+        warnings.warn(f"{problem}, and only the first is drawn: {advice}", stacklevel=2)
+    if ax is None:
+        figure = mpl_pen.figure(contents.sheet())
+    else:
+        mpl_pen.paint(contents.sheet(), ax)
+        figure = ax.figure.figure  # the whole figure, also for the Axes of a subfigure
+    if path is not None and kind is not None:
+        with whole_file(path, binary=True) as stream:
+            mpl_pen.save(figure, stream, kind)
+    return figure
+
+
+def tikz(
+    thing: Drawable,
+    *,
+    standalone: bool = False,
+    view: str | None = None,
+    momenta: bool = False,
+    select: Selection = None,
+    topologies: bool = False,
+    title: str | None = None,
+    columns: int | None = None,
+    page: int | None = None,
+) -> str:
+    r"""What `draw` shows, as TikZ: one ``tikzpicture`` for each page.
+
+    Parameters
+    ----------
+    standalone
+        Make a whole document for pdflatex. Without this, the text needs ``\usepackage{tikz}``.
+    thing, view, momenta, select, topologies, title, columns, page
+        As for `draw`.
+
+    Examples
+    --------
+    >>> import loopgraph as lg
+    >>> print(lg.tikz(lg.kernel(1, 3)[0]).splitlines()[0])
+    \begin{tikzpicture}[x=1bp,y=1bp,line cap=round,line join=round,
+    """
+    options = Options(view, momenta, select, topologies, title, columns, page)
+    _check_title(title)
+    return tikz_pen.source(Contents(thing, options).book(), standalone)
+
+
+def preview(thing: Diagram | DiagramSum | Step) -> str | None:
+    """The SVG that a notebook shows, or None for what is empty or too large to draw quickly.
+
+    Of a long sum it shows the first diagrams, and says so.
+
+    Examples
+    --------
+    >>> import loopgraph as lg
+    >>> "the first 12 of 27 diagrams" in preview(lg.kernel(2, 2))
+    True
+    >>> preview(lg.integrand(3, 7)) is None
+    True
+    """
+    options = Options()
+    try:
+        if isinstance(thing, DiagramSum):
+            estimate = size.log_diagrams(
+                thing.loops, thing.legs, thing.theory, thing.kind == "kernel"
+            )
+            if estimate > log(QUICK_TO_LIST) or not len(thing):
+                return None
+            if len(thing) > PREVIEWED:
+                title = f"{thing!r}: the first {PREVIEWED} of {len(thing)} diagrams"
+                options = Options(select=slice(PREVIEWED), title=title)
+        sheet = Contents(thing, options).sheet()
+    except TooLargeError:
+        return None
+    stream = io.StringIO()
+    mpl_pen.save(mpl_pen.figure(sheet), stream, "svg")
+    return stream.getvalue()
+
+
+def _kind(path: PathLike) -> str:
+    """The type of a file that can be written."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {type(path).__name__}")
+    kind = os.path.splitext(path)[1][1:].lower()
+    if kind not in KINDS:
+        endings = ", ".join(f".{known}" for known in KINDS)
+        raise InputError(f"cannot write {path}: unknown file type; the name must end in {endings}")
+    check_writable(path)
+    return kind
+
+
+def _check_title(title: str | None) -> None:
+    for line in (title or "").splitlines():
+        tikz_pen.escaped(line)

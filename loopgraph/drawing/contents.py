@@ -1,0 +1,262 @@
+"""From what a user asks for to pages: which diagrams, in which view, on how many sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from math import ceil, sqrt
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from loopgraph.drawing import captions, steps
+from loopgraph.drawing.picture import Look, audit_key, picture
+from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
+from loopgraph.drawing.sheet import Page, Panel, table
+from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.sewing import Step
+from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.progress import track
+
+VIEWS = ("plain", "audit", "sewing", "history")
+MOST_PICTURES = 50_000
+PAGES_ON_ONE_SHEET = 8
+
+Drawable = Diagram | nx.MultiGraph | Step | DiagramSum | Iterable[Diagram | nx.MultiGraph | Step]
+Selection = int | slice | Iterable[int] | Callable[[Any], object] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The checked options of `draw` and `tikz`."""
+
+    view: str | None = None
+    momenta: bool = False
+    select: Selection = None
+    topologies: bool = False
+    title: str | None = None
+    columns: int | None = None
+    page: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.view is not None:
+            one_of("view", self.view, VIEWS)
+        for name in ("momenta", "topologies"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        for name in ("columns", "page"):
+            if getattr(self, name) is not None:
+                whole_number(name, getattr(self, name), 1)
+        if not isinstance(self.title, str | None):
+            raise InputError(f"title must be a string, not {self.title!r}")
+
+
+class _Strip(NamedTuple):
+    """One sewing or one route of sewings, and the positions of the diagrams that it explains."""
+
+    steps: tuple[Step, ...]
+    indices: Sequence[int]
+
+
+class Contents:
+    """Everything that is to be drawn. Nothing is laid out until a page is asked for.
+
+    Attributes
+    ----------
+    entries
+        For each picture, the positions of its diagrams; or for each strip, its steps.
+    pages
+        How many pages these fill.
+    """
+
+    def __init__(self, thing: Drawable, options: Options) -> None:
+        self.options = options
+        self.source: Any = _source(thing)
+        self.is_sum = isinstance(thing, DiagramSum)
+        of_steps = not self.is_sum and isinstance(self.source[0], Step)
+        usual = "plain" if not of_steps else "sewing" if isinstance(thing, Step) else "history"
+        self.view = options.view or usual
+        self.chosen = _chosen(self.source, options.select)
+        self.look = Look(options.momenta, self.view == "audit", options.topologies)
+        self.in_strips = of_steps or self.view in ("sewing", "history")
+        self.entries: Sequence[Any] = self._step_strips() if of_steps else self._diagram_entries()
+        if self.in_strips and options.columns is not None:
+            raise InputError("columns does not apply to sewings and histories: each is one row")
+        self.columns = options.columns or (1 if self.in_strips else 3 if options.momenta else 4)
+        rows = 5 if self.in_strips else ceil(1.5 * self.columns)
+        self.per_page = self.columns * rows
+        self.pages = ceil(len(self.entries) / self.per_page)
+        if (options.page or 1) > self.pages:
+            raise InputError(f"no page {options.page}: the pages run from 1 to {self.pages}")
+
+    @property
+    def fits_one_sheet(self) -> bool:
+        """Whether `sheet` shows all that was asked for."""
+        return self.options.page is not None or self.pages <= PAGES_ON_ONE_SHEET
+
+    def sheet(self) -> Page:
+        """Everything on one sheet if it fits, and otherwise one page that says which it is."""
+        if self.options.page is not None or not self.fits_one_sheet:
+            return Page.cropped(self._page(self.options.page or 1))
+        count = len(self.entries)
+        square = count if count < 5 else ceil(count / max(round(sqrt(count / 1.3)), 1))
+        columns = 1 if self.in_strips else self.options.columns or square
+        return Page.cropped(self._scene(track(self.entries, "drawing", count), columns, ""))
+
+    def book(self) -> Iterable[Page]:
+        """Sheets of A4, or one cropped sheet if a page is enough."""
+        if self.pages == 1 or self.options.page is not None:
+            return [self.sheet()]
+        if len(self.entries) > MOST_PICTURES:
+            raise TooLargeError(
+                f"too large: {len(self.entries):,} pictures, and one file takes {MOST_PICTURES:,}. "
+                "Select some of the diagrams, or one page"
+            )
+        numbers = track(range(1, self.pages + 1), "drawing pages", self.pages)
+        return (Page.a4(self._page(number)) for number in numbers)
+
+    def _diagram_entries(self) -> Sequence[Any]:
+        if not self.options.topologies and not self.in_strips:
+            return self.chosen  # a range if nothing was selected, so a long sum costs nothing
+        groups: dict[Shape | int, list[int]] = {}
+        strips = []
+        for index, diagram in track(self._listed(), "sorting", len(self.chosen)):
+            group = groups.setdefault(diagram.shape if self.options.topologies else index, [])
+            if self.in_strips and not group:
+                if self.view == "sewing":
+                    strips += [_Strip((step,), group) for step in diagram.sewings]
+                else:
+                    strips += [_Strip(route, group) for route in steps.routes(diagram.history)]
+            group.append(index)
+        if self.in_strips and not strips:
+            raise InputError("there is no sewing to draw: no diagram here has a loop that is sewn")
+        return strips or list(groups.values())
+
+    def _listed(self) -> Iterable[tuple[int, Diagram]]:
+        if self.options.select is None:
+            return enumerate(self.source)
+        return ((index, self.source[index]) for index in self.chosen)
+
+    def _step_strips(self) -> list[_Strip]:
+        given = [self.source[index] for index in self.chosen]
+        singly = self.view == "sewing" or (self.view != "history" and len(given) == 1)
+        self.view = "sewing" if singly else "history"
+        return [
+            _Strip(run, ()) for run in ([(s,) for s in given] if singly else steps.routes(given))
+        ]
+
+    def _page(self, number: int) -> Scene:
+        start = (number - 1) * self.per_page
+        entries = self.entries[start : start + self.per_page]
+        kind = "strips" if self.in_strips else "pictures"
+        note = f"page {number} of {self.pages}: {len(entries)} of {len(self.entries)} {kind}"
+        return self._scene(entries, self.columns, note)
+
+    def _scene(self, entries: Iterable[Any], columns: int, note: str) -> Scene:
+        if self.in_strips:
+            body = table([self._strip(strip) for strip in entries], 8)
+        else:
+            panels = [self._panel([e] if isinstance(e, int) else e) for e in entries]
+            body = table([panels[i : i + columns] for i in range(0, len(panels), columns)], 16)
+        heading = paragraph(Text(line, 12) for line in self._title().splitlines())
+        key = audit_key() if self.look.audit else Scene()
+        return lined_up(
+            [heading, body, key, paragraph([Text(note, 9, GREY)] * bool(note))], -1j, 12
+        )
+
+    def _title(self) -> str:
+        if self.options.title is not None or not self.is_sum:
+            return self.options.title or ""
+        title = captions.counted(len(self.source), "diagram")
+        if len(self.chosen) != len(self.source):
+            title = f"{len(self.chosen)} of {title}"
+        if self.options.topologies and not self.in_strips:
+            title += " in " + captions.counted(len(self.entries), "topology")
+        return f"{self.source!r}: {title}"
+
+    def _panel(self, indices: Sequence[int]) -> Panel:
+        diagrams = [self.source[index] for index in indices]
+        caption = []
+        if self.is_sum:
+            caption += captions.weights(diagrams, indices)
+        elif len(diagrams) > 1:
+            caption.append(Text(captions.counted(len(diagrams), "diagram")))
+        if self.look.audit:
+            caption.append(captions.factors(diagrams[0]))
+        return Panel(picture(diagrams[0], self.look), caption)
+
+    def _strip(self, strip: _Strip) -> list[Panel]:
+        if self.view == "sewing":
+            panels = steps.stages(strip.steps[0], self.look)
+        else:
+            panels = steps.strip(strip.steps, self.look)
+        if self.is_sum:
+            panels.insert(0, Panel(paragraph([Text(captions.ranges(strip.indices))]), []))
+        return panels
+
+
+def _source(thing: Drawable) -> DiagramSum | list[Any]:
+    """A sum as it is, and anything else as a list of diagrams or a list of steps."""
+    if isinstance(thing, DiagramSum):
+        return thing
+    alone = isinstance(thing, nx.Graph | str | bytes) or not isinstance(thing, Iterable)
+    given: Any = [thing] if alone else thing
+    items = []
+    for item in given:
+        if not isinstance(item, Diagram | Step | nx.Graph):
+            raise InputError(
+                f"cannot draw {type(item).__name__!r}: expected a diagram, its graph, a sewing "
+                "step, a list of these, or a kernel or integrand"
+            )
+        items.append(Diagram.from_graph(item) if isinstance(item, nx.Graph) else item)
+    if not items:
+        raise InputError("there is nothing to draw: the list is empty")
+    if len({isinstance(item, Step) for item in items}) > 1:
+        raise InputError("cannot draw diagrams and sewing steps in one figure")
+    return items
+
+
+def _chosen(source: DiagramSum | list[Any], select: Selection) -> Sequence[int]:
+    """The positions that `select` picks."""
+    single = isinstance(select, Integral) or not isinstance(select, Iterable)
+    if isinstance(select, str) or (single and not _is_rule(select)):
+        raise InputError(
+            f"select takes indices, a slice or a function of a diagram, not {select!r}"
+        )
+    everything = range(len(source))
+    chosen: Sequence[int]
+    if select is None:
+        chosen = everything
+    elif isinstance(select, slice):
+        try:
+            chosen = everything[select]
+        except (TypeError, ValueError) as error:
+            raise InputError(f"cannot select {select!r}: {error}") from None
+    elif callable(select):
+        chosen = [
+            i for i, item in enumerate(track(source, "selecting", len(source))) if select(item)
+        ]
+    else:
+        given: Any = [select] if single else select
+        chosen = list(dict.fromkeys(_position(index, len(source)) for index in given))
+    if not chosen:
+        raise InputError(
+            "there is nothing to draw: "
+            + (f"none of the {len(source)} diagrams was selected" if source else "the sum is empty")
+        )
+    return chosen
+
+
+def _is_rule(select: object) -> bool:
+    return select is None or callable(select) or isinstance(select, slice | Integral)
+
+
+def _position(index: Any, count: int) -> int:
+    if isinstance(index, bool) or not isinstance(index, Integral):
+        raise InputError(f"an index must be a whole number, not {index!r}")
+    if not -count <= int(index) < count:
+        raise InputError(f"no diagram {index}: the indices run from 0 to {count - 1}")
+    return int(index) % count

@@ -1,0 +1,81 @@
+"""Plane geometry on numpy arrays. A point is a complex number, with y upwards."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def offsets(points: Array, tails: Array, heads: Array) -> tuple[Array, Array]:
+    """From the nearest spot of a segment to a point, and how far along it that spot is (0 to 1).
+
+    The arguments are broadcast against each other.
+    """
+    span, reach = heads - tails, points - tails
+    along = (reach / span).real.clip(0, 1)
+    return reach - along * span, along
+
+
+def crosses(points: Array, tails: Array, heads: Array) -> bool:
+    """Whether two segments without a common end meet. `tails` and `heads` index `points`."""
+    start, span = points[tails, None], (points[heads] - points[tails])[:, None]
+    seen = (points - start) / span  # in the frame where the segment runs from 0 to 1
+    one, other = seen[:, tails], seen[:, heads]
+    reaches = (np.maximum(one.real, other.real) >= 0) & (np.minimum(one.real, other.real) <= 1)
+    straddles = (one.imag * other.imag <= 0) & reaches
+    i, j = np.nonzero(straddles & straddles.T)
+    apart = (tails[i] != tails[j]) & (tails[i] != heads[j])
+    return bool((apart & (heads[i] != tails[j]) & (heads[i] != heads[j])).any())
+
+
+def distances_along(path: Array) -> Array:
+    """The length of a polyline up to each of its points."""
+    return np.concatenate([[0], np.abs(np.diff(path)).cumsum()])
+
+
+def frames(path: Array, distances: Array) -> tuple[Array, Array]:
+    """The points and unit tangents of a polyline, at these distances from its start."""
+    marks = distances_along(path)
+    tangents = np.interp(distances, marks, np.gradient(path, marks, edge_order=1 + (len(path) > 2)))
+    return np.interp(distances, marks, path), tangents / np.abs(tangents)
+
+
+def resampled(path: Array, step: float) -> Array:
+    """Evenly spaced points of a polyline, at most `step` apart, with both its ends."""
+    marks = distances_along(path)
+    return np.interp(np.linspace(0, marks[-1], int(marks[-1] / step) + 2), marks, path)
+
+
+def rounded(path: Array, pieces: int) -> Array:
+    """A smooth curve through the points of a polyline. Evenly spaced on a circle, they give it."""
+    spans = np.diff(path)
+    if len(spans) < 2:
+        return path
+    turns = np.angle(spans[1:] / spans[:-1])
+    share = np.abs(spans[:-1]) / (np.abs(spans[:-1]) + np.abs(spans[1:]))
+    arrive, leave = turns * share, turns * (share - 1)  # the tangents, measured from each span
+    leave, arrive = np.append(-arrive[0], leave), np.append(arrive, -leave[-1])
+    handle = spans / (3 * np.cos((arrive - leave) / 4) ** 2)
+    t = np.arange(pieces)[:, None] / pieces
+    first, second = handle * np.exp(1j * leave), spans - handle * np.exp(1j * arrive)
+    curve = path[:-1] + 3 * t * (1 - t) * ((1 - t) * first + t * second) + t**3 * spans
+    return np.append(curve.T, path[-1])
+
+
+def signed_area(outline: Array) -> float:
+    """The area inside a closed polyline: positive if it runs anticlockwise."""
+    return float((outline.conj() * np.roll(outline, -1)).imag.sum() / 2)
+
+
+def encloses(outline: Array, points: Array) -> Array:
+    """Whether a closed polyline winds round each point."""
+    rays = outline - points[:, None]
+    return np.abs(np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1)) > np.pi
+
+
+def corners(points: Array) -> tuple[complex, complex]:
+    """The lower left and upper right corners of the box round some points."""
+    x, y = points.real, points.imag
+    return complex(x.min(), y.min()), complex(x.max(), y.max())

@@ -1,0 +1,122 @@
+"""Pages as matplotlib figures and files. Neither pyplot nor a display is involved."""
+
+import io
+from collections.abc import Iterable
+from typing import IO, Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.path import Path as Outline
+
+from loopgraph.drawing.scene import Path, Scene, font
+from loopgraph.drawing.sheet import Page
+
+DPI = 200
+MOST_PIXELS = 20_000  # along one side of a PNG
+
+# No Type 3 fonts, which journals refuse, and nothing that differs from one run to the next.
+_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "loopgraph", "savefig.bbox": "standard"}
+_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+class DiagramFigure(Figure):
+    """A Figure that shows itself in a notebook even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        save(self, stream, "png", dpi=110)
+        return stream.getvalue()
+
+
+class _Ink(PathCollection):
+    """The paths of a scene. Line widths and texts grow and shrink with the Axes that holds them."""
+
+    def __init__(self, scene: Scene, ax: Axes) -> None:
+        self._widths = np.array([path.width for path in scene.paths])
+        self._gaps = [path.gap for path in scene.paths]
+        super().__init__(
+            [_outline(path) for path in scene.paths],
+            facecolors=["none" if path.width else path.colour for path in scene.paths],
+            edgecolors=[path.colour if path.width else "none" for path in scene.paths],
+            capstyle="round",
+            joinstyle="round",
+            transform=ax.transData,
+            snap=False,
+        )
+        self._texts = [
+            (
+                ax.text(
+                    text.baseline.real,
+                    text.baseline.imag,
+                    f"${text.text}$" if text.math else text.text,
+                    fontproperties=font(text.size),
+                    color=text.colour,
+                    ha="center",
+                    va="baseline",
+                    parse_math=text.math,
+                    usetex=False,
+                    in_layout=False,
+                ),
+                text.size,
+            )
+            for text in scene.texts
+        ]
+
+    def draw(self, renderer: RendererBase) -> None:
+        origin, unit = self.get_transform().transform([(0, 0), (1, 0)])
+        scale = round(float(np.hypot(*(unit - origin)) / renderer.points_to_pixels(1.0)), 6)
+        self.set_linewidth(list(scale * self._widths))
+        units = self._widths if mpl.rcParams["lines.scale_dashes"] else 0 * self._widths + 1 / scale
+        dashes: Any = [
+            (0, (0.01 / unit, (gap - 0.01) / unit)) if gap else "solid"
+            for gap, unit in zip(self._gaps, units, strict=True)
+        ]
+        self.set_linestyle(dashes)
+        for artist, size in self._texts:
+            artist.set_fontsize(max(scale * size, 1))
+        super().draw(renderer)
+
+
+def _outline(path: Path) -> Outline:
+    codes = np.full(len(path.controls), Outline.CURVE4)
+    codes[0] = Outline.MOVETO
+    return Outline(np.column_stack([path.controls.real, path.controls.imag]), codes)
+
+
+def paint(page: Page, ax: Axes) -> None:
+    """Fill an Axes with a page."""
+    ax.add_collection(_Ink(page.scene, ax), autolim=False)
+    ax.set(xlim=(page.low.real, page.high.real), ylim=(page.low.imag, page.high.imag), aspect=1)
+    ax.set_axis_off()
+
+
+def figure(page: Page) -> Figure:
+    """A new figure of the size of a page."""
+    inches = (page.high - page.low) * page.scale / 72
+    new = DiagramFigure(figsize=(inches.real, inches.imag), facecolor="white", layout="none")
+    paint(page, new.add_axes((0, 0, 1, 1)))
+    return new
+
+
+def save(drawn: Figure, stream: IO[Any], kind: str, dpi: float = DPI) -> None:
+    """Write a figure as ``png``, ``svg`` or ``pdf``."""
+    dpi = min(dpi, MOST_PIXELS / max(drawn.get_size_inches()))
+    with mpl.rc_context(_SETTINGS):
+        drawn.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+
+
+def save_book(pages: Iterable[Page], stream: IO[bytes]) -> Figure:
+    """Write pages into one PDF, holding one at a time, and return the first."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    figures = map(figure, pages)
+    first = next(figures)
+    with mpl.rc_context(_SETTINGS), PdfPages(stream, metadata=_UNDATED["pdf"]) as book:
+        book.savefig(first)
+        for later in figures:
+            book.savefig(later)
+    return first

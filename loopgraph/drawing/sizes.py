@@ -1,0 +1,79 @@
+"""How long each strand should be, so that whatever it holds or surrounds has room.
+
+The unit is the side of a one-loop box.
+"""
+
+from math import pi
+
+from loopgraph.drawing.skeleton import Block, Skeleton
+
+LEG = 0.8
+TREE_LINE = 0.85
+STUB = 0.6  # a line next to an insertion
+BUBBLE = 0.38  # the radius of a one-loop insertion
+TIP = 2 * pi / 3  # the angle inside a round block, at a vertex that it shares with another
+
+
+class Sizes:
+    """The ideal lengths of a skeleton.
+
+    Attributes
+    ----------
+    length
+        Of each strand, under both of its ends.
+    turning
+        Of each strand on the outline of a round block, in radians.
+    """
+
+    def __init__(self, skeleton: Skeleton) -> None:
+        self.skeleton = skeleton
+        self.length: dict[int, float] = {}
+        self.turning: dict[int, float] = {}
+        self._width: dict[Block, float] = {}
+        self._loops: dict[Block, int] = {}
+        inserted = {block for entry in skeleton.across for block in skeleton.inserted(entry)}
+        for block in reversed(skeleton.blocks):  # insertions come after the block that holds them
+            self._measure(block, block in inserted)
+        for dart, far in skeleton.far.items():
+            self.length.setdefault(dart, LEG if far < 0 else TREE_LINE)
+
+    def parts(self, strand: int) -> list[float]:
+        """The least lengths along a strand: its first line, an insertion, the next line, ..."""
+        links = self.skeleton.shape.links
+        run = self.skeleton.strands[strand]
+        parts = [1.0 if len(run) == 1 else STUB]
+        for dart in run[:-1]:
+            width = sum(self._width[block] for block in self.skeleton.inserted(links[dart]))
+            extra = 0 if width else 0.3  # a snail takes up none of the line, but spreads over it
+            parts[-1] += extra
+            parts += [width, STUB + extra]
+        return parts
+
+    def tip(self, block: Block) -> float:
+        """The angle inside a round block where things are attached: pi for a true circle."""
+        attached = (self.skeleton.turned(side[0]) for side in block.sides)
+        return TIP if any(dart in self.skeleton.block_of for dart in attached) else pi
+
+    def _measure(self, block: Block, inserted: bool) -> None:
+        skeleton, sides = self.skeleton, block.sides
+        need = {dart: sum(self.parts(dart)) for dart in sorted(block.darts)}
+        entries = (skeleton.shape.links[d] for dart in need for d in skeleton.strands[dart][:-1])
+        held = {inner for entry in entries for inner in skeleton.inserted(entry)}
+        self._loops[block] = len(block.faces) + sum(self._loops[inner] for inner in held)
+        self.length.update(need)
+        if skeleton.is_polygon(block):
+            return
+        radius = (BUBBLE if inserted or len(sides) == 1 else 0.58) * self._loops[block] ** 0.58
+        inner = [need[d] for d in need if {d, skeleton.far[d]}.isdisjoint(block.outline)]
+        spans = [sum(need[dart] for dart in side) for side in sides]
+        total = 2 * pi - len(sides) * (pi - self.tip(block)) * (len(sides) == 2)
+        shares = [span**0.5 if len(sides) > 2 else 1.0 for span in spans]
+        angles = [total * share / sum(shares) for share in shares]
+        crowded = max(0.92 * span / angle for span, angle in zip(spans, angles, strict=True))
+        crowded *= 1.3 if len(sides) == 1 and held else 1  # a drop bends in part of its length only
+        radius = max(radius * (2 * pi / total) ** 0.8, crowded, 0.5 * max(inner, default=0))
+        for side, span, angle in zip(sides, spans, angles, strict=True):
+            for dart in side:
+                self.turning[dart] = angle * need[dart] / span
+                self.length[dart] = self.length[skeleton.far[dart]] = radius * self.turning[dart]
+        self._width[block] = 0 if len(sides) == 1 else radius * (2 if total == 2 * pi else 1.73)

@@ -1,0 +1,254 @@
+"""What a good drawing looks like, as linear conditions on the segments of a mesh.
+
+A segment is described by the logarithm of its length and by its direction. Straightness, even
+curvature, given angles and given ratios of lengths are all linear in these. A *form* is such a
+linear function: a coefficient for each log length, one for each direction, and a constant.
+No wish tells left from right or depends on the numbering, so symmetric shapes come out symmetric.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from math import log, pi, radians
+
+import numpy as np
+
+from loopgraph.drawing.geometry import Array
+from loopgraph.drawing.mesh import Mesh, leg_angles
+from loopgraph.drawing.sizes import Sizes
+from loopgraph.drawing.skeleton import Block, Skeleton
+
+STIFF, FIRM, SOFT, FAINT = 6.0, 2.0, 0.6, 0.15
+NARROWEST = radians(44)  # the angle between two lines at a vertex that coils need
+LENS = radians(80)  # and the angle between two parallel lines
+# The heading along a drop: nearly straight from a tip of 76 degrees, round a circle, and back.
+DROP = (0, 0.16, 0.84, 1), (-2.48, -2.42, 2.42, 2.48)
+
+Pair = tuple[int, int]  # a segment with a direction, as its two points
+
+
+class Wishes:
+    """The conditions for one shape. Directions are counted on from those in the drawing `start`.
+
+    Attributes
+    ----------
+    equal, at_least
+        Weighted forms that should vanish, and that should not be negative.
+    gaps
+        The angles between neighbouring segments. While these stay between 0 and 2 pi, the cyclic
+        orders and the sense of every face are those of `start`.
+    lengths
+        The ideal length of each segment.
+    """
+
+    def __init__(self, skeleton: Skeleton, mesh: Mesh, start: Array) -> None:
+        self.skeleton, self.mesh, self.sizes = skeleton, mesh, Sizes(skeleton)
+        self._count = len(mesh.tails)
+        self._angles = np.angle(start[mesh.heads] - start[mesh.tails]).tolist()
+        self.equal: list[Array] = []
+        self.at_least: list[Array] = []
+        self.gaps: list[Array] = []
+        self.lengths = np.zeros(self._count)
+        self._turning: dict[int, Array] = {}
+        self._stretch: dict[int, Array] = {}
+        self._corner = self._corners()
+        for block in skeleton.blocks:
+            if len(block.sides) == 1:
+                self._drop(block)
+            elif skeleton.is_polygon(block):
+                self._polygon(block)
+            else:
+                self._circle(block)
+            self._inside(block)
+            self._attachments(block)
+        self._trees()
+
+    def _want(self, form: Array, value: float, weight: float, at_least: bool = False) -> None:
+        row = weight * form
+        row[-1] -= weight * value
+        (self.at_least if at_least else self.equal).append(row)
+
+    def _log_length(self, pair: Pair) -> Array:
+        form = np.zeros(2 * self._count + 1)
+        form[self.mesh.segment[pair]] = 1
+        return form
+
+    def _angle(self, one: Pair | None, other: Pair, near: float) -> Array:
+        """The angle from one segment (or the x axis) to another, within pi of `near` at first."""
+        form, value = np.zeros(2 * self._count + 1), 0.0
+        for pair, sign in ((one, -1), (other, 1)):
+            if pair is not None:
+                segment = self.mesh.segment[pair]
+                form[self._count + segment] += sign
+                form[-1] += sign * pi * (self.mesh.tails[segment] != pair[0])
+                value += sign * self._angles[segment]
+        form[-1] += 2 * pi * round((near - value - form[-1]) / (2 * pi))
+        return form
+
+    def _corners(self) -> dict[int, Array]:
+        """The angle from the tangent of each dart to that of the next one clockwise."""
+        first, lean, corner = {}, {}, {}
+        for dart, path in self.mesh.paths.items():
+            first[dart] = path[0], path[1]
+            lean[dart] = self._angle(first[dart], (path[1], path[2]), 0) / 2 if path[2:] else 0
+        for dart in first:
+            after = self.skeleton.turned(dart)
+            self.gaps.append(self._angle(first[after], first[dart], pi))
+            corner[dart] = self.gaps[-1] - lean[dart] + lean[after]
+            self._want(corner[dart], NARROWEST, 2 * FIRM, at_least=True)
+        for dart in self.mesh.shape.line_darts:
+            for (a, b), onward in pairwise(pairwise(self.mesh.paths[dart])):
+                self.gaps.append(self._angle((b, a), onward, pi))
+        return corner
+
+    def _strand(self, dart: int, heading: Callable[[float], float] = float) -> None:
+        """Keep a strand evenly cut, and bent like `heading` on [0, 1]: by default, as an arc."""
+        skeleton, parts = self.skeleton, self.sizes.parts(dart)
+        scale = self.sizes.length[dart] / sum(parts)
+        pairs: list[Pair] = []
+        ideal: list[float] = []
+        for i, line in enumerate(skeleton.strands[dart]):
+            path = self.mesh.paths[line]
+            if i and parts[2 * i - 1]:
+                pairs.append((pairs[-1][1], path[0]))
+                ideal.append(parts[2 * i - 1])
+            pairs += pairwise(path)
+            ideal += [parts[2 * i] / (len(path) - 1)] * (len(path) - 1)
+        share = np.array(ideal) / sum(ideal)
+        stretches = np.array([self._log_length(pair) for pair in pairs])
+        stretches[:, -1] = -np.log(scale * np.array(ideal))
+        self.lengths[[self.mesh.segment[pair] for pair in pairs]] = scale * np.array(ideal)
+        self._stretch[dart] = stretch = share @ stretches
+        self._want(stretch, log(0.8 / max(scale, 1)), FIRM, at_least=True)
+        if len(pairs) == 1:
+            return
+        for run in np.split(
+            stretches, [i for i, pair in enumerate(pairs) if i and pair[0] < self.mesh.tips.start]
+        ):
+            self._want(run.mean(axis=0) - stretch, 0, FIRM)
+            self.equal += list(STIFF * np.diff(run, axis=0))
+        turns = np.array([self._angle(*neighbours, 0) for neighbours in pairwise(pairs)])
+        bends = np.diff([heading(t) for t in share.cumsum() - share / 2])
+        bends /= heading(1) - heading(0)
+        self._turning[dart] = turning = turns.sum(axis=0) / bends.sum()
+        self._turning[skeleton.far[dart]] = -turning
+        self.equal += list(STIFF * (turns - bends[:, None] * turning))
+
+    def _inner_angle(self, before: int, dart: int) -> Array:
+        """The angle inside a block between two successive strands of its outline."""
+        corner = self.skeleton.far[before]
+        total = self._corner[corner]
+        while (corner := self.skeleton.turned(corner)) != dart:
+            total = total + self._corner[corner]
+        return total
+
+    def _joints(self, block: Block) -> list[tuple[int, int, bool]]:
+        """Successive strands of an outline, and whether something is attached between them."""
+        starts, outline = {side[0] for side in block.sides}, block.outline
+        return [(outline[i - 1], dart, dart in starts) for i, dart in enumerate(outline)]
+
+    def _circle(self, block: Block) -> None:
+        ideal, bend = self.sizes.turning, {}
+        for dart in block.outline:
+            self._strand(dart)
+            self._want(self._stretch[dart], 0, SOFT)
+            bend[dart] = self._turning[dart] / ideal[dart] - self._stretch[dart]  # the curvature
+        for before, dart, attached in self._joints(block):
+            if attached and len(block.sides) == 2:
+                self._want(self._inner_angle(before, dart), self.sizes.tip(block), STIFF)
+            else:
+                shared = self.skeleton.block_of.get(self.skeleton.turned(dart), block) != block
+                angle = self.sizes.tip(block) if shared else pi
+                self._want(self._inner_angle(before, dart), angle, FIRM if shared else STIFF)
+            self._want(bend[dart] - bend[before], 0, STIFF)
+        for side in block.sides:
+            turning = np.sum([self._turning[dart] for dart in side], axis=0)
+            weight = STIFF if len(block.sides) == 2 else SOFT
+            self._want(turning, sum(ideal[dart] for dart in side), weight)
+
+    def _drop(self, block: Block) -> None:
+        """A snail, which is round at its top and pointed where it hangs."""
+        total, begin = sum(self.sizes.length[dart] for dart in block.outline), 0.0
+        for dart in block.outline:
+            share = self.sizes.length[dart] / total
+
+            def heading(t: float, begin: float = begin, share: float = share) -> float:
+                return float(np.interp(begin + share * t, *DROP))
+
+            self._strand(dart, heading)
+            self._want(self._turning[dart], heading(1) - heading(0), FIRM)
+            self._want(self._stretch[dart], 0, FIRM)
+            begin += share
+        for before, dart, attached in self._joints(block):
+            if not attached:
+                self._want(self._inner_angle(before, dart), pi, STIFF)
+
+    def _caps(self, block: Block) -> set[int]:
+        """The strands of a polygon's outline that bulge, because another runs parallel to them."""
+        ends = {self.skeleton.far[d] for face in block.faces if len(face) == 2 for d in face}
+        return ends.intersection(block.outline) if self.skeleton.is_polygon(block) else set()
+
+    def _polygon(self, block: Block) -> None:
+        caps = self._caps(block)
+        for dart in block.outline:
+            self._strand(dart)
+            if dart in caps:
+                self._want(self._turning[dart], radians(160), FIRM)
+            else:
+                self._want(self._turning[dart], 0, STIFF)
+                self._want(self._stretch[dart], 0.1 * (len(block.outline) < 4), SOFT)
+        for before, dart, attached in self._joints(block):
+            chords = self._inner_angle(before, dart)
+            chords = chords - (self._turning[before] + self._turning[dart]) / 2
+            self._want(
+                chords,
+                pi - attached * 2 * pi / len(block.sides),
+                FIRM if attached and len(block.sides) == 3 else STIFF,
+            )
+
+    def _inside(self, block: Block) -> None:
+        """Inner strands are straight and spread evenly, unless a corner gets too narrow."""
+        far, outline = self.skeleton.far, block.outline
+        for dart in sorted(block.darts):
+            if dart < far[dart] and dart not in outline and far[dart] not in outline:
+                self._strand(dart)
+                self._want(self._turning[dart], 0, 1.0)
+                self._want(self._stretch[dart], 0, 2 * FAINT)
+        for dart in (dart for face in block.faces if len(face) == 2 for dart in face):
+            self._want(self._corner[dart], LENS, FIRM, at_least=True)
+        for vertex in sorted({dart >> 2 for dart in block.darts}):
+            darts = [d for d in self.mesh.shape.darts[vertex] if d in block.darts]
+            inner = [self._corner[dart] for dart in darts if dart not in outline]
+            for corner in inner if len(inner) > 1 else ():
+                weight = SOFT if len(inner) == len(darts) else FAINT
+                self._want(corner - np.mean(inner, axis=0), 0, weight)
+
+    def _attachments(self, block: Block) -> None:
+        """Whatever is attached to a block points straight away from it."""
+        skeleton, caps = self.skeleton, self._caps(block)
+        for before, dart, attached in self._joints(block):
+            others = skeleton.foreign(block, dart)
+            if not attached or (others[0] in skeleton.across and len(others) == 1):
+                continue
+            balance = self._corner[dart] - self._corner[others[-1]]
+            if others[0] not in skeleton.block_of:
+                for cap, sign in ((dart, 1), (before, -1)):
+                    balance = balance + sign * (cap in caps) * self._turning[cap] / 2
+            self._want(balance, 0, FIRM)
+            if len(others) == 2 and not skeleton.shape.in_loop(others[0]):
+                self._want(self._corner[others[0]], pi if len(block.sides) == 1 else pi / 2, FIRM)
+
+    def _trees(self) -> None:
+        shape = self.mesh.shape
+        for dart in shape.line_darts:
+            if not shape.in_loop(dart):
+                self._strand(dart)
+                self._want(self._stretch[dart], 0, FIRM)
+        for darts in shape.darts:
+            if not any(map(shape.in_loop, darts)):
+                for dart in darts:
+                    self._want(self._corner[dart], 2 * pi / len(darts), FIRM)
+        for dart, angle in zip(shape.line_darts, leg_angles(shape.legs), strict=False):
+            vertex, tip = self.mesh.paths[dart]
+            self._want(
+                self._angle(None, (vertex, tip), angle), angle, FIRM if shape.legs == 2 else FAINT
+            )
