@@ -17,6 +17,8 @@ __version__ = "0.1.0"
 _LAZY = {
     "Expansion": "loopgraph.algebra.expansion",
     "Point": "loopgraph.algebra.point",
+    "draw": "loopgraph.drawing",
+    "tikz": "loopgraph.drawing",
     "random_point": "loopgraph.algebra.point",
 }
 

@@ -16,7 +16,18 @@ if TYPE_CHECKING:
     from loopgraph.graphs.sums import DiagramSum
 
 
-class Actions:
+class Pictured:
+    """Shows itself as a picture in a notebook."""
+
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str | None:
+        from loopgraph.drawing import preview
+
+        return preview(self)
+
+
+class Actions(Pictured):
     """The methods that `Diagram` and `DiagramSum` share. Weights and signs are included."""
 
     __slots__ = ()

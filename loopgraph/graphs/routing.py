@@ -4,6 +4,8 @@ Face j has the region momentum l_j, and the outer region after leg i has -(k_1 +
 A line carries the momentum of the region on its right less that of the region on its left.
 """
 
+from itertools import permutations
+
 Momentum = tuple[int, ...]  # coefficients of k_1 ... k_(n-1), l_1 ... l_L
 
 
@@ -39,3 +41,8 @@ def forward(one: int, other: int, legs: int) -> tuple[int, int]:
     """Two regions as (right, left), such that the line between them reads without a minus."""
     low, high = sorted((one, other))
     return (high, low) if low < legs <= high else (low, high)
+
+
+def labellings(legs: int, loops: int) -> list[tuple[int, ...]]:
+    """The L! ways to give the faces their loop momenta, as maps of the regions."""
+    return [(*range(legs), *order) for order in permutations(range(legs, legs + loops))]

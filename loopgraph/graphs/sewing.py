@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from loopgraph.actions import Pictured
 from loopgraph.errors import InputError
 from loopgraph.graphs.combs import Degrees, comb_rows
 from loopgraph.graphs.diagram import Diagram
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(Pictured):
     """One sewing: a comb grafted on a lower kernel, and its legs a and b joined.
 
     Attributes

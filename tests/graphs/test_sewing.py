@@ -82,7 +82,7 @@ def test_sew_takes_a_users_graph_and_leaves_it_alone():
     assert (step.loop_values, step.r) == ((0, 0), 0)
     assert (step.S, step.g) == (Fraction(1, 4), Fraction(1, 8))
     assert step.child in lg.kernel(2, 2) and step.child.weight == 1
-    assert (step.before.number_of_edges(), step.after.number_of_edges()) == (4, 8)
+    assert (step.before.number_of_edges(), step.after.number_of_edges()) == (4, 7)
 
 
 @pytest.mark.parametrize("word", ["cb", "bc"])

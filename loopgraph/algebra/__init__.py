@@ -1,0 +1,1 @@
+"""From diagrams to values and expressions."""

@@ -1,0 +1,74 @@
+"""Dot products as the variables of a python-flint polynomial ring."""
+
+import re
+from functools import cache
+from itertools import combinations_with_replacement
+from typing import Any
+
+import flint
+
+from loopgraph.graphs.routing import momentum_names
+
+Poly = Any  # flint.fmpz_mpoly or flint.fmpq_mpoly
+
+
+def dot_name(one: str, other: str) -> str:
+    """The name of a dot product: e before k before l, and then by number."""
+    return ".".join(sorted((one, other), key=lambda name: (name[0], len(name), name)))
+
+
+def latex_dot(name: str) -> str:
+    """A dot product in LaTeX."""
+    text = re.sub(r"(\d+)", r"_{\1}", name).replace("e", r"\epsilon").replace(".", r" \cdot ")
+    return rf"\left({text}\right)"
+
+
+class DotRing:
+    """Integer polynomials in d and the independent dot products.
+
+    k_n is eliminated. On shell, so are k_i.k_i, e_i.k_i, and by k_n^2 = 0 and e_n.k_n = 0 also
+    k_(n-2).k_(n-1) and e_n.k_(n-1).
+    """
+
+    def __init__(self, word: str, loops: int, on_shell: bool) -> None:
+        n = len(word)
+        #: The vectors whose products the ring holds.
+        self.basis = [f"e{leg + 1}" for leg in range(n)] + momentum_names(n, loops)
+        absent = {f"e{leg + 1}" for leg, letter in enumerate(word) if letter != "g"}
+        pairs = [
+            dot_name(a, b)
+            for a, b in combinations_with_replacement(self.basis, 2)
+            if not {a, b} & absent and not (a == b and a[0] == "e")
+        ]
+        vanishing = []  # sums that are zero; each eliminates its last member
+        if on_shell:
+            k = [f"k{leg}" for leg in range(1, n)]
+            vanishing += [[dot_name(v, one)] for one in k for v in (one, "e" + one[1:])]
+            vanishing += [[dot_name(f"e{n}", one) for one in k]]
+            vanishing += [[dot_name(a, b) for i, a in enumerate(k) for b in k[i + 1 :]]]
+        solved = {terms[-1]: terms[:-1] for terms in vanishing if terms and terms[-1] in pairs}
+        #: The variables, in order.
+        self.names = (*(name for name in pairs if name not in solved), "d")
+        self.context = flint.fmpz_mpoly_ctx.get(self.names, "lex")
+        self.rationals = flint.fmpq_mpoly_ctx.get(self.names, "lex")
+        self.zero = self.context.constant(0)
+        self._value = dict(zip(self.names, self.context.gens(), strict=True))
+        for name, others in solved.items():
+            self._value[name] = -sum((self._value[other] for other in others), self.zero)
+        self.d = self._value["d"]
+
+    def dot(self, one: tuple[int, ...], other: tuple[int, ...]) -> Poly:
+        """The product of two vectors, given by their coefficients in `basis`."""
+        return sum(
+            (
+                x * y * self._value[dot_name(a, b)]
+                for a, x in zip(self.basis, one, strict=True)
+                if x
+                for b, y in zip(self.basis, other, strict=True)
+                if y
+            ),
+            self.zero,
+        )
+
+
+dot_ring = cache(DotRing)

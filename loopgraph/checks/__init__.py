@@ -1,0 +1,1 @@
+"""The audit and the identities: the one place where the two sides meet."""
