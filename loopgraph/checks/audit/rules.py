@@ -1,0 +1,143 @@
+"""Graph-factor rules: a user's function, or a literal reading of arXiv:2604.20377."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import isfinite
+from numbers import Rational, Real
+from typing import Any
+
+from loopgraph.checks.audit import demands, signs
+from loopgraph.errors import InputError, one_of
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.sewing import Step
+from loopgraph.graphs.sums import DiagramSum
+
+Function = Callable[[Step], Any]
+Factors = tuple[Fraction, Fraction | None]  # S, and the bare factor; None where it divides by zero
+
+
+def own_factors(step: Step) -> tuple[Fraction, Fraction]:
+    """The library's rule: S and 1/(L - r)."""
+    return step.S, Fraction(1, step.loops - step.r)
+
+
+def _own_values(diagram: Diagram) -> tuple[int, ...]:
+    return diagram.loop_values
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A function that gives each sewing its graph factor, and what the reports say about it."""
+
+    name: str | None = None  # None for the library's own
+    function: Function = own_factors
+    loop_values: Callable[[Diagram], tuple[int, ...]] = _own_values
+    reading: str = ""
+    smallest: DiagramSum | None = None  # the smallest sum in which a named rule fails
+
+    @property
+    def snails(self) -> bool:
+        """Whether the rule is about snails, so that they have to be kept."""
+        return self.smallest is not None and self.smallest.snails
+
+    def factors(self, step: Step) -> Factors:
+        """Split the graph factor of a step into S and the part that enters at every loop order."""
+        try:
+            given = self.function(step)
+        except ZeroDivisionError:
+            return step.S, None
+        return split(given, step.S)
+
+
+def split(given: Any, symmetry_factor: Fraction) -> tuple[Fraction, Fraction]:
+    """Read a graph factor: one number g, or the pair of S and the bare factor."""
+    if isinstance(given, tuple | list) and len(given) == 2:
+        return _exact(given[0]), _exact(given[1])
+    return symmetry_factor, _exact(given) / symmetry_factor
+
+
+def _exact(number: Any) -> Fraction:
+    if isinstance(number, Rational) and not isinstance(number, bool):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, bool) or not isinstance(number, Real) or not isfinite(number):
+        raise InputError(
+            f"a graph factor must be a finite number g or a pair (S, 1/(L-r)), not {number!r}"
+        )
+    exact = Fraction(float(number))
+    simple = exact.limit_denominator(10**6)  # so that the float 1/3 means one third
+    return simple if abs(simple - exact) <= abs(exact) / 10**14 else exact
+
+
+def _printed_signs(step: Step) -> tuple[Fraction, Fraction]:
+    """Correction 1: the child gets the sign that eq. eq:sewing gives it, in place of its own."""
+    symmetry_factor, bare = own_factors(step)
+    return symmetry_factor, bare * signs.sewn_sign(step, signs.PRINTED) * step.child.sign
+
+
+def _printed_signs_and_minus(step: Step) -> tuple[Fraction, Fraction]:
+    """Correction 1, with the sign that section 5 adds for a closed ghost loop."""
+    symmetry_factor, bare = _printed_signs(step)
+    return symmetry_factor, -bare if signs.closes_ghost_loop(step) else bare
+
+
+def _printed_values(diagram: Diagram) -> tuple[int, ...]:
+    """Correction 2: only cubic vertices go with their legs. Eq. bk, at one loop, has no r."""
+    if diagram.loops == 1:
+        return diagram.loop_values
+    corners = demands.corners_of(diagram)
+    return tuple(demands.loop_values(corners, diagram.legs, keep_quartic=True).values())
+
+
+def _printed_r(step: Step) -> tuple[Fraction, Fraction]:
+    return step.S, Fraction(1, step.loops - sum(_printed_values(step.child)))
+
+
+def _printed_half(step: Step) -> tuple[Fraction, Fraction]:
+    """Correction 3: eq. eq:symm gives every term of the one-loop two-way kernel 1/2."""
+    symmetry_factor, bare = own_factors(step)
+    return Fraction(1, 2) if (step.loops, step.child.legs) == (1, 2) else symmetry_factor, bare
+
+
+_READINGS = (
+    Rule(
+        "printed-ghost-signs",
+        _printed_signs,
+        reading="correction 1: ghost lines are sewn by c b -> +1/l^2 and b c -> -1/l^2",
+        smallest=DiagramSum("kernel", 1, "gg"),
+    ),
+    Rule(
+        "printed-ghost-signs-and-minus",
+        _printed_signs_and_minus,
+        reading="correction 1: the printed sewing signs, and a further -1 for each ghost loop",
+        smallest=DiagramSum("kernel", 1, "cb"),
+    ),
+    Rule(
+        "printed-loop-values",
+        _printed_r,
+        _printed_values,
+        reading="correction 2: a quartic vertex with two legs stays in the vacuum diagram",
+        smallest=DiagramSum("kernel", 2, "ggg", "gluon"),
+    ),
+    Rule(
+        "printed-snail-factor",
+        _printed_half,
+        reading="correction 3: S = 1/2 for the whole one-loop two-way kernel, snails included",
+        smallest=DiagramSum("kernel", 1, "gg", "gluon", "feynman", snails=True),
+    ),
+    Rule(
+        "printed-snail-recursion",
+        reading="correction 3: the recursion keeps its snails at every loop order",
+        smallest=DiagramSum("kernel", 3, "gg", "gluon", snails=True),
+    ),
+)
+NAMED = {str(rule.name): rule for rule in _READINGS}
+
+
+def read_rule(rule: str | Function | None) -> Rule:
+    """The rule that an argument stands for."""
+    if rule is None:
+        return Rule()
+    if callable(rule):
+        return Rule(getattr(rule, "__name__", type(rule).__name__), rule)
+    return NAMED[one_of("rule", rule, tuple(NAMED))]

@@ -1,0 +1,119 @@
+"""``loopgraph audit``."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from loopgraph.cli.options import opened, output_option, request_options, requested_sum
+from loopgraph.cli.parallel import with_workers
+from loopgraph.errors import InputError
+from loopgraph.graphs.sums import DiagramSum
+
+# Spelt out, so that --help need not import the audit.
+RULES = (
+    "printed-ghost-signs",
+    "printed-ghost-signs-and-minus",
+    "printed-loop-values",
+    "printed-snail-factor",
+    "printed-snail-recursion",
+)
+FORMATS = ("table", "csv", "json", "html")
+
+
+@click.command()
+@request_options
+@click.option(
+    "--rule",
+    type=click.Choice(RULES),
+    metavar="NAME",
+    help=f"Audit a literal reading of the paper: {', '.join(RULES)}. "
+    "Without --loops and --legs, on the smallest sum in which it fails.",
+)
+@click.option(
+    "--explain",
+    type=click.IntRange(min=0),
+    metavar="INDEX",
+    help="Audit only this diagram, numbered as `diagrams` lists them, step by step.",
+)
+@click.option("--problems-only", is_flag=True, help="Leave out the diagrams that are right.")
+@click.option(
+    "--format",
+    "format_",
+    type=click.Choice(FORMATS),
+    help="[default: by the suffix of -o FILE, else table]",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Chooses the points.")
+@click.option(
+    "--points",
+    type=click.IntRange(min=1),
+    default=2,
+    show_default=True,
+    help="How many points the integrands are compared at.",
+)
+@output_option
+@with_workers
+def audit(
+    rule: str | None,
+    explain: int | None,
+    problems_only: bool,
+    format_: str | None,
+    seed: int,
+    points: int,
+    output: Path | None,
+    executor: Any,
+    folder: Path | None,
+    **request: Any,
+) -> None:
+    """Check every graph factor against ordinary Feynman graphs.
+
+    Each diagram is listed with its sewings, the weight that they add up to, the weight that the
+    sum carries and the weight that an independent enumerator demands. The two integrands are
+    then compared exactly. The last line is the verdict, and any mismatch exits with status 1.
+
+    \b
+    Examples:
+      loopgraph audit --loops 3 --legs 2 --kernel
+      loopgraph audit --loops 3 --legs 2 --kernel --explain 40
+      loopgraph audit --loops 2 --legs 4 --jobs 2 -o audit.csv
+      loopgraph audit --rule printed-loop-values --problems-only
+    """
+    from loopgraph.checks.audit.result import format_of
+    from loopgraph.checks.audit.run import auditing
+
+    format_ = format_ or format_of(output)
+    total = _sum_for(rule, request)
+    with auditing(total, rule, explain, seed, points, executor, folder) as result:
+        lines = result._lines(format_, problems_only)
+        if explain is not None and format_ == "table":
+            lines = iter([result.explain(explain), result.verdict])
+        with opened(output) as out:
+            out.writelines(f"{line}\n" for line in lines)
+    if output is not None or format_ != "table":
+        click.echo(result.verdict, err=output is None)  # data on standard output stay parseable
+    if not result.ok:
+        raise click.exceptions.Exit(1)
+
+
+def _sum_for(rule: str | None, request: dict[str, Any]) -> DiagramSum:
+    """The sum that the options describe, or else the smallest in which a named rule fails."""
+    from loopgraph.checks.audit.rules import read_rule
+
+    chosen = read_rule(rule)
+    if request["loops"] is None or request["legs"] is None:
+        if chosen.smallest is None or (request["loops"], request["legs"]) != (None, None):
+            raise InputError("give both --loops and --legs, or a --rule with neither")
+        source = click.get_current_context().get_parameter_source
+        typed = {name: request[name] for name in request if source(name) != ParameterSource.DEFAULT}
+        smallest = chosen.smallest
+        request = request | {"kernel": True, "loops": smallest.loops, "legs": smallest.word}
+        request |= {"theory": smallest.theory, "weights": smallest.weights} | typed
+    if chosen.snails:
+        return replace(requested_sum(**request | {"snails": False}), snails=True)
+    return requested_sum(**request)
+
+
+for _option in audit.params:  # a named rule brings its own loops and legs
+    _option.required = False
