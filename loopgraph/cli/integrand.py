@@ -1,0 +1,70 @@
+"""``loopgraph integrand``."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from loopgraph.cli.options import with_sum
+from loopgraph.cli.parallel import with_workers
+from loopgraph.files import check_writable
+from loopgraph.graphs.sums import DiagramSum
+
+
+def _file_or_folder(_: click.Context, __: click.Parameter, path: str | None) -> Path | None:
+    """Like the check of `output_option`, but a folder passes: Kira's files go into one."""
+    if path is None or path == "-":
+        return None
+    return Path(path) if Path(path).is_dir() else check_writable(path)
+
+
+@click.command()
+@with_sum
+@click.option(
+    "--format",
+    "-f",
+    metavar="NAME",
+    help="An expression: text, latex, form, mathematica, json. An integral family: pysecdec, "
+    "kira, feyncalc. Diagrams: graphml, dot, diagrams-json. [default: by FILE's suffix, else text]",
+)
+@click.option(
+    "--average/--no-average",
+    default=True,
+    help="Write all L! labellings of the faces, so that the expression equals `evaluate`, or only "
+    "one, which has the same integral. json and the families hold one. [default: all]",
+)
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    callback=_file_or_folder,
+    help="Write here instead of to standard output. For kira, a folder.",
+)
+@with_workers
+def integrand(
+    total: DiagramSum,
+    format: str | None,
+    average: bool,
+    output: Path | None,
+    executor: Any,
+    folder: Path | None,
+) -> None:
+    """Write the expression, its integral family or its diagrams.
+
+    A file appears whole or not at all. If a run with -o is stopped, the same command resumes it.
+
+    \b
+    Examples:
+      loopgraph integrand --loops 1 --legs 2 --kernel
+      loopgraph integrand --loops 2 --legs 4 --on-shell -o integrand.frm --jobs 2
+      loopgraph integrand --loops 2 --legs 2 --kernel --format kira -o reduction
+      loopgraph integrand --loops 1 --legs cbg --kernel -o diagrams.graphml
+    """
+    from loopgraph.formats.writing import deliver
+
+    if folder is None and output is not None and output.is_dir():
+        folder = output / "integrand.pieces"
+    summary = deliver(total, output or sys.stdout, format, average, None, executor, folder)
+    if output is not None:
+        click.echo(f"wrote {output}: {summary}", err=True)

@@ -1,0 +1,187 @@
+"""The one place where JSON files are read: encodings, limits, keys, numbers and versions."""
+
+import difflib
+import json
+import os
+import re
+import reprlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from loopgraph.errors import InputError, TooLargeError
+from loopgraph.files import PathLike
+
+VERSION = 1  # of each of our formats
+DEEPEST = 16  # levels of lists and objects
+LONGEST = 1000  # characters in a number
+LARGEST_EXPONENT = 400  # enough for every float
+
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
+
+# The closing quote is optional so that a file cut off in a string is scanned only once.
+_NO_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[^"\[\]{}]+', re.DOTALL)
+
+brief = reprlib.repr
+
+
+def opening(name: str, **members: object) -> str:
+    """The start of one of our documents, up to the comma after the last of `members`."""
+    members = {"format": name, "version": VERSION, **members}
+    return "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in members.items())
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def load(path: PathLike, limit: int | None, advice: str = "") -> dict[str, Any]:
+    """The object in a JSON file of at most `limit` bytes. Decimals stay the text that they are."""
+    text = _text(path, limit, advice)
+    if not text.strip():
+        raise InputError("the file is empty")
+    brackets = np.frombuffer(_NO_BRACKET.sub("", text).encode(), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    depths = steps.cumsum(dtype=np.int32)
+    if depths.max(initial=0) > DEEPEST:
+        raise InputError(f"nested too deeply: the limit is {DEEPEST} levels of brackets")
+    try:
+        document = json.loads(
+            text, object_pairs_hook=_object, parse_float=str, parse_int=_integer, parse_constant=str
+        )
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON at line {error.lineno}, column {error.colno}"
+        if depths.size and depths[-1] > 0 and text.lstrip()[0] in "[{":
+            cause = f"the file is cut off, or a bracket or quote is not closed: {cause}"
+        raise InputError(f"{cause} ({error.msg.removesuffix(' at')})") from None
+    if not isinstance(document, dict):
+        raise InputError(f"expected one JSON object {{...}}, not {brief(document)}")
+    return document
+
+
+def _text(path: PathLike, limit: int | None, advice: str) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("expected the name of a file")
+    data = bytearray()
+    try:
+        with open(path, "rb") as stream:
+            stated = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+            while limit is None or max(stated, len(data)) <= limit:
+                if not (block := stream.read(1 << 20)):
+                    return data.decode(json.detect_encoding(data))
+                data += block
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"not text in UTF-8 or UTF-16, or cut off: byte {error.start} cannot be decoded"
+        ) from None
+    raise TooLargeError(f"too large: the limit is {limit:,} bytes{advice}")
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\s_-]", "", key).lower()
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {brief(key)} appears twice")
+        found[key] = value
+    return found
+
+
+def _integer(text: str) -> int | str:
+    return int(text) if len(text) <= LONGEST else text
+
+
+def member(record: dict[str, Any], name: str) -> Any:
+    """The value of a key in any letter case, or None."""
+    return next((value for key, value in record.items() if _plain(key) == _plain(name)), None)
+
+
+def fields(
+    record: Any, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    """An object under the proper names of its keys, whatever their case, spaces and hyphens."""
+    if not isinstance(record, dict):
+        raise InputError(f"expected an object with {', '.join(required)}, not {brief(record)}")
+    known = [*required, *optional]
+    found: dict[str, Any] = {}
+    for key, value in record.items():
+        name = key if key in known else next((n for n in known if _plain(n) == _plain(key)), None)
+        if name is None:
+            near = difflib.get_close_matches(key[:50].lower(), known, 1)
+            hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {brief(key)}: {hint}")
+        if name in found:
+            raise InputError(f"the key {name!r} appears twice")
+        found[name] = value
+    for name in required:
+        if name not in found:
+            raise InputError(f"the key {name!r} is missing")
+    return found
+
+
+def listed(name: str, value: Any) -> list[Any]:
+    """`value`, if it is a list."""
+    if not isinstance(value, list):
+        raise InputError(f"{name} must be a list, not {brief(value)}")
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value`, if it is true or false."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {brief(value)}")
+    return value
+
+
+def number_text(value: Any) -> str:
+    """A number as it was typed, without outer spaces and with a plain minus sign."""
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        raise InputError(f"{brief(value)} is not a number")
+    text = str(value).strip().replace("\N{MINUS SIGN}", "-")
+    if len(text) > LONGEST:
+        raise InputError(f"the number {brief(text)} has more than {LONGEST} characters")
+    return text
+
+
+def rational(value: Any) -> Fraction:
+    """The exact value of an integer, a decimal or a fraction such as ``1/3``."""
+    text = number_text(value)
+    if match := re.fullmatch(r"([+-]?[0-9]+)\s*/\s*([+-]?[0-9]+)", text):
+        if not int(match[2]):
+            raise InputError(f"{brief(text)} divides by zero")
+        return Fraction(int(match[1]), int(match[2]))
+    if match := re.fullmatch(rf"[+-]?{DECIMAL}", text):
+        if abs(int(match[1] or 0)) > LARGEST_EXPONENT:
+            raise InputError(f"the exponent of {brief(text)} is beyond {LARGEST_EXPONENT}")
+        return Fraction(text)
+    if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        raise InputError(f"{text} is not a finite number")
+    hint = ": use a decimal point, and no commas" if "," in text else ""
+    raise InputError(f"{brief(text)} is not a number{hint}")
+
+
+def check_version(document: dict[str, Any]) -> None:
+    """Refuse a version that this release cannot read. Call it before looking at other keys."""
+    stated = member(document, "version")
+    with located("version"):
+        version = VERSION if stated is None else rational(stated)
+    if version > VERSION:
+        raise InputError(
+            f"format version {stated} is newer than this loopgraph, which reads version "
+            f"{VERSION}: upgrade loopgraph"
+        )
+    if version != VERSION:
+        raise InputError(f"unknown format version {stated}: this loopgraph reads version {VERSION}")

@@ -1,0 +1,189 @@
+"""Point files, which people type."""
+
+import json
+import re
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+from loopgraph.algebra.point import Point
+from loopgraph.errors import InputError, TooLargeError, whole_number
+from loopgraph.files import PathLike
+from loopgraph.formats import documents
+from loopgraph.formats.documents import DECIMAL, brief, fields, listed, located, member, rational
+
+NAME = "loopgraph-point"
+LIMIT = 1_000_000  # bytes
+EXACT_DIGITS = 12  # a decimal with more significant digits is a rounded float
+COMMON_DIGITS = 2000  # in the common denominator of the momenta, which are added up
+ROUNDING = Fraction(1, 10**5)  # how far decimal momenta may miss zero, over their largest entry
+
+_GROUPS = ("momenta", "polarizations", "loop_momenta")
+_LABELS = ("format", "version")
+_ROW = ("object", "loops", "legs", "theory", "weights", "snails", "on_shell", "value")
+_COMPLEX = re.compile(
+    rf"(?:(?P<real>[+-]?{DECIMAL})\s*(?=[+-]))?(?P<sign>[+-]?)\s*"
+    rf"(?:(?P<imaginary>{DECIMAL})\s*\*?\s*)?[ijIJ]"
+)
+
+
+class _Number(NamedTuple):
+    """A number as typed. `digits` counts the significant ones of a decimal, and is otherwise 0."""
+
+    real: Fraction
+    imaginary: Fraction
+    digits: int
+
+
+Vectors = list[list[_Number] | None]
+
+
+def read_point(path: PathLike, legs: int | None = None) -> Point:
+    """Read a point from a JSON file of at most 1 MB.
+
+    Parameters
+    ----------
+    path
+        A file with the keys ``momenta``, ``polarizations``, ``loop_momenta`` and ``metric``, of
+        which the first is required. Numbers look like ``3``, ``0.25``, ``"1/3"``, ``"1e-3"`` or
+        ``"1+2j"``.
+    legs
+        The number of legs that the point must have. With it, the last momentum may be left out
+        even if there are no polarizations.
+
+    Notes
+    -----
+    Decimals are exact fractions, unless one has more than 12 significant digits or the momenta
+    sum to zero only within rounding. The key ``exact``, true or false, overrides this.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "point.json")
+    ...     _ = path.write_text('{"momenta": [[3, 0.25], ["1/3", 1]]}')
+    ...     read_point(path, legs=3).momenta[2].tolist()
+    [Fraction(-10, 3), Fraction(-5, 4)]
+    """
+    if legs is not None:
+        legs = whole_number("legs", legs, 2)
+    with located(path):
+        return point_from(documents.load(path, LIMIT), legs)
+
+
+def point_from(document: dict[str, Any], legs: int | None = None) -> Point:
+    """The point in a document, or under its key ``point``."""
+    _check_labels(document)
+    if member(document, "point") is not None:
+        document = fields(document, ["point"], _ROW + _LABELS)["point"]
+    record = fields(document, _GROUPS[:1], (*_GROUPS[1:], "metric", "exact", *_LABELS))
+    _check_labels(record)
+    groups = [_vectors(name, record.get(name)) for name in _GROUPS]
+    numbers = [x for group in groups for vector in group for x in vector or ()]
+    imaginary = any(x.imaginary for x in numbers)
+    rounded = _rounded([vector for vector in groups[0] if vector], len(groups[1]), legs)
+    exact = not (imaginary or rounded or any(x.digits > EXACT_DIGITS for x in numbers))
+    if record.get("exact") is not None:
+        exact = documents.flag("exact", record["exact"])
+        if exact and imaginary:
+            raise InputError("a point with complex numbers cannot be exact")
+
+    def value(x: _Number) -> Fraction | int | float | complex:
+        if exact:
+            return x.real if x.real.denominator > 1 else int(x.real)
+        try:
+            return complex(x.real, x.imaginary) if imaginary else float(x.real)
+        except OverflowError:
+            raise InputError(
+                "the point is not exact, and has a number too large for a float"
+            ) from None
+
+    k, e, loop = ([None if v is None else [*map(value, v)] for v in group] for group in groups)
+    if not e and legs == len(k) + 1:
+        e = [None] * (len(k) + 1)
+    metric = "minkowski" if record.get("metric") is None else record["metric"]
+    metric = metric.strip().lower() if isinstance(metric, str) else metric
+    try:
+        point = Point(k, e, loop, metric)
+    except InputError:
+        if exact or not rounded:
+            raise
+        point = Point(k[:-1], e or [None] * len(k), loop, metric)  # the last takes up the rounding
+    if legs not in (None, point.legs):
+        raise InputError(f"the point has {point.legs} legs, not {legs}")
+    return point
+
+
+def _check_labels(record: dict[str, Any]) -> None:
+    name = member(record, "format")
+    if name is not None and str(name).strip().lower() != NAME:
+        raise InputError(f"not a point file: its format is {brief(name)}, not {NAME!r}")
+    documents.check_version(record)
+
+
+def _vectors(name: str, group: Any) -> Vectors:
+    found: Vectors = []
+    for i, vector in enumerate([] if group is None else listed(name, group)):
+        if vector is None and name == "polarizations":
+            found.append(None)
+            continue
+        numbers = []
+        for j, entry in enumerate(listed(f"{name}[{i}]", vector)):
+            with located(f"{name}[{i}][{j}]"):
+                numbers.append(_number(entry))
+        found.append(numbers)
+    return found
+
+
+def _number(entry: Any) -> _Number:
+    text = documents.number_text(entry)
+    if text[:1] + text[-1:] == "()":  # as Python prints a complex number
+        text = text[1:-1].strip()
+    match = _COMPLEX.fullmatch(text) if text.lower().endswith(("i", "j")) else None
+    parts = [match["real"] or "0", match["sign"] + (match["imaginary"] or "1")] if match else [text]
+    real, imaginary, *_ = *map(rational, parts), Fraction(0)
+    mantissas = (part.lower().partition("e")[0] for part in parts if set(part) & set(".eE"))
+    digits = max((len(m.replace(".", "").strip("+-0")) for m in mantissas), default=0)
+    return _Number(real, imaginary, digits)
+
+
+def _rounded(momenta: list[list[_Number]], polarizations: int, legs: int | None) -> bool:
+    """Whether the momenta are all given, and sum to zero within rounding but not exactly."""
+    if len({len(vector) for vector in momenta}) != 1:
+        return False  # `Point` has the message for this
+    common, bound = 1, 10**COMMON_DIGITS
+    for below in {part.denominator for vector in momenta for x in vector for part in x[:2]}:
+        if (common := lcm(common, below)) >= bound:
+            raise TooLargeError(
+                f"too large: the common denominator of the momenta has over {COMMON_DIGITS} digits"
+            )
+    columns = list(zip(*momenta, strict=True))
+    misses = [abs(sum(x.real for x in c)) + abs(sum(x.imaginary for x in c)) for c in columns]
+    if (polarizations or legs) == len(momenta) + 1:
+        if not polarizations and not any(misses):
+            raise InputError(
+                f"the point has {len(momenta)} legs, not {legs}: its momenta already sum to zero"
+            )
+        return False
+    slack = ROUNDING * max(abs(x.real) + abs(x.imaginary) for c in columns for x in c)
+    return any(misses) and all(
+        miss <= slack * any(x.digits for x in column)
+        for miss, column in zip(misses, columns, strict=True)
+    )
+
+
+def point_text(point: Point) -> str:
+    """A point as a document that `read_point` loads back equal."""
+    if point.batch is not None:
+        raise InputError(f"a point file holds one point, not a batch of {point.batch}")
+
+    def typed(x: Fraction | int | float | complex) -> int | float | str:
+        if isinstance(x, Fraction):
+            return str(x) if x.denominator > 1 else int(x)
+        return str(x).strip("()") if isinstance(x, complex) else x
+
+    members: dict[str, Any] = {} if point.exact else {"exact": False}
+    for name in _GROUPS:
+        vectors = getattr(point, name)
+        members[name] = [None if v is None else [typed(x) for x in v.tolist()] for v in vectors]
+    return documents.opening(NAME, **members) + f' "metric": {json.dumps(point.metric)}\n}}\n'

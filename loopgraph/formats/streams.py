@@ -1,0 +1,209 @@
+"""Turning a sum into text one denominator after another, without holding its expansion."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+from loopgraph import __version__
+from loopgraph.algebra.denominators import Denominator, Group
+from loopgraph.algebra.dots import Poly
+from loopgraph.algebra.evaluation import Terms
+from loopgraph.algebra.expansion import Expansion, Signature, prepare
+from loopgraph.algebra.numerators import numerator
+from loopgraph.errors import InputError
+from loopgraph.files import PathLike
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.jobs import results
+from loopgraph.progress import track
+
+PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
+
+_DOT = re.compile(r"([ekl]\d+\.[ekl]\d+)")
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as ``1 term`` or ``2,048 terms``."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def title_of(source: Terms | Expansion) -> str:
+    """What a file says that it holds."""
+    if isinstance(source, DiagramSum):
+        return repr(source)
+    return "an expansion" if isinstance(source, Expansion) else counted(len(source), "diagram")
+
+
+def respelled(text: str, spelling: Mapping[str, str]) -> str:
+    """The text of a polynomial with each dot product replaced by its entry in `spelling`."""
+    parts = _DOT.split(text)
+    parts[1::2] = map(spelling.__getitem__, parts[1::2])
+    return "".join(parts)
+
+
+def column(text: str) -> str:
+    """The text of a polynomial with one signed term on each line."""
+    start = f"  - {text[1:]}" if text[0] == "-" else f"  + {text}"
+    return start[:4] + start[4:].replace(" + ", "\n  + ").replace(" - ", "\n  - ")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How one format spells a sum of fractions. It is sent to the workers with each piece."""
+
+    signature: Signature
+    title: str
+    average: bool
+
+    #: Whether the format can hold the average over the labellings of the faces.
+    averages: ClassVar[bool] = False
+    #: What stands between two fractions, and what stands for none.
+    separator: ClassVar[str] = ""
+    nothing: ClassVar[str] = "0\n"
+
+    def header(self) -> str:
+        """The text before the first fraction."""
+        raise NotImplementedError
+
+    def fraction(self, over: Denominator, poly: Poly) -> tuple[str, int]:
+        """The text of one numerator with its denominator, and its number of terms."""
+        raise NotImplementedError
+
+    def footer(self, summary: str) -> str:
+        """The text after the last fraction, without which the file is seen to be cut off."""
+        raise NotImplementedError
+
+    def spelling(self, spell: Callable[[str, str], str]) -> dict[str, str]:
+        """A table for `respelled`, from the names of the two vectors of each dot product."""
+        return {name: spell(*name.split(".")) for name in self.signature.ring.names[:-1]}
+
+    def notes(self, *notation: str) -> list[str]:
+        """The sentences that explain a file: `notation`, among those that all formats share."""
+        word, loops = self.signature.word, self.signature.loops
+        found = [
+            f"This is {self.title}, written by loopgraph {__version__} (arXiv:2604.20377).",
+            f"The legs have incoming momenta ki{' and polarizations ei' * ('g' in word)}; "
+            f"k{len(word)} is eliminated.{' The loop momenta are lj.' * bool(loops)}",
+            *notation,
+        ]
+        if "c" in word:
+            found.append(f"The legs are {word}: this is the coefficient of b and c in that order.")
+        if self.signature.on_shell:
+            found.append(f"On shell: ki.ki = 0{' and ei.ki = 0' * ('g' in word)} have been used.")
+        if loops > 1 and self.average:
+            found.append("The average over the labellings of the faces is written out in full.")
+        elif loops > 1:
+            found.append(
+                "Each denominator has one labelling of its faces: the integral is that of the "
+                "average over all labellings, but the value at a point is not."
+            )
+        return found
+
+    def comment(self, mark: str, *notation: str) -> str:
+        """`notes` as lines that start with `mark`."""
+        lines = (line for note in self.notes(*notation) for line in textwrap.wrap(note, 96))
+        return "".join(f"{mark} {line}\n" for line in lines)
+
+
+class Stream:
+    """The text of a whole file, in parts. `summary` is complete when they have all been taken."""
+
+    def __init__(self, layout: Layout, pieces: Iterable[str]) -> None:
+        self.layout, self._pieces = layout, pieces
+        self._terms = self._denominators = 0
+
+    @property
+    def summary(self) -> str:
+        """How much has been written."""
+        return f"{counted(self._terms, 'term')} over {counted(self._denominators, 'denominator')}"
+
+    def __iter__(self) -> Iterator[str]:
+        yield self.layout.header()
+        for piece in self._pieces:
+            denominators, terms, text = piece.split(" ", 2)
+            if text:
+                yield self.layout.separator + text if self._denominators else text
+            self._denominators += int(denominators)
+            self._terms += int(terms)
+        if not self._denominators:
+            yield self.layout.nothing
+        yield self.layout.footer(self.summary)
+
+
+def _spelled(layout: Layout, fractions: Iterable[tuple[Denominator, Poly]]) -> str:
+    """A piece: its numbers of denominators and of terms, and then its text."""
+    parts = [layout.fraction(over, poly) for over, poly in fractions if not poly.is_zero()]
+    denominators = len(parts) * len(layout.signature.labellings(layout.average))
+    text = layout.separator.join(text for text, _ in parts)
+    return f"{denominators} {sum(terms for _, terms in parts)} {text}"
+
+
+def _expanded(layout: Layout, groups: list[Group]) -> str:
+    on_shell = layout.signature.on_shell
+    return _spelled(layout, ((group.denominator, numerator(group, on_shell)) for group in groups))
+
+
+def _estimate(group: Group, signature: Signature, copies: int) -> int:
+    """The work for a group, in terms: a fit in the gluon legs and the cubic vertices."""
+    word = signature.word
+    cubic = 2 * len(group.denominator.lines) + 4 - len(word) - 4 * signature.loops
+    terms = 1 if "s" in word else 2 ** word.count("g") * 3**cubic
+    return int(terms * copies + 100 * len(group.members))
+
+
+def _runs(groups: list[Group], layout: Layout) -> list[list[Group]]:
+    """Cut the groups into pieces. Nothing but the sum and the layout may decide where."""
+    copies = len(layout.signature.labellings(layout.average))
+    runs: list[list[Group]] = []
+    room = 0
+    for group in groups:
+        size = _estimate(group, layout.signature, copies)
+        if size > room:
+            runs.append([])
+            room = PIECE
+        runs[-1].append(group)
+        room -= size
+    return runs
+
+
+def _job_name(terms: Terms, layout: Layout) -> str:
+    what = layout.title
+    if not isinstance(terms, DiagramSum):
+        listing = "\n".join(f"{d} {d.theory} {d.sign * d.weight}" for d in terms)
+        what += f" ({hashlib.sha256(listing.encode()).hexdigest()[:16]})"
+    options = f"average={layout.average}, on_shell={layout.signature.on_shell}"
+    return f"{what} as {type(layout).__name__}, {options}"
+
+
+@contextmanager
+def streamed(
+    source: Terms | Expansion,
+    kind: type[Layout],
+    average: bool,
+    on_shell: bool | None,
+    executor: Any,
+    folder: PathLike | None,
+) -> Iterator[Stream]:
+    """The text of a sum. Pieces kept in `folder` are deleted if the block ends without error."""
+    average = average and kind.averages
+    if isinstance(source, Expansion):
+        if on_shell not in (None, source.signature.on_shell):
+            raise InputError(
+                f"this expansion was made with on_shell={source.signature.on_shell}: "
+                "expand the sum again to change that"
+            )
+        layout = kind(source.signature, title_of(source), average)
+        fractions = track(source.numerators.items(), "writing")
+        yield Stream(layout, (_spelled(layout, [fraction]) for fraction in fractions))
+        return
+    signature, groups = prepare(source, on_shell)
+    layout = kind(signature, title_of(source), average)
+    work, name = partial(_expanded, layout), _job_name(source, layout)
+    with results(work, _runs(groups, layout), name=name, executor=executor, folder=folder) as texts:
+        yield Stream(layout, texts)

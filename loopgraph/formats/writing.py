@@ -1,0 +1,176 @@
+"""`write`: choosing a format, and sending its text to a file or a stream."""
+
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, Any
+
+from loopgraph.algebra.evaluation import Terms, signature_of
+from loopgraph.algebra.expansion import Expansion
+from loopgraph.algebra.point import Point
+from loopgraph.errors import InputError, one_of
+from loopgraph.files import PathLike, check_writable, whole_file
+from loopgraph.formats import diagrams, expansions, expressions, integrals, kira
+from loopgraph.formats.documents import brief
+from loopgraph.formats.points import point_text
+from loopgraph.formats.streams import Layout, counted, streamed, title_of
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.progress import track
+
+Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | Point
+Target = PathLike | IO[str]
+
+_LAYOUTS: dict[str, type[Layout]] = {
+    "text": expressions.Text,
+    "latex": expressions.Latex,
+    "form": expressions.Form,
+    "mathematica": expressions.Mathematica,
+    "json": expansions.Json,
+    "pysecdec": integrals.PySecDec,
+    "kira": kira.Kira,
+    "feyncalc": integrals.FeynCalc,
+}
+_GRAPHS = {
+    "graphml": diagrams.as_graphml,
+    "dot": diagrams.as_dot,
+    "diagrams-json": diagrams.as_json,
+}
+FORMATS = (*_LAYOUTS, *_GRAPHS)
+
+_SUFFIXES = {
+    "latex": (".tex",),
+    "form": (".frm", ".form", ".h"),
+    "mathematica": (".m", ".wl"),
+    "diagrams-json": (".diagrams.json",),
+    "json": (".json",),
+    "graphml": (".graphml",),
+    "dot": (".dot", ".gv"),
+}
+
+
+def write(
+    obj: Writable,
+    path_or_stream: Target,
+    format: str | None = None,
+    *,
+    average: bool = True,
+    on_shell: bool | None = None,
+    executor: Any = None,
+    folder: PathLike | None = None,
+) -> None:
+    """Write a sum, diagrams, an expansion or a point. A file appears whole or not at all.
+
+    Parameters
+    ----------
+    obj
+        A `DiagramSum`, a `Diagram`, a list of diagrams, an `Expansion` or a `Point`.
+    path_or_stream
+        A file's name or an open text stream; for ``kira``, a folder's name.
+    format
+        An expression: ``text``, ``latex``, ``form``, ``mathematica`` or ``json``. Integrals of
+        a family: ``pysecdec``, ``kira`` or ``feyncalc``. Diagrams: ``graphml``, ``dot`` or
+        ``diagrams-json``. By default the file's suffix decides, and otherwise it is ``text``.
+        A point is always ``json``.
+    average
+        Write out the average over the L! labellings of the faces, which equals ``evaluate``.
+        False keeps one labelling, which has the same integral; so do ``json`` and the families.
+    on_shell
+        Whether to use k_i^2 = 0 and e_i.k_i = 0; by default, as the sum was made.
+    executor
+        A `concurrent.futures.Executor` or a Dask client that expands the numerators. The output
+        does not depend on it.
+    folder
+        Keeps the finished pieces of the expansion, so that the same call can resume.
+
+    Examples
+    --------
+    >>> import sys
+    >>> import loopgraph as lg
+    >>> write(lg.kernel(1, "cb"), sys.stdout, "form")  # doctest: +ELLIPSIS
+    * This is kernel(1, 'cb'), written by loopgraph ...
+    Local integrand =
+    + (
+      + k1.k1
+    ) * prop(l1) * prop(l1+k1)
+    ;
+    * end: 1 term over 1 denominator
+    """
+    deliver(obj, path_or_stream, format, average, on_shell, executor, folder)
+
+
+def deliver(
+    obj: Writable,
+    target: Target,
+    format: str | None,
+    average: bool,
+    on_shell: bool | None,
+    executor: Any,
+    folder: PathLike | None,
+) -> str:
+    """`write`, which also says in a few words what it wrote."""
+    name = _format(obj, target, format)
+    if average not in (True, False):
+        raise InputError(f"average must be True or False, not {brief(average)}")
+    if on_shell not in (True, False, None):
+        raise InputError(f"on_shell must be True, False or None, not {brief(on_shell)}")
+    _check_target(target, name)
+    if isinstance(obj, Point):
+        if name != "json":
+            raise InputError(f"a point is written as json, not as {name}")
+        _send([point_text(obj)], target)
+        return "a point, as json"
+    source = obj if isinstance(obj, DiagramSum | Expansion) else _diagrams(obj)
+    if name in _GRAPHS:
+        if isinstance(source, Expansion):
+            raise InputError(f"{name} holds diagrams, and an expansion has none: write the sum")
+        _send(_GRAPHS[name](track(source, "writing", len(source)), title_of(source)), target)
+        return f"{counted(len(source), 'diagram')}, as {name}"
+    layout = _LAYOUTS[name]
+    loops = source.signature.loops if isinstance(source, Expansion) else signature_of(source)[1]
+    if issubclass(layout, integrals.Integrals) and not loops:
+        raise InputError(f"{name} holds loop integrals, and a tree has none: write an expression")
+    with streamed(source, layout, bool(average), on_shell, executor, folder) as stream:
+        if name == "kira" and isinstance(target, str | os.PathLike):
+            return f"{kira.write_folder(stream, target)}, as {name}"
+        _send(stream, target)
+        return f"{stream.summary}, as {name}"
+
+
+def _format(obj: Writable, target: Target, format: str | None) -> str:
+    if format is not None:
+        return one_of("format", format.lower() if isinstance(format, str) else format, FORMATS)
+    file = Path(target).name.lower() if isinstance(target, str | os.PathLike) else ""
+    default = "json" if isinstance(obj, Point) else "text"
+    return next((name for name, ends in _SUFFIXES.items() if file.endswith(ends)), default)
+
+
+def _check_target(target: Target, name: str) -> None:
+    if isinstance(target, str | os.PathLike):
+        (kira.check_folder if name == "kira" else check_writable)(target)
+    elif name == "kira":
+        raise InputError("kira is several files: name a folder for them (on the command line, -o)")
+    elif not hasattr(target, "write") or isinstance(target, io.RawIOBase | io.BufferedIOBase):
+        raise InputError(f"expected a file's name or a text stream, not {brief(target)}")
+
+
+def _diagrams(obj: Any) -> Terms:
+    found = list(obj) if isinstance(obj, Iterable) and not isinstance(obj, str) else [obj]
+    for item in found:
+        if not isinstance(item, Diagram):
+            raise InputError(
+                f"cannot write {brief(item)}: expected a sum, diagrams, an expansion or a point"
+            )
+    return found
+
+
+def _send(texts: Iterable[str], target: Target) -> None:
+    if isinstance(target, str | os.PathLike):
+        with whole_file(target) as stream:
+            stream.writelines(texts)
+        return
+    for text in texts:
+        target.write(text)
+    if hasattr(target, "flush"):
+        target.flush()
