@@ -7,7 +7,7 @@ A null momentum is the product of an angle spinor and a square spinor, as the ma
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import combinations
 from math import hypot, sqrt
@@ -137,7 +137,7 @@ def helicity_point(
     return HelicityPoint(helicities, spinors, *vectors, metric)
 
 
-def padded(vectors: Sequence[Array], dimension: int) -> list[Any]:
+def padded(vectors: Iterable[Array], dimension: int) -> list[Any]:
     """The vectors with zeros added, up to this length. None stays None."""
     return [None if v is None else [*v, *[0] * (dimension - len(v))] for v in vectors]
 
@@ -181,7 +181,7 @@ def _real_spinors(legs: int, generator: random.Random) -> Array:
         return generator.uniform(0.5, 1.5) * np.array([length, *direction]) / length
 
     signs, outgoing, beam = signature("minkowski", 4), [null() for _ in range(legs - 2)], null()
-    total = sum(outgoing)
+    total = np.sum(outgoing, axis=0)
     beam *= (total * total) @ signs / (2 * (total * beam) @ signs)
     spinors = []
     for k in (beam, total - beam, *(-k for k in outgoing)):
