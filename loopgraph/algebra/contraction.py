@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from loopgraph.algebra.rules import fields_around, vertex_terms
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum
@@ -36,6 +38,7 @@ class Contractor:
         self._vectors = [tuple(int(i == leg) for i in range(size)) for leg in range(legs)]
         self._numbers = {vector: number for number, vector in enumerate(self._vectors)}
         self.dot = cache(lambda p: d if p == TRACE else dot(*(self._vectors[i] for i in p)))
+        self._regions = np.array([momentum(r, 0, legs, loops) for r in range(legs + loops)])
         self._terms = cache(self._vertex)
 
     def combine(self, products: list[Product]) -> Scalar:
@@ -83,11 +86,8 @@ class Contractor:
             coefficient = term.coefficient
             pairs = [(_SLOT - a, _SLOT - b) for a, b in term.metrics]
             if term.slot is not None:
-                parts = (
-                    [weight * x for x in momentum(region, 0, self.legs, self.loops)]
-                    for weight, region in zip(term.corners, regions, strict=True)
-                )
-                vector = (0,) * self.legs + tuple(map(sum, zip(*parts, strict=True)))
+                parts = np.dot(term.corners, self._regions[list(regions)])
+                vector = (0,) * self.legs + tuple(parts.tolist())
                 if next(filter(None, vector), 1) < 0:  # so that p and -p share their states
                     coefficient, vector = -coefficient, tuple(-x for x in vector)
                 if vector not in self._numbers:
@@ -164,7 +164,7 @@ def vertex_order(shape: Shape) -> list[int]:
         while True:
             order.append(vertex)
             width += change.pop(vertex)
-            cost += 3.0**width / 1.5 ** len(order)
+            cost += 6.0**width / 1.5 ** len(order)
             for other in neighbours[vertex]:
                 if other in change:
                     change[other] -= 2

@@ -56,19 +56,16 @@ class DotRing:
         for name, others in solved.items():
             self._value[name] = -sum((self._value[other] for other in others), self.zero)
         self.d = self._value["d"]
+        self._with_basis = cache(self._dot_basis)
+
+    def _dot_basis(self, vector: tuple[int, ...], name: str) -> Poly:
+        parts = zip(self.basis, vector, strict=True)
+        return sum((x * self._value[dot_name(own, name)] for own, x in parts if x), self.zero)
 
     def dot(self, one: tuple[int, ...], other: tuple[int, ...]) -> Poly:
         """The product of two vectors, given by their coefficients in `basis`."""
-        return sum(
-            (
-                x * y * self._value[dot_name(a, b)]
-                for a, x in zip(self.basis, one, strict=True)
-                if x
-                for b, y in zip(self.basis, other, strict=True)
-                if y
-            ),
-            self.zero,
-        )
+        parts = zip(self.basis, other, strict=True)
+        return sum((x * self._with_basis(one, name) for name, x in parts if x), self.zero)
 
 
 dot_ring = cache(DotRing)

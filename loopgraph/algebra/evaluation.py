@@ -63,7 +63,7 @@ def _currents_win(terms: DiagramSum, point: Point) -> bool:
         return True
     diagrams = size.log_diagrams(terms.loops, terms.legs, terms.theory, terms.kind == "kernel")
     steps = size.log_steps(terms.loops, terms.legs) + 4 * log(max(dimension / 4, 1))
-    return steps < diagrams + log(20)
+    return steps < diagrams + log(100)
 
 
 def by_shape(terms: Iterable[Diagram]) -> Iterator[tuple[Shape, list[Diagram]]]:

@@ -1,7 +1,6 @@
 """The expanded numerator over one denominator."""
 
-from collections import Counter
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import lcm
 
 import flint
@@ -18,33 +17,33 @@ class _Expander(Contractor):
     def __init__(self, ring: DotRing, legs: int, loops: int) -> None:
         super().__init__(legs, loops, ring.dot, ring.d)
         self.ring = ring
+        self.cost = cache(lambda pair: (len(self.dot(pair)), pair))
+        self.scaled = cache(lambda pair, factor: factor * self.dot(pair))
 
     def combine(self, products: list[Product]) -> Poly:
         """Horner's scheme: products that share a dot product are added before it multiplies."""
-        if len(products) == 1:
-            return super().combine(products)
-        shared = Counter(pair for _, pairs, _ in products for pair in pairs)
-        size = {pair: (len(self.dot(pair)), count) for pair, count in shared.items()}
-        groups: dict[Pair | None, list[Product]] = {}
+        parts, groups = [], dict[Pair, list[Product]]()
         for coefficient, pairs, value in products:
-            outer = max(pairs, key=size.__getitem__, default=None)
-            inner = pairs if outer is None else _without(pairs, outer)
-            groups.setdefault(outer, []).append((coefficient, inner, value))
-        parts = [value if c == 1 else c * value for c, _, value in groups.pop(None, [])]
-        parts += [self.combine(group) * self.dot(pair) for pair, group in groups.items()]
+            if not pairs:
+                parts.append(value if coefficient == 1 else coefficient * value)
+                continue
+            outer = pairs.index(max(pairs, key=self.cost)) if len(pairs) > 1 else 0
+            inner = pairs[:outer] + pairs[outer + 1 :]
+            groups.setdefault(pairs[outer], []).append((coefficient, inner, value))
+        for pair, group in groups.items():
+            lead = group[0][0] if all(own == group[0][0] for own, _, _ in group) else 1
+            if lead != 1:  # a coefficient is cheaper on the short factor
+                group = [(1, pairs, value) for _, pairs, value in group]
+            parts.append(self.combine(group) * self.scaled(pair, lead))
         return _balanced_sum(parts)
 
 
-def _without(pairs: tuple[Pair, ...], pair: Pair) -> tuple[Pair, ...]:
-    place = pairs.index(pair)
-    return pairs[:place] + pairs[place + 1 :]
-
-
 def _balanced_sum(parts: list[Poly]) -> Poly:
-    while len(parts) > 1:
+    """Add the shortest first: each sum of polynomials copies both."""
+    while len(parts) > 2:
         parts.sort(key=len, reverse=True)
         parts.append(parts.pop() + parts.pop())
-    return parts[0]
+    return parts[0] + parts[1] if len(parts) == 2 else parts[0]
 
 
 @lru_cache(maxsize=4)

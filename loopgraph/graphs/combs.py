@@ -1,6 +1,6 @@
 """Comb and contact components: the trees that sewing adds to a kernel."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -27,6 +27,7 @@ def contact_degrees(letters: int, quartic: bool) -> tuple[Degrees, ...]:
     return tuple(degrees for degrees in comb_degrees(letters, quartic) if degrees[0] == 4)
 
 
+@lru_cache(maxsize=256)
 def comb_rows(combs: tuple[Degrees, ...]) -> Rows:
     """The combs as a table. The legs are the letters of the word in order, then the open line."""
     letters = sum(degree - 2 for degree in combs[0])

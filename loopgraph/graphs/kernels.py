@@ -25,7 +25,7 @@ from loopgraph.progress import track
 
 
 class Batch(NamedTuple):
-    """The sewings of one division: every lower shape with every comb."""
+    """The sewings of one division: each of some lower shapes with each comb."""
 
     lower: Table | None
     division: Division
@@ -99,5 +99,5 @@ def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Bat
             yield Batch(None, Division((legs, *word[:-1]), ()), contacts)
         return
     for division in divisions(legs):
-        lower = bare_kernel(loops - 1, len(division.parts), quartic, snails).table
-        yield Batch(lower, division, comb_degrees(len(division.comb), quartic))
+        for lower in bare_kernel(loops - 1, len(division.parts), quartic, snails).table.chunks():
+            yield Batch(lower, division, comb_degrees(len(division.comb), quartic))

@@ -19,13 +19,16 @@ Rows = NDArray[Any]
 
 DART = np.dtype("<i2")
 EMPTY = -(2**15)
-CHUNK = 1024  # rows handled together: small enough to stay in the processor's cache
+CHUNK = 2048  # rows handled together: small enough to stay in the processor's cache
 
-# Row 4 * is_quartic + slot: the slots of a vertex, clockwise from that one.
-_CLOCKWISE = np.array(
-    [[(s + i) % 3 for i in range(3)] + [3] for s in range(4)]
-    + [[(s + i) % 4 for i in range(4)] for s in range(4)]
-)
+# Column 4 * is_quartic + slot: how far from that slot the vertex's darts are, clockwise.
+_TURNS = np.array(
+    [
+        [(slot + i) % degree - slot if i < degree else 3 - slot for i in range(4)]
+        for degree in (3, 4)
+        for slot in range(4)
+    ]
+).T.copy()
 
 
 def in_chunks(function: Callable[[Rows], Rows], rows: Rows) -> Rows:
@@ -69,58 +72,39 @@ def renumber(rows: Rows) -> tuple[Rows, Rows]:
     """
     count, width = rows.shape
     size = width // 4 + 1  # one spare vertex, the target of every entry that is not a dart
-    links = np.full((count, width + 4), EMPTY, DART)
-    links[:, :width] = rows
-    links = links.reshape(-1)
+    padded = np.full((count, width + 4), EMPTY, DART)
+    padded[:, :width] = rows
+    links = padded.reshape(-1)
     first = np.arange(count) * size
-    spare = first + size - 1
-    kind = 4 * (links[3::4] != EMPTY)
+    spare = 4 * first + width
+    far = np.add(np.minimum(padded.view("<u2"), width), 4 * first[:, None]).reshape(-1)
+    kind = (links[3::4] != EMPTY).view(np.uint8) << 2
     unseen = np.ones(count * size, bool)
-    queue = np.repeat(4 * spare, size)  # per row, the dart by which each vertex was reached
+    queue = np.repeat(spare, size)  # per row, the dart by which each vertex was reached
     queue[first] = 4 * first + (rows == ~0).argmax(axis=1)
-    unseen[spare] = unseen[queue[first] >> 2] = False
+    unseen[spare >> 2] = unseen[queue[first] >> 2] = False
     end = first + 1
-    old = np.empty((count, size - 1, 4), np.intp)
-    for position in range(size - 1):
+    order = np.empty((size - 1, 4, count), np.intp)
+    for position, darts in enumerate(order):
         entry = queue[position::size]
-        darts = _CLOCKWISE.take(kind.take(entry >> 2) + (entry & 3), axis=0)
-        darts += (entry & ~3)[:, None]
-        old[:, position] = darts
-        far = links.take(darts.T[1:]).view(np.uint16)
-        for dart in np.minimum(far, width) + 4 * first:
-            vertex = dart >> 2
-            fresh = unseen.take(vertex)
-            unseen[vertex] = False
-            queue[end] = np.where(fresh, dart, 4 * spare)
-            end += fresh
-    order = old.reshape(count, width)
-    new = np.zeros(len(links), DART)
-    new[order] = np.arange(width, dtype=DART)
-    far = links.take(order)
-    moved = new.take(np.maximum(far, 0) + 4 * first[:, None])
-    return np.where(far < 0, far, moved), new.reshape(count, width + 4)[:, :width]
-
-
-def canonical(rows: Rows) -> Rows:
-    """The canonical form of each row."""
-    return in_chunks(lambda chunk: renumber(chunk)[0], rows)
+        np.add(_TURNS.take(kind.take(entry >> 2) + (entry & 3), axis=1), entry, out=darts)
+        if position < size - 2:
+            ahead = far.take(darts[1:])
+            for dart, vertex in zip(ahead, ahead >> 2, strict=True):
+                queue[end] = dart  # written over by the next one, unless its vertex is new
+                end += unseen.take(vertex)
+                unseen[vertex] = False
+            queue[end] = spare
+    order = order.reshape(width, count)
+    new = links.copy()
+    new[order] = np.arange(width, dtype=DART)[:, None]
+    renamed = np.where(links < 0, links, new.take(far))
+    return np.ascontiguousarray(renamed.take(order).T), new.reshape(count, -1)[:, :width]
 
 
 def keys(rows: Rows) -> Rows:
     """Each row as one sortable value."""
     return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * DART.itemsize}").reshape(-1)
-
-
-def distinct(rows: Rows) -> tuple[Rows, Rows]:
-    """The different rows in sorted order, and where each given row stands among them."""
-    order = keys(rows).argsort()
-    starts = np.ones(len(rows), bool)
-    for start in range(1, len(rows), CHUNK):
-        run = keys(rows[order[start - 1 : start + CHUNK]])
-        starts[start : start + CHUNK] = run[1:] != run[:-1]
-    place = np.empty(len(rows), np.int32)
-    place[order] = starts.cumsum() - 1
-    return rows[order[starts]], place
 
 
 def regions(rows: Rows, legs: int) -> Rows:
