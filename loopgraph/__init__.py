@@ -15,12 +15,21 @@ __version__ = "0.1.0"
 
 # Names that are imported on first use, because their modules are slow to load.
 _LAZY = {
-    "Expansion": "loopgraph.algebra.expansion",
-    "Point": "loopgraph.algebra.point",
-    "draw": "loopgraph.drawing",
-    "tikz": "loopgraph.drawing",
-    "random_point": "loopgraph.algebra.point",
+    "Expansion": "algebra.expansion",
+    "Point": "algebra.point",
+    "audit": "checks.audit",
+    "beta_0": "physics",
+    "draw": "drawing",
+    "helicity_point": "physics",
+    "maximal_cut": "physics",
+    "random_point": "algebra.point",
+    "read": "formats",
+    "read_point": "formats",
+    "self_energy": "physics",
+    "tikz": "drawing",
+    "write": "formats",
 }
+_MODULES = {"feynman": "feynman", "paper": "algebra.paper"}
 
 __all__ = [
     "Diagram",
@@ -37,13 +46,15 @@ __all__ = [
     "sew",
     "show_progress",
 ]
-__all__ += list(_LAZY)
+__all__ += [*_LAZY, *_MODULES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"loopgraph.{_MODULES[name]}")
     if name not in _LAZY:
         raise AttributeError(f"module 'loopgraph' has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name]), name)
+    return getattr(import_module(f"loopgraph.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -58,15 +58,16 @@ class Actions(Pictured):
 
         return evaluate(self._terms(), point, method, modulus)
 
-    def expand(self, *, on_shell: bool | None = None) -> Expansion:
+    def expand(self, *, on_shell: bool | None = None, executor: Any = None) -> Expansion:
         """The exact numerator of each denominator, in dot products and d.
 
         `on_shell` says whether to use k_i^2 = 0 and e_i.k_i = 0. By default a sum does so if it
-        was made with ``on_shell=True``.
+        was made with ``on_shell=True``. `executor` is a `concurrent.futures.Executor` or a Dask
+        client. For a result too large to hold, use `loopgraph.write`.
         """
         from loopgraph.algebra.expansion import expand
 
-        return expand(self._terms(), on_shell)
+        return expand(self._terms(), on_shell, executor)
 
     def to_sympy(self, *, on_shell: bool | None = None, average: bool = True) -> sympy.Expr:
         """A sympy expression in dot products and d that equals `evaluate`.

@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import glob
 import os
 import secrets
 import shutil
@@ -23,6 +24,13 @@ def check_writable(path: PathLike) -> Path:
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: no permission")
     return path
+
+
+def discard_drafts(path: Path) -> None:
+    """Delete what a killed `whole_file` left of its attempts at `path`."""
+    path = path.resolve()
+    for draft in path.parent.glob(f".{glob.escape(path.name[:100])}.{'[0-9a-f]' * 8}.part"):
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import prod
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,7 @@ from loopgraph.algebra.point import Array, Point
 from loopgraph.errors import PoleError
 from loopgraph.graphs.routing import labellings
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.jobs import results
 from loopgraph.progress import track
 
 if TYPE_CHECKING:
@@ -179,8 +180,18 @@ def prepare(terms: Terms, on_shell: bool | None) -> tuple[Signature, list[Group]
     return signature, groups
 
 
-def expand(terms: Terms, on_shell: bool | None = None) -> Expansion:
+def expand(terms: Terms, on_shell: bool | None = None, executor: Any = None) -> Expansion:
     """Expand a sum, or some diagrams with the same legs and loops."""
     signature, groups = prepare(terms, on_shell)
-    found = ((g.denominator, numerator(g, signature.on_shell)) for g in track(groups, "expanding"))
-    return Expansion(signature, {over: poly for over, poly in found if not poly.is_zero()})
+    if executor is None:
+        found = [numerator(group, signature.on_shell) for group in track(groups, "expanding")]
+    else:  # python-flint's polynomials do not pickle, so they travel as text
+        work = partial(_numerator_text, signature.on_shell)
+        with results(work, groups, name="expansion", executor=executor) as texts:
+            found = [flint.fmpq_mpoly(text, signature.ring.rationals) for text in texts]
+    pairs = zip(groups, found, strict=True)
+    return Expansion(signature, {g.denominator: poly for g, poly in pairs if not poly.is_zero()})
+
+
+def _numerator_text(on_shell: bool, group: Group) -> str:
+    return str(numerator(group, on_shell))

@@ -9,6 +9,7 @@ import click
 
 from loopgraph.cli.options import Command, stacked
 from loopgraph.errors import InputError
+from loopgraph.files import discard_drafts
 
 _options = stacked(
     click.option(
@@ -41,6 +42,8 @@ def with_workers(command: Command) -> Command:
         output = rest["output"]
         if work_dir is None and output is not None and (output.is_file() or not output.exists()):
             work_dir = output.with_name(output.name + ".pieces")
+        if work_dir is not None and output is not None and work_dir.is_dir():
+            discard_drafts(output)
         workers: AbstractContextManager[Any] = (
             connect(scheduler) if scheduler else local_workers(jobs) if jobs > 1 else nullcontext()
         )

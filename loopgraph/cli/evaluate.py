@@ -1,0 +1,73 @@
+"""``loopgraph evaluate``."""
+
+from pathlib import Path
+
+import click
+
+from loopgraph.cli.options import opened, output_option, with_sum
+from loopgraph.errors import InputError
+from loopgraph.graphs.sums import DiagramSum
+
+
+@click.command()
+@with_sum
+@click.option(
+    "--point", "path", metavar="FILE", help="A JSON point file. [default: a random point]"
+)
+@click.option("--helicity", metavar="SIGNS", help="A random on-shell point, such as ++--.")
+@click.option("--seed", type=int, help="Chooses the random point. [default: 0]")
+@click.option("--dimension", type=int, help="Length of the random point's vectors.")
+@click.option("--method", type=click.Choice(["currents", "diagrams"]), help="[default: the faster]")
+@click.option("--modulus", type=int, metavar="PRIME", help="Compute modulo this prime.")
+@click.option("--float", "rounded", is_flag=True, help="Print an exact value as a decimal.")
+@output_option
+def evaluate(
+    total: DiagramSum,
+    path: str | None,
+    helicity: str | None,
+    seed: int | None,
+    dimension: int | None,
+    method: str | None,
+    modulus: int | None,
+    rounded: bool,
+    output: Path | None,
+) -> None:
+    """Evaluate at a point; the value is the last line printed.
+
+    A random point is printed first, in the form that --point reads.
+
+    \b
+    Examples:
+      loopgraph evaluate --loops 2 --legs 4 --seed 7
+      loopgraph evaluate --loops 1 --legs 4 --on-shell --helicity ++--
+      loopgraph evaluate --loops 1 --legs cbg --kernel --point point.json
+      loopgraph evaluate --loops 2 --legs 8 --modulus 2147483647
+    """
+    from loopgraph.algebra.point import random_point
+    from loopgraph.formats import read_point, write
+
+    if rounded and modulus is not None:
+        raise InputError("give either --float or --modulus, not both")
+    if path is not None:
+        if (helicity, seed, dimension) != (None, None, None):
+            raise InputError(
+                "--point fixes the point: leave out --helicity, --seed and --dimension"
+            )
+        point = read_point(path, total.legs)
+    elif helicity is not None:
+        from loopgraph.physics import helicity_point
+
+        if len(helicity) != total.legs:
+            raise InputError(f"--helicity {helicity} needs one sign for each of {total.legs} legs")
+        point = helicity_point(helicity, total.loops, seed=seed or 0, dimension=dimension)
+    else:
+        dimension = 4 if dimension is None else dimension
+        point = random_point(total.loops, total.word, seed=seed or 0, dimension=dimension)
+    try:
+        value = total.evaluate(point, method, modulus=modulus)
+    except InputError as error:
+        raise InputError(f"{path}: {error}" if path else error) from None
+    with opened(output) as out:
+        if path is None:
+            write(point, out, "json")
+        print(str(float(value) if rounded and point.exact else value).strip("()"), file=out)
