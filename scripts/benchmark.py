@@ -1,0 +1,221 @@
+"""Reproduce every figure of docs/benchmarks.md, as Markdown tables.
+
+    pip install '.[benchmark]'
+    python scripts/benchmark.py              # every section
+    python scripts/benchmark.py generation   # or only some
+
+Each timing runs in a new process, so that no cache is warm. It exits 1 if two results differ.
+"""
+
+import argparse
+import multiprocessing
+import os
+import platform
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import benchmark_drawing
+import benchmark_peers as peers
+import numpy as np
+
+import loopgraph as lg
+from loopgraph.algebra.expansion import prepare
+
+Rows = Iterator[tuple[object, ...]]
+
+
+def fresh(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def best(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Of three fresh calls, the result whose first entry, the time, is least."""
+    return min((fresh(function, *arguments) for _ in range(3)), key=lambda result: result[0])
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - start, result
+
+
+def same(what: str, *values: object) -> None:
+    if any(value != values[0] for value in values):
+        sys.exit(f"{what} differ: {values}")
+
+
+def megabytes(usage: resource.struct_rusage) -> int:
+    return usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _generate(loops: int, legs: int) -> tuple[float, int, int]:
+    start, count = time.perf_counter(), 0
+    for diagram in lg.kernel(loops, legs):
+        _, _ = diagram.weight, diagram.sign
+        count += 1
+    return time.perf_counter() - start, count, megabytes(resource.getrusage(resource.RUSAGE_SELF))
+
+
+def generation() -> Rows:
+    yield (
+        "loops, legs",
+        "diagrams",
+        "loopgraph",
+        "peers' graphs",
+        "FORM",
+        "FeynGraph",
+        "FORM / ours",
+    )
+    for size in [(2, 6), (3, 5), (4, 3), (5, 2)]:
+        ours, count, _ = best(_generate, *size)
+        form, graphs, total = best(peers.form_generation, *size)
+        feyn, feyn_graphs, feyn_total, planar = fresh(peers.feyngraph_generation, *size)
+        same(f"the peers' graphs at {size}", (graphs, total), (feyn_graphs, feyn_total))
+        weights = sum(diagram.weight for diagram in lg.kernel(*size, weights="feynman"))
+        same(f"the planar symmetry factors at {size}", planar, weights)
+        times = (f"{seconds:.2f} s" for seconds in (form, feyn))
+        yield size, count, f"{ours:.3f} s", graphs, *times, f"{form / ours:.1f}"
+
+
+def scaling() -> Rows:
+    yield "loops, legs", "diagrams", "time per diagram", "peak memory"
+    for size in [(4, 2), (4, 3), (5, 2), (5, 3)]:
+        seconds, count, memory = best(_generate, *size)
+        yield size, count, f"{seconds / count * 1e6:.1f} µs", f"{memory} MB"
+
+
+def _expand(loops: int, legs: int) -> tuple[float, int, int]:
+    _ = lg.Expansion  # loaded before the clock starts, as FORM is
+    seconds, found = timed(lg.kernel(loops, legs).expand)
+    signature, groups = prepare(lg.kernel(loops, legs), None)
+    values = range(2, 2 + len(signature.ring.names))
+    numerators = (found.numerators.get(group.denominator) for group in groups)
+    check = sum(place * poly(*values) for place, poly in enumerate(numerators, 1) if poly)
+    return seconds, found.terms, int(check)
+
+
+def expansion() -> Rows:
+    yield "kernel", "terms", "loopgraph", "FORM", "FORM / ours"
+    for size in [(2, 4), (3, 3), (2, 5)]:
+        ours, *result = best(_expand, *size)
+        signature, groups = prepare(lg.kernel(*size), None)
+        values = {name: value for value, name in enumerate(signature.ring.names, 2)}
+        form, *form_result = peers.form_expansion(groups, values)
+        same(f"the terms and values at {size}", result, form_result)
+        yield size, result[0], f"{ours:.2f} s", f"{form:.1f} s", f"{form / ours:.1f}"
+
+
+def _write(loops: int, legs: int, name: str) -> tuple[object, ...]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        command = [sys.executable, "-m", "loopgraph", "integrand", "--on-shell", "--jobs", "2"]
+        command += ["--loops", str(loops), "--legs", str(legs), "-o", str(path)]
+        seconds, done = timed(lambda: subprocess.run(command, capture_output=True, check=True))
+        size = path.stat().st_size / 1e6
+    memory = megabytes(resource.getrusage(resource.RUSAGE_CHILDREN))
+    summary = done.stderr.decode().rpartition(": ")[2].strip()
+    return (loops, legs), summary, f"{size:,.0f} MB", f"{seconds:.0f} s", f"{memory} MB"
+
+
+def files() -> Rows:
+    yield "loops, legs", "written", "file", "time", "largest process"
+    for job in [(2, 4, "out.txt"), (2, 5, "out.txt"), (3, 4, "out.json")]:
+        yield fresh(_write, *job)
+
+
+def _rounded(point: lg.Point) -> lg.Point:
+    groups = point.momenta, point.polarizations, point.loop_momenta
+    return lg.Point(*([vector.astype(float) for vector in group] for group in groups))
+
+
+def _evaluate(loops: int, legs: int, kind: str, method: str = "currents") -> tuple[float, Any]:
+    point, total = lg.random_point(loops, legs), lg.integrand(loops, legs)
+    lg.integrand(0, 3).evaluate(lg.random_point(0, 3))  # loads the modules
+    point = _rounded(point) if kind == "floats" else point
+    modulus = 2**61 - 1 if kind == "prime" else None
+    return timed(lambda: total.evaluate(point, method, modulus=modulus))
+
+
+def _batch() -> tuple[float, Any]:
+    normal = np.random.default_rng(0).normal
+    point = lg.Point(*(normal(size=(1000, count, 4)) for count in (3, 4, 2)))
+    return timed(lg.integrand(2, 4).evaluate, point)
+
+
+def evaluation() -> Rows:
+    kinds = "floats", "prime", "exact"
+    yield "loops, legs", "method", *kinds
+    for size in [(1, 20), (2, 6), (2, 10), (3, 6)]:
+        yield size, "currents", *(f"{best(_evaluate, *size, kind)[0]:.2f} s" for kind in kinds)
+    slow = [fresh(_evaluate, 2, 6, kind, "diagrams") for kind in kinds]
+    same("the two methods", slow[-1][1], _evaluate(2, 6, "exact")[1])
+    yield (2, 6), "diagrams", *(f"{seconds:.0f} s" for seconds, _ in slow)
+    yield (2, 4), "currents, batch of 1,000", f"{best(_batch)[0]:.2f} ms a point", "", ""
+
+
+def growth() -> Rows:
+    yield "loops", "legs n", "times in floats", "fit"
+    for loops, legs in [(0, [16, 24, 32, 48]), (1, [16, 24, 32, 48]), (2, [12, 16, 24, 32])]:
+        times = [best(_evaluate, loops, n, "floats")[0] for n in legs]
+        power = np.polyfit(np.log(legs), np.log(times), 1)[0]
+        yield loops, legs, ", ".join(f"{t:.2f}" for t in times) + " s", f"n^{power:.1f}"
+
+
+def precision() -> Rows:
+    yield "loops, legs", "median relative error", "worst of 20 points"
+    for size in [(0, 8), (1, 4), (1, 12), (2, 4), (2, 8)]:
+        total, errors = lg.integrand(*size), []
+        for seed in range(20):
+            point = lg.random_point(*size, seed=seed)
+            groups = point.momenta, point.polarizations, point.loop_momenta
+            # Dividing by 7 makes the input round, as real input does. The value scales simply.
+            scaled = lg.Point(*([v.astype(float) / 7 for v in group] for group in groups))
+            exact = total.evaluate(point) * 7 ** (4 * size[0]) / 7**4
+            errors.append(abs(total.evaluate(scaled) / float(exact) - 1))
+        yield size, f"{statistics.median(errors):.0e}", f"{max(errors):.0e}"
+
+
+def _audit(loops: int, legs: int, kind: str) -> tuple[float, bool]:
+    return timed(lambda: lg.audit(getattr(lg, kind)(loops, legs)).ok)
+
+
+def others() -> Rows:
+    yield "job", "time"
+    for job in [(2, 4, "kernel"), (2, 4, "integrand"), (3, 3, "kernel")]:
+        seconds, ok = fresh(_audit, *job)
+        same(f"the audit's two sides at {job}", ok, True)
+        yield f"audit of the {job[:2]} {job[2]}", f"{seconds:.1f} s"
+    drawn = fresh(benchmark_drawing.measure)
+    yield f"{drawn['diagrams']} topologies of {drawn['sum']} to PDF", f"{drawn['seconds']:.1f} s"
+
+
+def main() -> None:
+    every = generation, scaling, expansion, files, evaluation, growth, precision, others
+    sections = {section.__name__: section for section in every}
+    parser = argparse.ArgumentParser(description="Print the tables of docs/benchmarks.md.")
+    parser.add_argument("names", nargs="*", metavar="SECTION", help=", ".join(sections))
+    names = parser.parse_args().names or list(sections)
+    if unknown := set(names) - set(sections):
+        parser.error(f"unknown sections {sorted(unknown)}: choose from {', '.join(sections)}")
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for name in names:
+        print(f"\n## {name}\n")
+        for number, row in enumerate(sections[name]()):
+            print("|", " | ".join(str(cell).strip("[]") for cell in row), "|", flush=True)
+            if not number:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()
