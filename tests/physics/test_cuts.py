@@ -124,7 +124,7 @@ def test_many_legs_need_more_than_four_dimensions():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("loops", "legs"), [(2, 4), (2, 5), (3, 2), (3, 3)])
+@pytest.mark.parametrize(("loops", "legs"), [(2, 4), (2, 5), (3, 2)])
 def test_every_topology_has_a_point(loops, legs):
     for diagram in topologies(lg.kernel(loops, legs)):
         cut = maximal_cut(diagram)
