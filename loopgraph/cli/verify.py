@@ -1,0 +1,74 @@
+"""``loopgraph verify``."""
+
+from pathlib import Path
+
+import click
+
+from loopgraph.cli.options import _legs, _limit, opened, output_option
+from loopgraph.errors import InputError
+from loopgraph.graphs import size
+
+
+@click.command()
+@click.option(
+    "--seed", type=click.IntRange(0), default=0, show_default=True, help="Chooses the points."
+)
+@click.option(
+    "--full",
+    is_flag=True,
+    help="Also compare graphs with currents up to 7, 5 and 3 legs at 1, 2 and 3 loops.",
+)
+@click.option("--loops", "-L", type=int, help="With --legs: compare the routes at this size only.")
+@click.option(
+    "--legs",
+    "-n",
+    type=_legs,
+    metavar="N|WORD",
+    help="Number of gluons, or for the kernel alone a word over g, b, c such as cbg.",
+)
+@click.option(
+    "--limit",
+    type=_limit,
+    default=str(size.LIMIT),
+    metavar="N|none",
+    show_default=True,
+    help="Refuse a --loops and --legs estimated at more diagrams than this.",
+)
+@output_option
+def verify(
+    seed: int,
+    full: bool,
+    loops: int | None,
+    legs: int | str | None,
+    limit: int | None,
+    output: Path | None,
+) -> None:
+    """Run the algebra and physics checks, one line each.
+
+    Graphs, transfer matrices and currents are compared exactly at seeded points, and then with
+    published results. The last line is the verdict; the exit status is 1 if a check fails.
+
+    \b
+    Examples:
+      loopgraph verify
+      loopgraph verify --full --seed 7 -o checks.txt
+      loopgraph verify --loops 2 --legs 3
+    """
+    if (loops is None) != (legs is None):
+        raise InputError("--loops and --legs name one size: give both or neither")
+    if full and loops is not None:
+        raise InputError("--full has its own sizes: leave out --full, or --loops and --legs")
+
+    from loopgraph.checks.identities import routes
+    from loopgraph.checks.verify import all_checks, report
+
+    if loops is None or legs is None:
+        checks = all_checks(seed, full)
+    else:
+        checks = routes(seed, loops, legs, limit)
+    with opened(output) as out:
+        passed = report(checks, out)
+    if not passed:
+        if output is not None:
+            click.echo(f"A check failed: see {output}.", err=True)
+        raise click.exceptions.Exit(1)
