@@ -37,7 +37,7 @@ def _condition(text: str) -> Callable[[Diagram], bool]:
     match = re.fullmatch(r"\s*(\w+)\s*(!?=)\s*([+-]?\d+(?:/0*[1-9]\d*)?)\s*", text)
     if not match or match[1] not in _QUANTITIES:
         raise click.BadParameter(
-            f"{text!r} is not NAME=NUMBER or NAME!=NUMBER, with a name from {', '.join(_QUANTITIES)}"
+            f"{text!r} is not NAME=NUMBER or NAME!=NUMBER; the names are {', '.join(_QUANTITIES)}"
         )
     quantity, wanted, value = _QUANTITIES[match[1]], match[2] == "=", Fraction(match[3])
     return lambda diagram: (quantity(diagram) == value) == wanted

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil, sqrt
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
@@ -22,10 +22,11 @@ from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
 
 VIEWS = ("plain", "audit", "sewing", "history")
-MOST_PICTURES = 50_000
-PAGES_ON_ONE_SHEET = 8
+MOST_PICTURES = 50_000  # in one file
+PICTURES_ON_ONE_SHEET, STRIPS_ON_ONE_SHEET = 240, 48
 
-Drawable = Diagram | nx.MultiGraph | Step | DiagramSum | Iterable[Diagram | nx.MultiGraph | Step]
+Single: TypeAlias = Diagram | nx.MultiGraph | Step
+Drawable: TypeAlias = Single | DiagramSum | Iterable[Single]
 Selection = int | slice | Iterable[int] | Callable[[Any], object] | None
 
 
@@ -86,8 +87,9 @@ class Contents:
         if self.in_strips and options.columns is not None:
             raise InputError("columns does not apply to sewings and histories: each is one row")
         self.columns = options.columns or (1 if self.in_strips else 3 if options.momenta else 4)
-        rows = 5 if self.in_strips else ceil(1.5 * self.columns)
-        self.per_page = self.columns * rows
+        self.per_page = 4 if self.in_strips else self.columns * (self.columns + 1)
+        if len(self.entries) <= 1.5 * self.per_page:  # not worth a second page
+            self.per_page = len(self.entries)
         self.pages = ceil(len(self.entries) / self.per_page)
         if (options.page or 1) > self.pages:
             raise InputError(f"no page {options.page}: the pages run from 1 to {self.pages}")
@@ -95,7 +97,8 @@ class Contents:
     @property
     def fits_one_sheet(self) -> bool:
         """Whether `sheet` shows all that was asked for."""
-        return self.options.page is not None or self.pages <= PAGES_ON_ONE_SHEET
+        most = STRIPS_ON_ONE_SHEET if self.in_strips else PICTURES_ON_ONE_SHEET
+        return self.options.page is not None or self.pages == 1 or len(self.entries) <= most
 
     def sheet(self) -> Page:
         """Everything on one sheet if it fits, and otherwise one page that says which it is."""
@@ -126,13 +129,12 @@ class Contents:
         for index, diagram in track(self._listed(), "sorting", len(self.chosen)):
             group = groups.setdefault(diagram.shape if self.options.topologies else index, [])
             if self.in_strips and not group:
-                if self.view == "sewing":
-                    strips += [_Strip((step,), group) for step in diagram.sewings]
-                else:
-                    strips += [_Strip(route, group) for route in steps.routes(diagram.history)]
+                singly = self.view == "sewing"
+                runs = [(s,) for s in diagram.sewings] if singly else steps.routes(diagram.history)
+                if not runs:
+                    raise InputError(f"there is no sewing to draw: none gives {diagram!r}")
+                strips += [_Strip(run, group) for run in runs]
             group.append(index)
-        if self.in_strips and not strips:
-            raise InputError("there is no sewing to draw: no diagram here has a loop that is sewn")
         return strips or list(groups.values())
 
     def _listed(self) -> Iterable[tuple[int, Diagram]]:

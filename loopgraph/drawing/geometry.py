@@ -20,14 +20,18 @@ def offsets(points: Array, tails: Array, heads: Array) -> tuple[Array, Array]:
 
 def crosses(points: Array, tails: Array, heads: Array) -> bool:
     """Whether two segments without a common end meet. `tails` and `heads` index `points`."""
-    start, span = points[tails, None], (points[heads] - points[tails])[:, None]
-    seen = (points - start) / span  # in the frame where the segment runs from 0 to 1
-    one, other = seen[:, tails], seen[:, heads]
-    reaches = (np.maximum(one.real, other.real) >= 0) & (np.minimum(one.real, other.real) <= 1)
-    straddles = (one.imag * other.imag <= 0) & reaches
-    i, j = np.nonzero(straddles & straddles.T)
+    middles, reach = (points[tails] + points[heads]) / 2, np.abs(points[heads] - points[tails]) / 2
+    i, j = np.nonzero(np.abs(middles[:, None] - middles) <= reach[:, None] + reach)
     apart = (tails[i] != tails[j]) & (tails[i] != heads[j])
-    return bool((apart & (heads[i] != tails[j]) & (heads[i] != heads[j])).any())
+    apart &= (heads[i] != tails[j]) & (heads[i] != heads[j])
+    i, j = i[apart], j[apart]
+
+    def straddles(one: Array, other: Array) -> Array:
+        start, span = points[tails[one]], points[heads[one]] - points[tails[one]]
+        sides = ((points[np.array([tails[other], heads[other]])] - start) * span.conj()).imag
+        return sides[0] * sides[1] <= 0
+
+    return bool((straddles(i, j) & straddles(j, i)).any())
 
 
 def distances_along(path: Array) -> Array:
@@ -38,7 +42,9 @@ def distances_along(path: Array) -> Array:
 def frames(path: Array, distances: Array) -> tuple[Array, Array]:
     """The points and unit tangents of a polyline, at these distances from its start."""
     marks = distances_along(path)
-    tangents = np.interp(distances, marks, np.gradient(path, marks, edge_order=1 + (len(path) > 2)))
+    tangents = np.interp(
+        distances, marks, np.gradient(path, marks, edge_order=2 if len(path) > 2 else 1)
+    )
     return np.interp(distances, marks, path), tangents / np.abs(tangents)
 
 

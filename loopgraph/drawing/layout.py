@@ -56,7 +56,44 @@ def layout(shape: Shape) -> Layout:
     mesh = Mesh(skeleton)
     start = mesh.tutte()
     points = relax(mesh, Wishes(skeleton, mesh, start), start)
-    points = points - points.mean()
-    curves = {dart: geometry.rounded(points[path], 8) for dart, path in mesh.paths.items()}
+    points = (points - points.mean()) * _upright(skeleton, points)
+    curves = {dart: geometry.rounded(points[path], 6) for dart, path in mesh.paths.items()}
+    if _tangled(shape, curves):  # rounding off is the one move that was not checked yet
+        curves = {dart: points[path] for dart, path in mesh.paths.items()}
     faces = tuple(mesh.boundary(shape.legs + face) for face in range(shape.loops))
     return Layout(points[: len(shape.darts)], curves, faces)
+
+
+def _upright(skeleton: Skeleton, points: Array) -> complex:
+    """The turn, by 45 degrees at most, that makes the main axes horizontal or vertical."""
+    shape, far = skeleton.shape, skeleton.far
+    ends = [(d, far[d]) for d in shape.line_darts[shape.legs :] if not shape.in_loop(d)]
+    inserted = {block for entry in skeleton.across for block in skeleton.inserted(entry)}
+    for block in (block for block in skeleton.blocks if block not in inserted):
+        if len(block.sides) == 2:
+            ends += [(block.sides[0][0], block.sides[1][0])] * 2
+        elif skeleton.is_polygon(block):
+            ends += [(dart, far[dart]) for dart in block.outline]
+    if not ends or shape.legs == 2:
+        return 1
+    axes = np.diff(points[np.array(ends) >> 2])[:, 0]
+    turns = -np.angle(axes**4) / 4
+    turns = np.concatenate([turns, -turns[np.abs(turns) > np.pi / 4 - 1e-3]])
+    angles = np.angle(axes) + turns[:, None]
+    level = np.exp(40 * (np.cos(4 * angles) - 1)) * (1 + 0.02 * np.cos(2 * angles))
+    merits = level @ np.abs(axes) - np.abs(turns) + 1e-3 * turns
+    return complex(np.exp(1j * turns[merits.round(6).argmax()]))
+
+
+def _tangled(shape: Shape, curves: dict[int, Array]) -> bool:
+    """Whether curves cross, or leave some vertex in another order than its darts."""
+    lines = [curves[dart] for dart in shape.line_darts]
+    points, ends = np.unique(
+        np.concatenate([np.column_stack([line[:-1], line[1:]]) for line in lines]),
+        return_inverse=True,
+    )
+    for darts in shape.darts:
+        rays = np.array([curves[dart][1] - curves[dart][0] for dart in darts])
+        if (np.angle(np.roll(rays, 1) / rays) % (2 * np.pi)).sum() > 3 * np.pi:
+            return True
+    return geometry.crosses(points, *ends.reshape(-1, 2).T)

@@ -3,9 +3,12 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
 
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.skeleton import Skeleton
+from loopgraph.errors import TooLargeError
 
 
 def leg_angles(legs: int) -> Array:
@@ -61,33 +64,52 @@ class Mesh:
         return darts
 
     def tutte(self) -> Array:
-        """Pin the legs to a circle, and put every other point at the mean of its neighbours.
+        """Pin the legs to a circle, and put every other point at a mean of its neighbours.
 
-        Each region is first filled with a ring of extra points and a hub, which makes the map a
-        triangulation with no double edge. By Tutte's theorem the result has no crossing.
+        By the theorem of Tutte and Floater, no triangle folds over, whatever the positive weights
+        of the means. Equal weights shrink nested loops exponentially, so weight is moved to the
+        neighbours that have most room until all triangles are far larger than rounding errors.
         """
-        legs = self.shape.legs
-        angles = leg_angles(legs)
-        between = range(self.size, self.size + legs)  # on the circle, before each leg
-        edges = list(zip(self.tails[: self.drawn], self.heads[: self.drawn], strict=True))
-        count = between.stop
+        legs, triangles = self.shape.legs, np.array(self._triangles())
+        rows, columns = (
+            triangles.repeat(2, axis=1).ravel(),
+            triangles[:, [1, 2, 0, 2, 0, 1]].ravel(),
+        )
+        own = np.arange(rows.max() + 1)
+        pinned = np.zeros(len(own), complex)
+        angles = np.append(leg_angles(legs), leg_angles(legs) + np.pi / legs)
+        pinned[[*self.tips, *range(self.size, self.size + legs)]] = np.exp(1j * angles)
+        places = np.append(own, rows), np.append(own, columns)
+        shares = np.ones(len(rows))
+        for _ in range(200):
+            shares /= np.bincount(rows, shares)[rows]
+            entries = np.append(np.ones(len(own), complex), -shares * (pinned[rows] == 0))
+            points = spsolve(csc_array((entries, places)), pinned)
+            a, b, c = points[triangles.T]
+            areas = ((b - a) * (c - a).conj()).imag / 2
+            if areas.min() > 1e-10:
+                break
+            room = areas.clip(1e-24).repeat(6)
+            shares *= (room * (np.bincount(rows, room) / np.bincount(rows))[columns]) ** 0.05
+        if not areas.min() > 1e-14:
+            raise TooLargeError("too large to draw: the loops are nested too deeply")
+        return points[: self.size]
+
+    def _triangles(self) -> list[tuple[int, int, int]]:
+        """Each region, cut into clockwise triangles by a ring of extra points round a hub.
+
+        The ring avoids double edges. The first extra points lie on the circle, before each leg.
+        """
+        legs, triangles = self.shape.legs, []
+        count = self.size + legs
         for region in range(legs + self.shape.loops):
             border = [point for dart in self.boundary(region) for point in self.paths[dart][:-1]]
             if region < legs:
-                border += [self.tips[region - 1], between[region], self.tips[region]]
+                border += [self.tips[region - 1], self.size + region, self.tips[region]]
             hub = count + len(border)
             ring = range(count, hub)
             for i, point in enumerate(ring):
-                edges += [(point, other) for other in (border[i], border[i - 1], ring[i - 1], hub)]
+                triangles += [(border[i - 1], border[i], point), (ring[i - 1], point, hub)]
+                triangles.append((border[i - 1], point, ring[i - 1]))
             count = hub + 1
-        matrix = np.zeros((count, count))
-        matrix[tuple(np.transpose(edges))] = -1
-        matrix += matrix.T
-        matrix -= np.diag(matrix.sum(axis=1))
-        pinned = [*self.tips, *between]
-        matrix[pinned] = 0
-        matrix[pinned, pinned] = 1
-        wanted = np.zeros((count, 2))
-        circle = np.concatenate([angles, angles + np.pi / legs])
-        wanted[pinned] = np.transpose([np.cos(circle), np.sin(circle)])
-        return np.linalg.solve(matrix, wanted)[: self.size] @ [1, 1j]
+        return triangles

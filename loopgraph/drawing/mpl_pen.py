@@ -16,7 +16,7 @@ from loopgraph.drawing.scene import Path, Scene, font
 from loopgraph.drawing.sheet import Page
 
 DPI = 200
-MOST_PIXELS = 20_000  # along one side of a PNG
+MOST_PIXELS, LONGEST_SIDE = 60_000_000, 30_000  # of a PNG
 
 # No Type 3 fonts, which journals refuse, and nothing that differs from one run to the next.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "loopgraph", "savefig.bbox": "standard"}
@@ -97,14 +97,16 @@ def paint(page: Page, ax: Axes) -> None:
 def figure(page: Page) -> Figure:
     """A new figure of the size of a page."""
     inches = (page.high - page.low) * page.scale / 72
-    new = DiagramFigure(figsize=(inches.real, inches.imag), facecolor="white", layout="none")
+    new = DiagramFigure(figsize=(inches.real, inches.imag), facecolor="white")
+    new.set_layout_engine("none")
     paint(page, new.add_axes((0, 0, 1, 1)))
     return new
 
 
 def save(drawn: Figure, stream: IO[Any], kind: str, dpi: float = DPI) -> None:
     """Write a figure as ``png``, ``svg`` or ``pdf``."""
-    dpi = min(dpi, MOST_PIXELS / max(drawn.get_size_inches()))
+    inches = drawn.get_size_inches()
+    dpi = min(dpi, LONGEST_SIDE / inches.max(), np.sqrt(MOST_PIXELS / inches.prod()))
     with mpl.rc_context(_SETTINGS):
         drawn.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
 

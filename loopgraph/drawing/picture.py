@@ -14,7 +14,7 @@ from loopgraph.graphs.diagram import Diagram, Line
 
 UNIT = 40.0  # the side of a one-loop box, in points
 SHADES = ("#e3eef9", "#f7c98b")  # of faces with loop value 0 and 1
-LARGEST_LOOP, BAND = "#8fcfa8", 7.5
+LARGEST_LOOP, BAND = "#a9dcbb", 7.5
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Look:
 
 def picture(diagram: Diagram, look: Look) -> Scene:
     """The diagram with its legs labelled. It is enlarged until any momentum labels fit."""
-    lines, scale = diagram.lines, UNIT * (1.5 if look.momenta else 1)
+    lines, scale = diagram.lines, UNIT * (1.5 if look.momenta else 1.2 if look.audit else 1)
     while scale < 50 * UNIT:
         placed = layout(diagram.shape).times(scale * look.turn)
         curves = directed_curves(diagram, placed)
@@ -101,7 +101,7 @@ def _leg_labels(diagram: Diagram, placed: Layout, look: Look) -> list[Text]:
         direction = (tip - vertex) / abs(tip - vertex)
         name = look.names[leg] if look.names else str(leg + 1)
         text = Text(name, 10, look.colours.get(leg, INK), math=not name.isdigit())
-        texts.append(text.beyond(tip + 3 * direction, direction))
+        texts.append(text.beyond(tip + 2.2 * direction, direction))
     return texts
 
 

@@ -3,6 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import spsolve
 
 from loopgraph.drawing.geometry import Array, crosses, offsets
 from loopgraph.drawing.mesh import Mesh
@@ -29,20 +32,17 @@ class _Problem:
 
     def __init__(self, mesh: Mesh, wishes: Wishes) -> None:
         self.mesh = mesh
-        self.forms = np.array(wishes.equal + wishes.at_least)
-        self.one_sided = np.arange(len(self.forms)) >= len(wishes.equal)
-        self.gaps = np.array(wishes.gaps)
-        count = len(mesh.tails)
-        slopes = self.forms[:, :count] - 1j * self.forms[:, count:-1]
+        forms, count = np.array(wishes.equal + wishes.at_least), len(mesh.tails)
+        self.forms, self.gaps = csr_array(forms), csr_array(np.array(wishes.gaps))
+        self.one_sided = np.arange(len(forms)) >= len(wishes.equal)
+        slopes = forms[:, :count] + 1j * forms[:, count:-1]
         self.rows, self.segments = np.nonzero(slopes)
         self.slopes = slopes[self.rows, self.segments]
         # Points that are neighbours along the lines cannot be far apart, and are not asked to be.
         tails, heads = mesh.tails[: mesh.drawn], mesh.heads[: mesh.drawn]
-        apart = np.where(np.eye(mesh.size), 0, np.inf)
-        apart[tails, heads] = apart[heads, tails] = wishes.lengths[: mesh.drawn]
-        for middle in range(mesh.size):
-            np.minimum(apart, apart[:, middle, None] + apart[middle], out=apart)
-        room = np.minimum(0.55 * np.minimum(apart[:, tails], apart[:, heads]), ROOM)
+        lines = csr_array((wishes.lengths[: mesh.drawn], (tails, heads)), (mesh.size, mesh.size))
+        apart = dijkstra(lines, directed=False)
+        room = np.minimum(0.5 * np.minimum(apart[:, tails], apart[:, heads]), ROOM)
         room[mesh.tips] *= 1.5  # for the labels of the legs
         point, segment = np.nonzero(room)
         self.room = room[point, segment]
@@ -71,26 +71,33 @@ class _Problem:
             return None
         return None if crosses(points, mesh.tails[: mesh.drawn], mesh.heads[: mesh.drawn]) else new
 
-    def normal_equations(self, state: _State) -> tuple[Array, Array, Array]:
-        """J^T J, J^T r, and a damping matrix that measures how much a step deforms segments."""
-        mesh, count = self.mesh, len(self.forms)
-        slopes = np.zeros((count + len(state.close), mesh.size), complex)
-        idle = self.one_sided & (state.misses == 0)
-        entries = (self.slopes * np.exp(-state.logs)[self.segments]).conj()
-        np.add.at(slopes, (self.rows, mesh.heads[self.segments]), entries)
-        np.add.at(slopes, (self.rows, mesh.tails[self.segments]), -entries)
-        push = PUSH / state.offsets.conj()
-        shares = np.array([np.ones(len(push)), state.along - 1, -state.along])
-        slopes[np.arange(count, len(slopes)), self.near[:, state.close]] = push * shares
-        used = np.concatenate([~idle, np.ones(len(push), bool)])
-        jacobian = slopes[used].view(float)
-        springs = np.zeros((mesh.size, mesh.size))
-        springs[mesh.tails, mesh.heads] = -np.exp(-2 * state.logs.real)
-        springs += springs.T
-        damping = np.zeros((2 * mesh.size, 2 * mesh.size))
-        damping[::2, ::2] = damping[1::2, 1::2] = springs + np.diag(1e-3 - springs.sum(axis=1))
-        misses = np.concatenate([state.misses, state.pushes])[used]
-        return jacobian.T @ jacobian, jacobian.T @ misses, damping
+    def step(self, state: _State, caution: float) -> Array:
+        """The move that the linearised problem suggests, with a cost for deforming any segment.
+
+        A slope is held as a complex number: the derivative by x, plus i times that by y.
+        """
+        mesh, shrink = self.mesh, np.exp(-state.logs).conj()
+        misses = np.concatenate([state.misses, state.pushes])
+        active = ~self.one_sided | (state.misses < 0)
+        # Each segment also wishes to keep its length and its direction.
+        own = np.arange(len(shrink))
+        rows = np.concatenate([self.rows, len(misses) + 2 * own, len(misses) + 2 * own + 1])
+        segments = np.concatenate([self.segments, own, own])
+        damping = np.repeat([1, 1j], len(own)) * np.sqrt(caution)
+        slopes = np.append(self.slopes * active[self.rows], damping) * shrink[segments]
+        push, pushed = PUSH / state.offsets.conj(), len(state.misses) + np.arange(len(state.close))
+        slopes = np.concatenate(
+            [slopes, -slopes, push, push * (state.along - 1), -push * state.along]
+        )
+        rows = np.concatenate([rows, rows, pushed, pushed, pushed])
+        points = np.concatenate(
+            [mesh.heads[segments], mesh.tails[segments], *self.near[:, state.close]]
+        )
+        kept = (points > 0) & (slopes != 0)  # the first vertex stays put
+        places = (2 * points[kept, None] - [2, 1]).ravel(), rows[kept].repeat(2)
+        misses = np.append(misses, np.zeros(2 * len(own)))
+        matrix = csr_array((slopes[kept].view(float), places), (2 * mesh.size - 2, len(misses)))
+        return -np.append(0, spsolve(matrix @ matrix.T, matrix @ misses).view(complex))
 
 
 def relax(mesh: Mesh, wishes: Wishes, start: Array) -> Array:
@@ -99,16 +106,15 @@ def relax(mesh: Mesh, wishes: Wishes, start: Array) -> Array:
     state = problem.state(start, np.log(start[mesh.heads] - start[mesh.tails]))
     caution = 10.0
     for _ in range(MOST_STEPS):
-        curvature, gradient, damping = problem.normal_equations(state)
-        better = None
-        while better is None and caution < 1e7:
-            step = -np.linalg.solve(curvature + caution * damping, gradient).view(complex)
-            better = problem.moved(state, step) or problem.moved(state, step / 3)
-            caution *= 10 if better is None else 0.3
+        step = problem.step(state, caution)
+        better = problem.moved(state, step) or problem.moved(state, step / 3)
         if better is None:
-            break
-        settled = caution < 0.1 and state.energy - better.energy < 1e-3 * state.energy + 1e-5
-        state, caution = better, max(caution, 1e-3)
+            caution *= 10
+            if caution > 1e7:
+                break
+            continue
+        settled = caution < 0.3 and state.energy - better.energy < 1e-3 * state.energy + 1e-5
+        state, caution = better, max(0.3 * caution, 1e-3)
         if settled:
             break
     return state.points

@@ -52,9 +52,10 @@ class Text:
     def beyond(self, point: complex, direction: complex) -> Text:
         """The text moved next to a point, on the side that a unit vector points to."""
         half = self.half
-        # The nearest spot of a box with round ends, whose outward normal there is -direction.
+        # A round label would touch the point at `radius`. A long one slides along its length.
         radius = min(half.real, half.imag)
-        slide = (half.real - radius) * float(np.clip(3 * direction.real, -1, 1))
+        x, y = np.clip([3 * direction.real, 3 * direction.imag], -1, 1)
+        slide = complex((half.real - radius) * x, (half.imag - radius) * y)
         corner = 1 + 0.8 * abs(direction.real * direction.imag)
         return replace(self, at=point + slide + corner * radius * direction)
 
@@ -66,7 +67,10 @@ class Text:
 
 def font(size: float) -> FontProperties:
     """A serif font that comes with matplotlib."""
-    return FontProperties(family=["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix")
+    families = ["STIXGeneral", "DejaVu Sans"]
+    return FontProperties(
+        family=families, style="normal", weight=400, size=size, math_fontfamily="stix"
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -55,9 +55,9 @@ def table(rows: Sequence[Sequence[Panel]], gap: float) -> Scene:
         left = 0.0
         for (scene, _, caption), width in zip(row, columns, strict=False):
             whole.add(scene, complex(left + width / 2, top - height / 2))
-            whole.add(caption, complex(left + width / 2, top - height - 5))
+            whole.add(caption, complex(left + width / 2, top - height - 7))
             left += width + gap
-        top -= height + 18 + max((c.size().imag for *_, c in row if c.texts), default=0)
+        top -= height + 20 + max((c.size().imag for *_, c in row if c.texts), default=0)
     return whole
 
 

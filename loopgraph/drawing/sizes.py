@@ -9,8 +9,9 @@ from loopgraph.drawing.skeleton import Block, Skeleton
 
 LEG = 0.8
 TREE_LINE = 0.85
+PARALLEL = 1.25  # either line of a narrow face with two sides
 STUB = 0.6  # a line next to an insertion
-BUBBLE = 0.38  # the radius of a one-loop insertion
+LOOP, BUBBLE, SNAIL = 0.56, 0.38, 0.36  # the radius of one loop: alone, inserted, or hanging
 TIP = 2 * pi / 3  # the angle inside a round block, at a vertex that it shares with another
 
 
@@ -44,15 +45,33 @@ class Sizes:
         parts = [1.0 if len(run) == 1 else STUB]
         for dart in run[:-1]:
             width = sum(self._width[block] for block in self.skeleton.inserted(links[dart]))
-            extra = 0 if width else 0.3  # a snail takes up none of the line, but spreads over it
+            extra = 0 if width else 0.25  # a snail takes up none of the line, but spreads over it
             parts[-1] += extra
             parts += [width, STUB + extra]
         return parts
+
+    def spread(self, strand: int) -> list[float]:
+        """`parts` at the ideal length of the strand: the lines take up the slack."""
+        parts = self.parts(strand)
+        scale = self.length[strand] / sum(parts)
+        if scale < 1:
+            return [scale * part for part in parts]
+        slack = (self.length[strand] - sum(parts)) / len(parts[::2])
+        return [part if i % 2 else part + slack for i, part in enumerate(parts)]
 
     def tip(self, block: Block) -> float:
         """The angle inside a round block where things are attached: pi for a true circle."""
         attached = (self.skeleton.turned(side[0]) for side in block.sides)
         return TIP if any(dart in self.skeleton.block_of for dart in attached) else pi
+
+    def _claims(self, block: Block, need: dict[int, float]) -> dict[int, float]:
+        """How much of the outline each strand asks for: more if a long face lies under it."""
+        claim, far = dict[int, float](), self.skeleton.far
+        for face in block.faces:
+            outer = [far[dart] for dart in face if far[dart] in block.outline]
+            own, whole = (sum(need[dart] for dart in darts) for darts in (outer, face))
+            claim |= {dart: need[dart] * max(1, 0.8 * (whole - own) / own) for dart in outer}
+        return claim
 
     def _measure(self, block: Block, inserted: bool) -> None:
         skeleton, sides = self.skeleton, block.sides
@@ -63,17 +82,27 @@ class Sizes:
         self.length.update(need)
         if skeleton.is_polygon(block):
             return
-        radius = (BUBBLE if inserted or len(sides) == 1 else 0.58) * self._loops[block] ** 0.58
+        for dart in (
+            d for face in block.faces if len(face) == 2 < len(block.outline) for d in face
+        ):
+            roomy = max(need[dart], PARALLEL)
+            for end in (dart, skeleton.far[dart]):
+                need[end] = self.length[end] = roomy
+        radius = SNAIL if len(sides) == 1 else BUBBLE if inserted else LOOP
+        radius *= self._loops[block] ** 0.58
         inner = [need[d] for d in need if {d, skeleton.far[d]}.isdisjoint(block.outline)]
         spans = [sum(need[dart] for dart in side) for side in sides]
         total = 2 * pi - len(sides) * (pi - self.tip(block)) * (len(sides) == 2)
         shares = [span**0.5 if len(sides) > 2 else 1.0 for span in spans]
         angles = [total * share / sum(shares) for share in shares]
         crowded = max(0.92 * span / angle for span, angle in zip(spans, angles, strict=True))
-        crowded *= 1.3 if len(sides) == 1 and held else 1  # a drop bends in part of its length only
+        crowded *= (
+            1.45 if len(sides) == 1 and held else 1
+        )  # a drop bends in part of its length only
         radius = max(radius * (2 * pi / total) ** 0.8, crowded, 0.5 * max(inner, default=0))
-        for side, span, angle in zip(sides, spans, angles, strict=True):
+        claim = self._claims(block, need)
+        for side, angle in zip(sides, angles, strict=True):
             for dart in side:
-                self.turning[dart] = angle * need[dart] / span
+                self.turning[dart] = angle * claim[dart] / sum(claim[other] for other in side)
                 self.length[dart] = self.length[skeleton.far[dart]] = radius * self.turning[dart]
         self._width[block] = 0 if len(sides) == 1 else radius * (2 if total == 2 * pi else 1.73)

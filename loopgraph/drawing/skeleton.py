@@ -106,7 +106,7 @@ class Skeleton:
 
     def _block(self, darts: list[int]) -> Block:
         def walk(start: int) -> list[int]:
-            cycle, dart = [], start
+            cycle, dart = list[int](), start
             while not cycle or dart != start:
                 cycle.append(dart)
                 dart = self.turned(self.far[dart], -1)

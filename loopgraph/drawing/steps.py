@@ -42,10 +42,7 @@ def stages(step: Step, look: Look) -> list[Panel]:
         rf"({','.join(map(str, part))})" if part[1:] else str(part[0])
         for part in step.division.parts
     ]
-    toward = _directions(step.grafted) * _grafted_turn(step)
-    cut = 2 + len(step.division.comb)
-    turn = _turn(_directions(step.parent), [toward[0], toward[1:cut].mean(), *toward[cut:]])
-    scene = picture(step.parent, replace(look, names=names, turn=turn, momenta=False))
+    scene = picture(step.parent, replace(look, names=names, turn=_turns(step)[0], momenta=False))
     parent = Panel(scene, [Text("lower kernel")])
     return [parent, _arrow("graft"), grafted, _arrow("sew", step), _sewn(step, look)]
 
@@ -62,31 +59,43 @@ def strip(route: Sequence[Step], look: Look) -> list[Panel]:
     return panels
 
 
-def _directions(diagram: Diagram) -> Array:
-    curves = layout(diagram.shape).curves
-    spans = np.diff([curves[dart] for dart in diagram.shape.line_darts[: diagram.legs]])[:, 0]
-    return spans / np.abs(spans)
+def _tips(diagram: Diagram, darts: Iterable[int]) -> Array:
+    """The far ends of some lines, measured from their mean."""
+    tips = np.array([layout(diagram.shape).curves[dart][-1] for dart in darts])
+    return tips - tips.mean()
 
 
-def _turn(directions: Array, wanted: Sequence[complex] | Array) -> complex:
-    """The quarter turn that best points some legs the way that they point in the next picture."""
-    overlap = np.vdot(directions, wanted)
-    return max((1, 1j, -1, -1j), key=lambda turn: round((overlap / turn).real, 3))
+def _turns(step: Step) -> tuple[complex, complex]:
+    """How to turn the lower kernel and the grafted stage, so that they face like the result."""
+    grafted, legs = step.grafted, step.grafted.shape.line_darts[: step.grafted.legs]
+    order = step.division.comb + step.division.rest
+    sewn = _tips(step.child, (step.child.shape.line_darts[leg - 1] for leg in order))
+    to_child = np.exp(1j * np.angle(np.vdot(_tips(grafted, legs[2:]), sewn)))
+    if not step.parent.loops:
+        return to_child, to_child
+    stem = (
+        grafted.shape.links[_spine(grafted, legs[1], len(step.comb))[-1]] if step.comb else legs[1]
+    )
+    own = _tips(step.parent, step.parent.shape.line_darts[: step.parent.legs])
+    kept = _tips(grafted, [legs[0], stem, *legs[2 + len(step.division.comb) :]])
+    to_grafted = np.exp(1j * np.angle(np.vdot(own, kept)))
+    upright = max((1, 1j, -1, -1j), key=lambda turn: round((to_grafted * to_child / turn).real, 3))
+    return upright, upright / to_grafted
 
 
-def _grafted_turn(step: Step) -> complex:
-    order = np.array(step.division.comb + step.division.rest)
-    return _turn(_directions(step.grafted)[2:], _directions(step.child)[order - 1])
+def _spine(diagram: Diagram, a: int, vertices: int) -> list[int]:
+    """The dart by which the spine leaves each vertex of a comb, given the dart of leg a."""
+    shape, spine = diagram.shape, []
+    for _ in range(vertices):
+        spine.append(shape.darts[a >> 2][a % 4 - 1])
+        a = shape.links[spine[-1]]
+    return spine
 
 
 def _comb_colours(diagram: Diagram, a: int, vertices: int) -> dict[int, str]:
-    """The lines of a comb, from the dart of leg a. The spine goes on by the dart before it."""
-    shape, colours = diagram.shape, {}
-    for _ in range(vertices):
-        darts = shape.darts[a >> 2]
-        colours |= {shape.line_of[dart]: COMB for dart in darts}
-        a = shape.links[darts[a % 4 - 1]]
-    return colours
+    shape = diagram.shape
+    darts = (dart for onward in _spine(diagram, a, vertices) for dart in shape.darts[onward >> 2])
+    return {shape.line_of[dart]: COMB for dart in darts}
 
 
 def _grafted(step: Step, look: Look) -> Panel:
@@ -96,7 +105,7 @@ def _grafted(step: Step, look: Look) -> Panel:
         look,
         names=[str(name) for name in step.division.ordered_set],
         colours=colours | {0: NEW_LINE, 1: NEW_LINE},
-        turn=_grafted_turn(step),
+        turn=_turns(step)[1],
         momenta=False,  # they are routed for legs 1, 2, ..., which have other names here
     )
     name = "comb grafted" if step.comb else "empty comb"
@@ -117,7 +126,8 @@ def _arrow(verb: str, step: Step | None = None) -> Panel:
     """An arrow. That of a sewing shows its division, and its factor 1 / (L - r) if it has one."""
     texts = [Text(verb, 9, GREY, at=8j)]
     if step is not None:
-        texts.append(Text(str(step.division), 9, GREY, math=True, at=-9j))
+        division = str(step.division).replace("|", r"\mid ")
+        texts.append(Text(division, 9, GREY, math=True, at=-9j))
         if step.r < step.loops:
             factor = rf"\times {Fraction(1, step.loops - step.r)}"
             texts.append(Text(factor, 9, GREY, math=True, at=-21j))

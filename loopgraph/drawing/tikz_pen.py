@@ -55,7 +55,7 @@ def escaped(text: str) -> str:
 def _letter(letter: str) -> str:
     if letter in _SPELLED or (letter.isascii() and letter.isprintable()):
         return _SPELLED.get(letter, letter)
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if not (base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS):
         raise InputError(f"plain pdflatex cannot print {letter!r}: leave it out of the title")
     return f"\\{_ACCENTS[marks[0]]}{{{base}}}"

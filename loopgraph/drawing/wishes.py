@@ -17,10 +17,11 @@ from loopgraph.drawing.mesh import Mesh, leg_angles
 from loopgraph.drawing.sizes import Sizes
 from loopgraph.drawing.skeleton import Block, Skeleton
 
-STIFF, FIRM, SOFT, FAINT = 6.0, 2.0, 0.6, 0.15
+STIFF, FIRM, SOFT, FAINT = 9.0, 2.0, 0.6, 0.15
 NARROWEST = radians(44)  # the angle between two lines at a vertex that coils need
 LENS = radians(80)  # and the angle between two parallel lines
-# The heading along a drop: nearly straight from a tip of 76 degrees, round a circle, and back.
+DROP_TIP = radians(76)
+# The heading along a drop: nearly straight from its tip, round a circle, and back.
 DROP = (0, 0.16, 0.84, 1), (-2.48, -2.42, 2.42, 2.48)
 
 Pair = tuple[int, int]  # a segment with a direction, as its two points
@@ -102,28 +103,25 @@ class Wishes:
 
     def _strand(self, dart: int, heading: Callable[[float], float] = float) -> None:
         """Keep a strand evenly cut, and bent like `heading` on [0, 1]: by default, as an arc."""
-        skeleton, parts = self.skeleton, self.sizes.parts(dart)
-        scale = self.sizes.length[dart] / sum(parts)
-        pairs: list[Pair] = []
-        ideal: list[float] = []
-        for i, line in enumerate(skeleton.strands[dart]):
+        skeleton, parts = self.skeleton, self.sizes.spread(dart)
+        runs: list[list[Pair]] = []  # the segments of each line, and the chord of each insertion
+        for line in skeleton.strands[dart]:
             path = self.mesh.paths[line]
-            if i and parts[2 * i - 1]:
-                pairs.append((pairs[-1][1], path[0]))
-                ideal.append(parts[2 * i - 1])
-            pairs += pairwise(path)
-            ideal += [parts[2 * i] / (len(path) - 1)] * (len(path) - 1)
-        share = np.array(ideal) / sum(ideal)
+            if runs and runs[-1][-1][1] != path[0]:
+                runs.append([(runs[-1][-1][1], path[0])])
+            runs.append(list(pairwise(path)))
+        pairs, counts = [pair for run in runs for pair in run], [len(run) for run in runs]
+        ideal = np.repeat(np.divide([part for part in parts if part], counts), counts)
+        self.lengths[[self.mesh.segment[pair] for pair in pairs]] = ideal
+        share = ideal / ideal.sum()
         stretches = np.array([self._log_length(pair) for pair in pairs])
-        stretches[:, -1] = -np.log(scale * np.array(ideal))
-        self.lengths[[self.mesh.segment[pair] for pair in pairs]] = scale * np.array(ideal)
+        stretches[:, -1] = -np.log(ideal)
         self._stretch[dart] = stretch = share @ stretches
-        self._want(stretch, log(0.8 / max(scale, 1)), FIRM, at_least=True)
+        least = 0.8 * min(sum(self.sizes.parts(dart)) / ideal.sum(), 1)
+        self._want(stretch, log(least), FIRM, at_least=True)
         if len(pairs) == 1:
             return
-        for run in np.split(
-            stretches, [i for i, pair in enumerate(pairs) if i and pair[0] < self.mesh.tips.start]
-        ):
+        for run in np.split(stretches, np.cumsum(counts)[:-1]):
             self._want(run.mean(axis=0) - stretch, 0, FIRM)
             self.equal += list(STIFF * np.diff(run, axis=0))
         turns = np.array([self._angle(*neighbours, 0) for neighbours in pairwise(pairs)])
@@ -179,8 +177,7 @@ class Wishes:
             self._want(self._stretch[dart], 0, FIRM)
             begin += share
         for before, dart, attached in self._joints(block):
-            if not attached:
-                self._want(self._inner_angle(before, dart), pi, STIFF)
+            self._want(self._inner_angle(before, dart), DROP_TIP if attached else pi, STIFF)
 
     def _caps(self, block: Block) -> set[int]:
         """The strands of a polygon's outline that bulge, because another runs parallel to them."""
@@ -233,9 +230,11 @@ class Wishes:
             if others[0] not in skeleton.block_of:
                 for cap, sign in ((dart, 1), (before, -1)):
                     balance = balance + sign * (cap in caps) * self._turning[cap] / 2
-            self._want(balance, 0, FIRM)
+            self._want(balance, 0, STIFF if len(block.sides) == 1 else FIRM)
             if len(others) == 2 and not skeleton.shape.in_loop(others[0]):
-                self._want(self._corner[others[0]], pi if len(block.sides) == 1 else pi / 2, FIRM)
+                fork = pi / 2 if skeleton.is_polygon(block) else radians(70)
+                angle, weight = (pi, STIFF) if len(block.sides) == 1 else (fork, FIRM)
+                self._want(self._corner[others[0]], angle, weight)
 
     def _trees(self) -> None:
         shape = self.mesh.shape
@@ -247,8 +246,11 @@ class Wishes:
             if not any(map(shape.in_loop, darts)):
                 for dart in darts:
                     self._want(self._corner[dart], 2 * pi / len(darts), FIRM)
+        strays = []  # by how much each leg points anticlockwise of where it should
         for dart, angle in zip(shape.line_darts, leg_angles(shape.legs), strict=False):
             vertex, tip = self.mesh.paths[dart]
-            self._want(
-                self._angle(None, (vertex, tip), angle), angle, FIRM if shape.legs == 2 else FAINT
-            )
+            strays.append(self._angle(None, (vertex, tip), angle))
+            strays[-1][-1] -= angle
+            self._want(strays[-1], 0, FIRM if shape.legs == 2 else FAINT)
+        for before, stray in zip(np.roll(strays, 1, axis=0), strays, strict=True):
+            self._want(before - stray, -2 * pi / shape.legs, STIFF, at_least=True)  # legs fan out
