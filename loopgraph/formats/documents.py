@@ -25,6 +25,17 @@ DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
 # The closing quote is optional so that a file cut off in a string is scanned only once.
 _NO_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[^"\[\]{}]+', re.DOTALL)
 
+# Patterns for the last character before an error and the text after it.
+_SLIPS = {
+    r".```": "remove the Markdown fence (```)",
+    r".(//|/\*|#)": "JSON has no comments",
+    r".?,\s*[\]}]": "remove the comma before the closing bracket",
+    r".['\u2018\u201c\u201d]": 'use plain double quotes (")',
+    r".None": "write null, not None",
+    r"[0-9](/|[+-]?[0-9.]*[ij])": 'put quotes around a fraction or a complex number: "1/3", "1+2j"',
+    r"[0-9]\.[^0-9]|[^0-9][+-]?\.[0-9]": "a decimal point needs a digit on each side",
+}
+
 brief = reprlib.repr
 
 
@@ -58,13 +69,23 @@ def load(path: PathLike, limit: int | None, advice: str = "") -> dict[str, Any]:
             text, object_pairs_hook=_object, parse_float=str, parse_int=_integer, parse_constant=str
         )
     except json.JSONDecodeError as error:
-        cause = f"not valid JSON at line {error.lineno}, column {error.colno}"
-        if depths.size and depths[-1] > 0 and text.lstrip()[0] in "[{":
-            cause = f"the file is cut off, or a bracket or quote is not closed: {cause}"
-        raise InputError(f"{cause} ({error.msg.removesuffix(' at')})") from None
+        unclosed = depths.size > 0 and bool(depths[-1] > 0) and text.lstrip()[0] in "[{"
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON at {where}: {_cause(error, unclosed)}") from None
     if not isinstance(document, dict):
         raise InputError(f"expected one JSON object {{...}}, not {brief(document)}")
     return document
+
+
+def _cause(error: json.JSONDecodeError, unclosed: bool) -> str:
+    """What a person has most likely typed or lost, where the parser stopped."""
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos : error.pos + 200]
+    for pattern, cause in _SLIPS.items():
+        if re.match(pattern, (before or " ") + after, re.DOTALL):
+            return cause
+    if unclosed:
+        return "the file is cut off, or a bracket or a quote is not closed"
+    return error.msg.removesuffix(" at").removesuffix(" starting").lower()
 
 
 def _text(path: PathLike, limit: int | None, advice: str) -> str:
@@ -148,7 +169,9 @@ def flag(name: str, value: Any) -> bool:
 
 def number_text(value: Any) -> str:
     """A number as it was typed, without outer spaces and with a plain minus sign."""
-    if isinstance(value, bool) or not isinstance(value, int | str):
+    if value is None or isinstance(value, bool):
+        raise InputError(f"{json.dumps(value)} is not a number")
+    if not isinstance(value, int | str):
         raise InputError(f"{brief(value)} is not a number")
     text = str(value).strip().replace("\N{MINUS SIGN}", "-")
     if len(text) > LONGEST:

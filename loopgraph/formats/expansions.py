@@ -14,6 +14,7 @@ from loopgraph.algebra.expansion import Expansion, Signature
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located
+from loopgraph.formats.printing import printed
 from loopgraph.formats.streams import Layout
 from loopgraph.graphs.routing import forward
 from loopgraph.graphs.size import leg_word
@@ -45,7 +46,7 @@ class Json(Layout):
 
     def fraction(self, over: Denominator, poly: Poly) -> tuple[str, int]:
         powers = json.dumps({over.momentum_text(line): n for line, n in over.powers.items()})
-        return f'  {{"denominator": {powers}, "numerator": "{poly}"}}', len(poly)
+        return f'  {{"denominator": {powers}, "numerator": "{printed(poly)}"}}', len(poly)
 
     def footer(self, summary: str) -> str:
         return "\n ]\n}\n"

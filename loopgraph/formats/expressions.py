@@ -6,6 +6,7 @@ from functools import cached_property
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly, latex_dot
+from loopgraph.formats.printing import printed
 from loopgraph.formats.streams import Layout, column, respelled
 
 
@@ -20,7 +21,7 @@ class Expression(Layout):
     averages = True
 
     def fraction(self, over: Denominator, poly: Poly) -> tuple[str, int]:
-        signature, text = self.signature, column(str(poly))
+        signature, text = self.signature, column(printed(poly))
         maps = signature.labellings(self.average)
         copies = (
             self.copy(over.relabelled(labels), signature.renamed(text, labels), len(maps))

@@ -16,6 +16,7 @@ import flint
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.expansion import Signature
+from loopgraph.formats.printing import printed
 from loopgraph.graphs.routing import forward, momentum_names
 
 Line = tuple[int, int]
@@ -102,7 +103,7 @@ class Family:
 
     def integrals(self, over: Denominator, poly: Poly) -> Iterator[Integral]:
         """A fraction, without its `tree` propagators, as a sum of integrals."""
-        text = str(poly.compose(*self._images, ctx=self._ring))
+        text = printed(poly.compose(*self._images, ctx=self._ring))
         text = f"- {text[1:]}" if text[0] == "-" else f"+ {text}"
         text = text.replace(" + ", "* + ").replace(" - ", "* - ") + "*"  # ends every factor
         given = over.powers

@@ -49,8 +49,8 @@ def respelled(text: str, spelling: Mapping[str, str]) -> str:
 
 def column(text: str) -> str:
     """The text of a polynomial with one signed term on each line."""
-    start = f"  - {text[1:]}" if text[0] == "-" else f"  + {text}"
-    return start[:4] + start[4:].replace(" + ", "\n  + ").replace(" - ", "\n  - ")
+    text = text.replace(" + ", "\n  + ").replace(" - ", "\n  - ")
+    return f"  - {text[1:]}" if text[0] == "-" else f"  + {text}"
 
 
 @dataclass(frozen=True)

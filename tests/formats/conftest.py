@@ -1,6 +1,7 @@
 import io
 import re
 from fractions import Fraction
+from functools import cache
 
 import pytest
 
@@ -26,8 +27,10 @@ class Values:
             for number, vector in enumerate(group, 1)
             if vector is not None
         }
+        self.dot = cache(self._dot)
+        self.dots = {f"{a}_{b}": self.dot(a, b) for a in self.vectors for b in self.vectors}
 
-    def dot(self, one, other):
+    def _dot(self, one, other):
         """The product of two sums of vectors, such as ``l1+k1``."""
         return Fraction(self.point.dot(*(eval(v, {}, self.vectors) for v in (one, other))))
 
@@ -38,8 +41,9 @@ class Values:
     def __call__(self, text, **names):
         """The value of text in + - * / ^, numbers, d, a.b, invariants and `names`."""
         text = re.sub(r"([ekl]\d)\.([ekl]\d)", r"\1_\2", " ".join(text.split()))
-        scope = {f"{a}_{b}": self.dot(a, b) for a in self.vectors for b in self.vectors}
-        scope |= {name: self.invariant(name) for name in set(re.findall(r"\bs\d+", text))}
+        scope = self.dots | {
+            name: self.invariant(name) for name in set(re.findall(r"\bs\d+", text))
+        }
         scope |= {"d": self.point.dimension, "F": Fraction, **names}
         text = re.sub(r"\b(\d+)/", r"F(\1)/", text).replace("^", "**")
         return eval(text, scope)

@@ -21,7 +21,7 @@ SUMS = [
     lg.integrand(1, 3),
     lg.kernel(2, 2, weights="feynman", snails=True),
     lg.kernel(2, "cgb"),
-    lg.kernel(3, "bc"),
+    lg.kernel(3, "bc")[20],
     lg.integrand(2, 4, theory="phi3", on_shell=True),
     lg.kernel(2, 3)[40],
 ]

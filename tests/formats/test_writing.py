@@ -3,12 +3,15 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import loopgraph as lg
 from loopgraph.cli import cli
-from loopgraph.formats import read, streams, write
+from loopgraph.formats import printing, read, streams, write
 from loopgraph.formats.writing import FORMATS
 
 TOTAL = lg.kernel(2, 2)
@@ -55,13 +58,29 @@ def test_the_suffix_chooses_the_format(name, format, text_of, tmp_path):
 
 @pytest.mark.parametrize("format", ["text", "json", "pysecdec"])
 def test_the_output_is_the_same_however_it_ran(format, text_of, tmp_path, monkeypatch):
+    monkeypatch.setattr(printing, "_allowance", 10**6)
     whole = text_of(TOTAL, format)
+    monkeypatch.setattr(printing, "_allowance", 100)
     monkeypatch.setattr(streams, "PIECE", 500)
     with ThreadPoolExecutor(1) as pool:
         assert text_of(TOTAL, format, executor=pool) == whole
     assert text_of(TOTAL, format, folder=tmp_path / "pieces") == whole
     assert text_of(TOTAL.expand(), format) == whole.replace(repr(TOTAL), "an expansion")
     assert not list(tmp_path.iterdir())
+
+
+@settings(max_examples=100)
+@given(
+    st.dictionaries(
+        st.tuples(*[st.integers(0, 17) | st.just(0)] * 5),
+        st.tuples(st.integers().filter(bool) | st.sampled_from([1, -1, 11]), st.integers(1, 3)),
+        min_size=1,
+    )
+)
+def test_both_ways_to_print_agree(terms):
+    ring = flint.fmpq_mpoly_ctx.get(("e1.k1", "k1.k1", "k1.l1", "l1.l1", "d"), "lex")
+    poly = ring.from_dict({powers: flint.fmpq(*number) for powers, number in terms.items()})
+    assert printing._assembled(poly) == str(poly)
 
 
 def test_an_interrupted_run_keeps_the_old_file_and_resumes(expanded, text_of, tmp_path):
