@@ -28,18 +28,28 @@ def loop_values(rows: Rows, right: Rows, legs: int, loops: int) -> Rows:
     return ((shared != 1) & (corners > 0)).reshape(len(rows), loops).astype(np.int8)
 
 
-def embeddings(edges: list[Edge], legs: int) -> int:
+def embeddings(edges: list[Edge], corners: list[set[int]], legs: int) -> int:
     """1/S: the ways to order the lines at each vertex so that the graph lies in the disk.
 
     The automorphisms of the graph act freely on these, with one orbit for each distinct diagram,
     so the count is |Aut| times the flips. Nodes ~0, ~1, ... are the rim ends of the legs. The rim
-    is added as a cycle, which can be read in two directions.
+    is added as a cycle, which can be read in two directions. `corners` holds the regions at each
+    vertex, which show the two-vertex cuts: a closed curve through both passes two regions.
     """
     rim = [(~leg, ~((leg + 1) % legs)) for leg in range(legs)]
-    return _on_sphere(edges + rim) // 2
+    beyond_rim = -1
+    touched = dict(enumerate(corners))
+    touched |= {~leg: {leg, (leg + 1) % legs, beyond_rim} for leg in range(legs)}
+    joined = {ends for u, v in edges + rim for ends in ((u, v), (v, u))}
+    cuts = [
+        (u, v)
+        for u, v in combinations(touched, 2)
+        if (shared := len(touched[u] & touched[v])) > 2 or (shared == 2 and (u, v) not in joined)
+    ]
+    return _on_sphere(edges + rim, cuts) // 2
 
 
-def _on_sphere(edges: list[Edge]) -> int:
+def _on_sphere(edges: list[Edge], cuts: list[Edge]) -> int:
     """Count the embeddings of a bridgeless planar graph from its one- and two-vertex cuts."""
     edges = _smoothed(edges)
     nodes = Counter(node for edge in edges for node in edge)
@@ -48,13 +58,16 @@ def _on_sphere(edges: list[Edge]) -> int:
     for node in nodes:
         if nodes[node] == 4 and len(sides := list(_pieces(edges, {node}))) == 2:
             # Two lines from each side, which may not alternate: 4 of the 6 cyclic orders.
-            return 4 * prod(_on_sphere(side) for side in sides)
-    for pair in combinations(nodes, 2):
+            return 4 * prod(_on_sphere(side, cuts) for side in sides)
+    cuts = [(u, v) for u, v in cuts if u in nodes and v in nodes]
+    for pair in cuts:
         sides = list(_pieces(edges, set(pair)))
         large = [side for side in sides if len(side) > 1]
         if len(sides) > 2 or len(large) == 2:
             # The sides take any cyclic order, and each is embedded on its own.
-            return factorial(len(sides) - 1) * prod(_on_sphere([*side, pair]) for side in large)
+            others = [cut for cut in cuts if cut != pair]
+            inside = prod(_on_sphere([*side, pair], others) for side in large)
+            return factorial(len(sides) - 1) * inside
     return 2  # three-connected: one embedding and its mirror image (Whitney)
 
 
@@ -69,14 +82,17 @@ def _smoothed(edges: list[Edge]) -> list[Edge]:
 
 def _pieces(edges: Iterable[Edge], cut: set[int]) -> Iterator[list[Edge]]:
     """The groups of edges that hang together without passing through `cut`."""
-    rest = list(edges)
+    rest = dict(enumerate(edges))
+    at: dict[int, list[int]] = {}
+    for number, edge in rest.items():
+        for node in edge:
+            if node not in cut:
+                at.setdefault(node, []).append(number)
     while rest:
-        piece = [rest.pop()]
+        piece = [rest.popitem()[1]]
         for edge in piece:
             for node in edge:
-                if node not in cut and (more := [e for e in rest if node in e]):
-                    piece += more
-                    rest = [e for e in rest if node not in e]
+                piece += [rest.pop(number) for number in at.pop(node, ()) if number in rest]
         yield piece
 
 

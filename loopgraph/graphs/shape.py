@@ -115,7 +115,8 @@ class Shape:
     @cached_property
     def symmetry_factor(self) -> Fraction:
         """S = 1 / (|Aut| * flips)."""
-        return Fraction(1, factors.embeddings(self.edges, self.legs))
+        corners = [{self.right[dart] for dart in darts} for darts in self.darts]
+        return Fraction(1, factors.embeddings(self.edges, corners, self.legs))
 
     @cached_property
     def automorphisms(self) -> int:
