@@ -43,6 +43,3 @@ def polynomial(text: str) -> sympy.Expr:
         factors = map(_factor, term.lstrip("-").split("*"))
         terms.append(sympy.Mul(-1 if term[0] == "-" else 1, *factors))
     return sympy.Add(*terms)
-
-
-Dot = ScalarProduct  # TEMP

@@ -5,12 +5,12 @@ Exit status: 0 fine, 1 a check failed, 2 bad input, 130 interrupted.
 
 import os
 import sys
-from importlib import import_module
 from typing import Any
 
 import click
 
 from loopgraph import __version__
+from loopgraph.cli import audit, diagrams, draw, evaluate, integrand, integrate, verify
 from loopgraph.errors import InputError
 from loopgraph.progress import show_progress
 
@@ -55,9 +55,13 @@ def cli() -> None:
     """
 
 
-for _name in ("diagrams", "integrand", "evaluate", "audit", "verify", "draw", "integrate"):
-    if os.path.exists(f"{__path__[0]}/{_name}.py"):  # TEMP
-        cli.add_command(getattr(import_module(f"loopgraph.cli.{_name}"), _name))
+cli.add_command(diagrams.diagrams)
+cli.add_command(integrand.integrand)
+cli.add_command(evaluate.evaluate)
+cli.add_command(audit.audit)
+cli.add_command(verify.verify)
+cli.add_command(draw.draw)
+cli.add_command(integrate.integrate)
 
 
 def main() -> None:

@@ -16,14 +16,16 @@ from loopgraph.graphs import size, sums
 Command = Callable[..., None]
 
 
-def _legs(text: str) -> int | str:
+def parse_legs(text: str) -> int | str:
+    """A number of gluons, or else a word."""
     try:
         return int(text)
     except ValueError:
         return text
 
 
-def _limit(text: str) -> int | None:
+def parse_limit(text: str) -> int | None:
+    """A size limit such as 1e7, or ``none``."""
     try:
         return None if text.lower() == "none" else int(float(text))
     except (ValueError, OverflowError):
@@ -46,7 +48,7 @@ request_options = stacked(
     click.option(
         "--legs",
         "-n",
-        type=_legs,
+        type=parse_legs,
         required=True,
         metavar="N|WORD",
         help="Number of gluons; with --kernel also a word over g, b, c such as cbg.",
@@ -62,7 +64,7 @@ request_options = stacked(
     ),
     click.option(
         "--limit",
-        type=_limit,
+        type=parse_limit,
         default=str(size.LIMIT),
         metavar="N|none",
         show_default=True,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from loopgraph.cli.options import _legs, _limit, opened, output_option
+from loopgraph.cli.options import opened, output_option, parse_legs, parse_limit
 from loopgraph.errors import InputError
 from loopgraph.graphs import size
 
@@ -22,13 +22,13 @@ from loopgraph.graphs import size
 @click.option(
     "--legs",
     "-n",
-    type=_legs,
+    type=parse_legs,
     metavar="N|WORD",
     help="Number of gluons, or for the kernel alone a word over g, b, c such as cbg.",
 )
 @click.option(
     "--limit",
-    type=_limit,
+    type=parse_limit,
     default=str(size.LIMIT),
     metavar="N|none",
     show_default=True,
