@@ -17,6 +17,7 @@ from loopgraph.algebra.evaluation import Terms, signature_of
 from loopgraph.algebra.kinematics import Kinematics, at_point
 from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.point import Array, Point
+from loopgraph.algebra.printing import printed
 from loopgraph.errors import PoleError
 from loopgraph.graphs.routing import labellings
 from loopgraph.graphs.sums import DiagramSum
@@ -131,7 +132,7 @@ class Expansion:
         square = cache(lambda over, line: polynomial(str(signature.square(over, line))))
         terms = []
         for denominator, poly in track(self.numerators.items(), "converting"):
-            text = str(poly)
+            text = printed(poly)
             for labels in maps:
                 over = denominator.relabelled(labels)
                 lines = (square(over, line) ** -n for line, n in over.powers.items())
@@ -194,4 +195,4 @@ def expand(terms: Terms, on_shell: bool | None = None, executor: Any = None) -> 
 
 
 def _numerator_text(on_shell: bool, group: Group) -> str:
-    return str(numerator(group, on_shell))
+    return printed(numerator(group, on_shell))

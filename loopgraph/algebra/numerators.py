@@ -2,6 +2,7 @@
 
 from functools import cache, lru_cache
 from math import lcm
+from threading import get_ident
 
 import flint
 
@@ -46,15 +47,16 @@ def _balanced_sum(parts: list[Poly]) -> Poly:
     return parts[0] + parts[1] if len(parts) == 2 else parts[0]
 
 
-@lru_cache(maxsize=4)
-def _expander(word: str, loops: int, on_shell: bool) -> _Expander:
+@lru_cache(maxsize=16)
+def _expander(word: str, loops: int, on_shell: bool, thread: int) -> _Expander:
+    """One for each thread, since an expander numbers its vectors as it meets them."""
     return _Expander(dot_ring(word, loops, on_shell), len(word), loops)
 
 
 def numerator(group: Group, on_shell: bool) -> Poly:
     """The sum of sign * weight * numerator over a group, with rational coefficients."""
     first = group.members[0][0][0]
-    expander = _expander(first.word, first.loops, on_shell)
+    expander = _expander(first.word, first.loops, on_shell, get_ident())
     ring = expander.ring
     common = lcm(*(d.weight.denominator for diagrams, _ in group.members for d in diagrams))
     parts = []

@@ -11,10 +11,10 @@ import flint
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import DotRing, Poly
 from loopgraph.algebra.expansion import Expansion, Signature
+from loopgraph.algebra.printing import printed
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located
-from loopgraph.formats.printing import printed
 from loopgraph.formats.streams import Layout
 from loopgraph.graphs.routing import forward
 from loopgraph.graphs.size import leg_word

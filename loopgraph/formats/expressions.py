@@ -6,7 +6,7 @@ from functools import cached_property
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly, latex_dot
-from loopgraph.formats.printing import printed
+from loopgraph.algebra.printing import printed
 from loopgraph.formats.streams import Layout, column, respelled
 
 

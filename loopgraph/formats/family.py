@@ -16,7 +16,7 @@ import flint
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.expansion import Signature
-from loopgraph.formats.printing import printed
+from loopgraph.algebra.printing import printed
 from loopgraph.graphs.routing import forward, momentum_names
 
 Line = tuple[int, int]

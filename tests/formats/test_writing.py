@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import loopgraph as lg
+from loopgraph.algebra import printing
 from loopgraph.cli import cli
-from loopgraph.formats import printing, read, streams, write
+from loopgraph.formats import read, streams, write
 from loopgraph.formats.writing import FORMATS
 
 TOTAL = lg.kernel(2, 2)

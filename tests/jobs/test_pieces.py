@@ -1,5 +1,6 @@
 import errno
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -99,6 +100,16 @@ def test_expand_on_processes():
     total = lg.kernel(2, 2, weights="feynman")
     with local_workers(2) as pool:
         assert total.expand(executor=pool) == total.expand()
+
+
+def test_expand_on_threads():
+    total, interval = lg.kernel(2, "cgb"), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert total.expand(executor=pool) == total.expand()
+    finally:
+        sys.setswitchinterval(interval)
 
 
 def test_a_dead_worker_is_reported():
