@@ -18,6 +18,7 @@ _LAZY = {
     "Expansion": "algebra.expansion",
     "Point": "algebra.point",
     "audit": "checks.audit",
+    "audit_graph": "checks.audit",
     "beta_0": "physics",
     "draw": "drawing",
     "helicity_point": "physics",

@@ -5,6 +5,7 @@
     python scripts/benchmark.py generation   # or only some
 
 Each timing runs in a new process, so that no cache is warm. It exits 1 if two results differ.
+Sections import what they need themselves, so that the memory figures hold nothing else.
 """
 
 import argparse
@@ -22,12 +23,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import benchmark_drawing
-import benchmark_peers as peers
 import numpy as np
 
 import loopgraph as lg
-from loopgraph.algebra.expansion import prepare
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -67,6 +65,8 @@ def _generate(loops: int, legs: int) -> tuple[float, int, int]:
 
 
 def generation() -> Rows:
+    import benchmark_peers as peers
+
     yield (
         "loops, legs",
         "diagrams",
@@ -95,7 +95,8 @@ def scaling() -> Rows:
 
 
 def _expand(loops: int, legs: int) -> tuple[float, int, int]:
-    _ = lg.Expansion  # loaded before the clock starts, as FORM is
+    from loopgraph.algebra.expansion import prepare  # loaded before the clock starts, as FORM is
+
     seconds, found = timed(lg.kernel(loops, legs).expand)
     signature, groups = prepare(lg.kernel(loops, legs), None)
     values = range(2, 2 + len(signature.ring.names))
@@ -105,6 +106,10 @@ def _expand(loops: int, legs: int) -> tuple[float, int, int]:
 
 
 def expansion() -> Rows:
+    import benchmark_peers as peers
+
+    from loopgraph.algebra.expansion import prepare
+
     yield "kernel", "terms", "loopgraph", "FORM", "FORM / ours"
     for size in [(2, 4), (3, 3), (2, 5)]:
         ours, *result = best(_expand, *size)
@@ -190,6 +195,8 @@ def _audit(loops: int, legs: int, kind: str) -> tuple[float, bool]:
 
 
 def others() -> Rows:
+    import benchmark_drawing
+
     yield "job", "time"
     for job in [(2, 4, "kernel"), (2, 4, "integrand"), (3, 3, "kernel")]:
         seconds, ok = fresh(_audit, *job)

@@ -68,7 +68,8 @@ def refuse_if_large(request: Request, limit: int) -> None:
             amount = "at least" if smaller == request else "far more than"
             raise TooLargeError(
                 f"loops={request.loops} with {request.legs} legs has {amount} {int(estimate):,} "
-                f"Feynman graphs, and the limit is {limit:,}; pass a larger limit, or limit=None"
+                f"Feynman graphs, and the limit is {limit:,}. To go on anyway, raise it with "
+                "--limit (in Python: limit=N or None)"
             )
 
 

@@ -40,6 +40,12 @@ class Division:
         """The k parts: one for each leg of the lower kernel, in the order of those legs."""
         return (("b",), ("a", *self.comb), *((leg,) for leg in self.rest))
 
+    def turned(self, turn: int) -> "Division":
+        """Step 1: the same division of the ordered set that starts `turn` legs later."""
+        legs = len(self.comb) + len(self.rest)
+        comb, rest = ([(leg + turn - 1) % legs + 1 for leg in p] for p in (self.comb, self.rest))
+        return Division(tuple(comb), tuple(rest))
+
     def __str__(self) -> str:
         return "(" + "|".join(",".join(map(str, part)) for part in self.parts) + ")"
 
@@ -70,11 +76,9 @@ class Division:
 
 
 def divisions(legs: int) -> Iterator[Division]:
-    """Steps 1 and 2 of the recursion: the one k-division of each ordered set, for each k."""
-    for turn in range(legs):
-        word = tuple((turn + i) % legs + 1 for i in range(legs))
-        for cut in range(legs + 1):
-            yield Division(word[:cut], word[cut:])
+    """Step 2: the one k-division of (b, a, 1, ..., m) for each k."""
+    word = tuple(range(1, legs + 1))
+    return (Division(word[:cut], word[cut:]) for cut in range(legs + 1))
 
 
 def sew_rows(lower: Rows | None, division: Division, combs: tuple[Degrees, ...]) -> Rows:

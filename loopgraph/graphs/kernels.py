@@ -20,7 +20,7 @@ from loopgraph.graphs.combs import Degrees, comb_degrees, contact_degrees
 from loopgraph.graphs.divisions import Division, divisions, sew_rows
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import Rows
-from loopgraph.graphs.table import Table, add_up, product, unweighted
+from loopgraph.graphs.table import Table, add_rotations, add_up, product, unweighted
 from loopgraph.progress import track
 
 
@@ -49,11 +49,16 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True)
 class Kernel:
-    """A bare kernel, with a record of where each sewing went (-1: a dropped snail)."""
+    """A bare kernel, with a record of where each sewing went.
+
+    The sewings of `batches` are numbered through. Sewing s of the ordered set that is turned by t
+    gave row ``images[t, results[s]]``, unless ``results[s]`` is -1 for a dropped snail.
+    """
 
     table: Table
     batches: list[Batch]
     results: Rows
+    images: Rows
 
     def origins(self, shape: Shape) -> Iterator[Origin]:
         """The sewings that gave a shape."""
@@ -62,18 +67,22 @@ class Kernel:
             return
         sizes = (len(b.combs) * (1 if b.lower is None else len(b.lower)) for b in self.batches)
         starts = [0, *accumulate(sizes)]
-        for sewing in np.flatnonzero(self.results == index).tolist():
-            batch = bisect_right(starts, sewing) - 1
-            table, division, combs = self.batches[batch]
-            row, comb = divmod(sewing - starts[batch], len(combs))
-            legs, loops = len(division.parts), shape.loops - 1
-            lower = None if table is None else Shape(table.rows[row].tobytes(), legs, loops)
-            yield Origin(lower, division, combs[comb])
+        for turn, result in np.argwhere(self.images == index).tolist():
+            for sewing in np.flatnonzero(self.results == result).tolist():
+                batch = bisect_right(starts, sewing) - 1
+                table, division, combs = self.batches[batch]
+                row, comb = divmod(sewing - starts[batch], len(combs))
+                legs, loops = len(division.parts), shape.loops - 1
+                lower = None if table is None else Shape(table.rows[row].tobytes(), legs, loops)
+                yield Origin(lower, division.turned(turn), combs[comb])
 
 
 @cache
 def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
-    """Step 4: sum the sewings of every division, each with its factor 1/(L - r)."""
+    """Step 4: sum the sewings of every division, each with its factor 1/(L - r).
+
+    The ordered sets differ only in the names of the legs, so the first is sewn and then turned.
+    """
     batches = list(_batches(loops, legs, quartic, snails))
     steps = track(batches, f"sewing {loops} loops, {legs} legs")
     sewn, results = add_up(batch.sewn() for batch in steps)
@@ -88,7 +97,11 @@ def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
     scale = lcm(*range(1, loops + 1))
     numerators = sewn.numerators * (scale // (loops - r))
     table = Table(sewn.rows[keep], numerators[keep], sewn.denominator * scale).reduced()
-    return Kernel(table, batches, np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results])
+    results = np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results]
+    if loops == 1:  # the contact terms have made it cyclic already
+        return Kernel(table, batches, results, np.arange(len(table))[None])
+    table, images = add_rotations(table, legs)
+    return Kernel(table, batches, results, images)
 
 
 def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Batch]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import repeat
+from itertools import chain, repeat
 from math import log
 from numbers import Integral
 from typing import overload
@@ -93,8 +93,9 @@ class DiagramSum(Actions):
         )
 
     def __iter__(self) -> Iterator[Diagram]:
-        for start in range(0, len(self._table), CHUNK):
-            yield from self._on_shapes(start, start + CHUNK)
+        step = CHUNK // 4  # each shape becomes several diagrams
+        starts = range(0, len(self._table), step)
+        return chain.from_iterable(self._on_shapes(start, start + step) for start in starts)
 
     def __len__(self) -> int:
         return int(self._starts[-1])

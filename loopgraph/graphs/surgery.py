@@ -19,7 +19,7 @@ Rows = NDArray[Any]
 
 DART = np.dtype("<i2")
 EMPTY = -(2**15)
-CHUNK = 2048  # rows handled together: small enough to stay in the processor's cache
+CHUNK = 1024  # rows handled together: small enough to stay in the processor's cache
 
 # Column 4 * is_quartic + slot: how far from that slot the vertex's darts are, clockwise.
 _TURNS = np.array(
@@ -98,8 +98,9 @@ def renumber(rows: Rows) -> tuple[Rows, Rows]:
     order = order.reshape(width, count)
     new = links.copy()
     new[order] = np.arange(width, dtype=DART)[:, None]
-    renamed = np.where(links < 0, links, new.take(far))
-    return np.ascontiguousarray(renamed.take(order).T), new.reshape(count, -1)[:, :width]
+    renamed = new.take(far)
+    np.copyto(renamed, links, where=links < 0)
+    return renamed.take(order.T), new.reshape(count, -1)[:, :width]
 
 
 def keys(rows: Rows) -> Rows:

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from math import gcd, lcm, prod
 
 import numpy as np
 
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, DART, Rows, keys, renumber
+from loopgraph.graphs.surgery import CHUNK, DART, Rows, glue, in_chunks, keys, renumber
 
 
 @dataclass(frozen=True)
@@ -58,24 +59,67 @@ def product(glued: Rows, factors: Sequence[Table], scale: Fraction = Fraction(1)
     return Table(glued, numerators * scale.numerator, denominator)
 
 
+class _Catalogue:
+    """Numbers shapes in the order in which they are first met."""
+
+    def __init__(self) -> None:
+        self.met: dict[bytes, int] = {}
+
+    def numbers(self, rows: Rows) -> Rows:
+        """The number of each canonical row."""
+        met = self.met
+        return np.array([met.setdefault(code, len(met)) for code in keys(rows).tolist()], np.int32)
+
+    def rows(self, start: int = 0) -> Rows:
+        """The shapes from one number on."""
+        size = len(next(iter(self.met)))
+        codes = np.fromiter(islice(self.met, start, None), f"V{size}", len(self.met) - start)
+        return codes.view(DART).reshape(-1, size // DART.itemsize)
+
+    def finish(self) -> tuple[Rows, Rows]:
+        """The shapes in sorted order, and where each number went."""
+        rows = self.rows()
+        self.met.clear()
+        order = keys(rows).argsort()
+        return rows[order], order.argsort().astype(np.int32)
+
+
 def add_up(terms: Iterable[Table]) -> tuple[Table, Rows]:
     """Add the weights of equal shapes; also say which row of the sum each given row went to."""
-    met: dict[bytes, int] = {}  # each canonical row, numbered in order of first appearance
-    shares = []
-    for term in _regrouped(terms):
-        codes = keys(renumber(term.rows)[0]).tolist()
-        numbers = np.array([met.setdefault(code, len(met)) for code in codes], np.int32)
-        shares.append((numbers, term.numerators, term.denominator))
+    catalogue = _Catalogue()
+    shares = [
+        (catalogue.numbers(renumber(term.rows)[0]), term.numerators, term.denominator)
+        for term in _regrouped(terms)
+    ]
+    rows, place = catalogue.finish()
     denominator = lcm(*(below for _, _, below in shares))
-    total = np.zeros(len(met), np.int64)
+    total = np.zeros(len(rows), np.int64)
     for numbers, numerators, below in shares:
-        np.add.at(total, numbers, numerators * (denominator // below))
-    rows = np.fromiter(met, f"V{len(codes[0])}", len(met))
-    met.clear()
-    order = rows.argsort()
-    place = order.argsort().astype(np.int32)[np.concatenate([numbers for numbers, _, _ in shares])]
-    rows = rows[order].view(DART).reshape(len(order), -1)
-    return Table(rows, total[order], denominator).reduced(), place
+        np.add.at(total, place[numbers], numerators * (denominator // below))
+    given = np.concatenate([numbers for numbers, _, _ in shares])
+    return Table(rows, total, denominator).reduced(), place[given]
+
+
+def add_rotations(table: Table, legs: int) -> tuple[Table, Rows]:
+    """Add a sum's copies with leg i renamed i + t, for each turn t; also say where each row went.
+
+    Each shape is turned once, by one leg. Further turns follow from that map.
+    """
+    catalogue, onward = _Catalogue(), []
+    fresh, names = table.rows, [*range(1, legs), 0]
+    catalogue.numbers(fresh)
+    while len(fresh):
+        known = len(catalogue.met)
+        turned = in_chunks(lambda rows: renumber(glue([(rows, names)]))[0], fresh)
+        onward.append(catalogue.numbers(turned))
+        fresh = catalogue.rows(known)
+    rows, place = catalogue.finish()
+    turn, numbers = np.concatenate(onward), np.arange(len(table))
+    total, images = np.zeros(len(rows), np.int64), np.empty((legs, len(table)), np.int32)
+    for image in images:
+        image[:], numbers = place[numbers], turn[numbers]
+        total[image] += table.numerators
+    return Table(rows, total, table.denominator).reduced(), images
 
 
 def _regrouped(terms: Iterable[Table]) -> Iterator[Table]:
