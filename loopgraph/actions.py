@@ -21,7 +21,7 @@ class Pictured:
 
     __slots__ = ()
 
-    def _repr_svg_(self) -> str | None:
+    def _repr_svg_(self: Any) -> str | None:
         from loopgraph.drawing import preview
 
         return preview(self)

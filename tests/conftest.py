@@ -1,3 +1,4 @@
+import gc
 import json
 from pathlib import Path
 
@@ -22,3 +23,7 @@ def pytest_generate_tests(metafunc):
         if argument in metafunc.fixturenames:
             cases = [(described(row), row) for row in json.loads((DATA / name).read_text())]
             metafunc.parametrize(argument, cases, ids=[repr(total) for total, _ in cases])
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the collector need not walk all the collected tests again and again

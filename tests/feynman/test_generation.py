@@ -168,7 +168,7 @@ def test_bad_arguments_are_explained(arguments, options, message):
 @pytest.mark.parametrize("theory", ["ym", "gluon", "phi3"])
 @pytest.mark.parametrize(("loops", "legs"), [(10**9, 2), (1, 10**9), (5, 6)])
 def test_absurd_sizes_are_refused(loops, legs, theory):
-    with pytest.raises(TooLargeError, match=r"[\d,]+ Feynman graphs.*limit=None"):
+    with pytest.raises(TooLargeError, match=r"[\d,]+ Feynman graphs.*limit=N or None"):
         graphs(loops, legs, theory=theory)
 
 
