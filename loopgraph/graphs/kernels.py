@@ -85,18 +85,18 @@ def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
     """
     batches = list(_batches(loops, legs, quartic, snails))
     steps = track(batches, f"sewing {loops} loops, {legs} legs")
-    sewn, results = add_up(batch.sewn() for batch in steps)
+    table, results = add_up(batch.sewn() for batch in steps)
 
     def r_and_snail(rows: Rows) -> Rows:
         right = surgery.regions(rows, legs)
         r = factors.loop_values(rows, right, legs, loops).sum(axis=1)
         return np.stack([r, surgery.has_snail(rows, right)], axis=1)
 
-    r, snail = surgery.in_chunks(r_and_snail, sewn.rows).T
+    r, snail = surgery.in_chunks(r_and_snail, table.rows).T
     keep = (snail == 0) | snails
     scale = lcm(*range(1, loops + 1))
-    numerators = sewn.numerators * (scale // (loops - r))
-    table = Table(sewn.rows[keep], numerators[keep], sewn.denominator * scale).reduced()
+    numerators = table.numerators * (scale // (loops - r))
+    table = Table(table.rows[keep], numerators[keep], table.denominator * scale).reduced()
     results = np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results]
     if loops == 1:  # the contact terms have made it cyclic already
         return Kernel(table, batches, results, np.arange(len(table))[None])

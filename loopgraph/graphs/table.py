@@ -107,11 +107,12 @@ def add_rotations(table: Table, legs: int) -> tuple[Table, Rows]:
     """
     catalogue, onward = _Catalogue(), []
     fresh, names = table.rows, [*range(1, legs), 0]
-    catalogue.numbers(fresh)
+    in_chunks(catalogue.numbers, fresh)
     while len(fresh):
         known = len(catalogue.met)
-        turned = in_chunks(lambda rows: renumber(glue([(rows, names)]))[0], fresh)
-        onward.append(catalogue.numbers(turned))
+        onward.append(
+            in_chunks(lambda r: catalogue.numbers(renumber(glue([(r, names)]))[0]), fresh)
+        )
         fresh = catalogue.rows(known)
     rows, place = catalogue.finish()
     turn, numbers = np.concatenate(onward), np.arange(len(table))
