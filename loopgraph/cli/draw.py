@@ -108,4 +108,4 @@ def draw(
 
     select = filter(listed, chain(*index)) if index else wanted if where else None
     drawing.draw(total, output, select=select, **options)
-    click.echo(f"wrote {output}")
+    click.echo(f"wrote {output}", err=True)

@@ -24,7 +24,7 @@ def parse_legs(text: str) -> int | str:
         return text
 
 
-def parse_limit(text: str) -> int | None:
+def _limit(text: str) -> int | None:
     """A size limit such as 1e7, or ``none``."""
     try:
         return None if text.lower() == "none" else int(float(text))
@@ -42,6 +42,15 @@ def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Co
 
     return apply
 
+
+limit_option = click.option(
+    "--limit",
+    type=_limit,
+    default=str(size.LIMIT),
+    metavar="N|none",
+    show_default=True,
+    help="Refuse requests estimated at more diagrams than this.",
+)
 
 request_options = stacked(
     click.option("--loops", "-L", type=int, required=True, help="Number of loops."),
@@ -62,14 +71,7 @@ request_options = stacked(
         is_flag=True,
         help="Drop loops on external legs; expressions use k_i^2 = 0 and e_i.k_i = 0.",
     ),
-    click.option(
-        "--limit",
-        type=parse_limit,
-        default=str(size.LIMIT),
-        metavar="N|none",
-        show_default=True,
-        help="Refuse requests estimated at more diagrams than this.",
-    ),
+    limit_option,
 )
 
 

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
-from loopgraph.cli.options import opened, output_option, parse_legs, parse_limit
+from loopgraph.cli.options import limit_option, opened, output_option, parse_legs
 from loopgraph.errors import InputError
-from loopgraph.graphs import size
 
 
 @click.command()
@@ -26,14 +25,7 @@ from loopgraph.graphs import size
     metavar="N|WORD",
     help="Number of gluons, or for the kernel alone a word over g, b, c such as cbg.",
 )
-@click.option(
-    "--limit",
-    type=parse_limit,
-    default=str(size.LIMIT),
-    metavar="N|none",
-    show_default=True,
-    help="Refuse a --loops and --legs estimated at more diagrams than this.",
-)
+@limit_option
 @output_option
 def verify(
     seed: int,
