@@ -29,6 +29,12 @@ import loopgraph as lg
 
 Rows = Iterator[tuple[object, ...]]
 
+ON_SHELL = (  # four null momenta, polarizations orthogonal to them, three loop momenta
+    [[5, 3, 4, 0], [5, -3, -4, 0], [-5, 0, 3, 4], [-5, 0, -3, -4]],
+    [[5, 7, 1, 2], [5, 1, -7, 3], [-5, 6, 7, 1], [5, 2, -1, 7]],
+    [[1, 9, 2, 16], [3, -8, 11, 1], [2, 1, -13, 5]],
+)
+
 
 def fresh(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function in a new process."""
@@ -127,6 +133,13 @@ def _write(loops: int, legs: int, name: str) -> tuple[object, ...]:
         command += ["--loops", str(loops), "--legs", str(legs), "-o", str(path)]
         seconds, done = timed(lambda: subprocess.run(command, capture_output=True, check=True))
         size = path.stat().st_size / 1e6
+        if path.suffix == ".json":
+            point, total = lg.Point(*ON_SHELL), lg.integrand(loops, legs, on_shell=True)
+            same(
+                "file and currents",
+                lg.read(path, limit=None).evaluate(point),
+                total.evaluate(point),
+            )
     memory = megabytes(resource.getrusage(resource.RUSAGE_CHILDREN))
     summary = done.stderr.decode().rpartition(": ")[2].strip()
     return (loops, legs), summary, f"{size:,.0f} MB", f"{seconds:.0f} s", f"{memory} MB"
@@ -170,7 +183,7 @@ def evaluation() -> Rows:
 
 def growth() -> Rows:
     yield "loops", "legs n", "times in floats", "fit"
-    for loops, legs in [(0, [16, 24, 32, 48]), (1, [16, 24, 32, 48]), (2, [12, 16, 24, 32])]:
+    for loops, legs in [(0, [16, 24, 32, 48]), (1, [16, 24, 32, 48]), (2, [12, 16, 22, 30])]:
         times = [best(_evaluate, loops, n, "floats")[0] for n in legs]
         power = np.polyfit(np.log(legs), np.log(times), 1)[0]
         yield loops, legs, ", ".join(f"{t:.2f}" for t in times) + " s", f"n^{power:.1f}"
