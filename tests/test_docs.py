@@ -1,0 +1,66 @@
+"""The examples in the README and the docs: ``pycon`` blocks, and ``loopgraph`` lines in ``sh``."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from loopgraph.cli import cli
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands(block):
+    """Each call of loopgraph in a block, with the exit status that its comment announces."""
+    for line in block.replace("\\\n", " ").splitlines():
+        for part in line.split("&&"):
+            words = shlex.split(part, comments=True)
+            if words[:1] == ["loopgraph"]:
+                yield words[1:], int("# exits 1" in line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert runner.run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif kind == "sh":
+            for words, status in commands(block):
+                result = CliRunner().invoke(cli, words, catch_exceptions=False)
+                assert result.exit_code == status, (words, result.output)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)\s]*\)", page.read_text("utf-8"))
+    files = [target for target in targets if "." in target or "/" in target]
+    assert [target for target in files if not (page.parent / target).exists()] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    (line,) = re.findall(
+        r"pip install .* && pytest$", (ROOT / "README.md").read_text("utf-8"), re.M
+    )
+    assert line in (ROOT / ".ci" / "run").read_text()
+
+
+def test_the_tutorial_runs(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    assert all(any(kind in data for data in shown) for kind in ("image/svg+xml", "text/html"))
+    assert (tmp_path / "integrand.frm").read_text().splitlines()[-1].startswith("* end: ")
