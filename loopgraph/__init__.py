@@ -20,6 +20,7 @@ _LAZY = {
     "audit": "checks.audit",
     "audit_graph": "checks.audit",
     "beta_0": "physics",
+    "dot": "algebra.symbols",
     "draw": "drawing",
     "helicity_point": "physics",
     "maximal_cut": "physics",

@@ -15,11 +15,11 @@ class PoleError(InputError, ZeroDivisionError):
     """A point where a propagator is infinite; the message names the propagator."""
 
 
-def whole_number(name: str, value: object, least: int) -> int:
+def whole_number(name: str, value: object, least: int | None) -> int:
     """Return `value` as an int, or say why it is no whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}")
-    if int(value) < least:
+    if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
     return int(value)
 

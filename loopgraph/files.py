@@ -16,6 +16,8 @@ PathLike = str | os.PathLike[str]
 
 def check_writable(path: PathLike) -> Path:
     """Say, before any work is done, why `path` could not be written."""
+    if os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(f"cannot write {path}: it names a folder")
     path = Path(path)
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")

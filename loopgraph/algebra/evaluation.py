@@ -30,8 +30,9 @@ def evaluate(
     """The value of a sum, or of some diagrams with the same legs and loops, at a point."""
     word, loops = signature_of(terms)
     total = terms if isinstance(terms, DiagramSum) and terms.weights == "planar" else None
+    dimension = point.dimension if isinstance(point, Point) and "s" not in word else 4
     if method is None:
-        method = "currents" if total is not None and _currents_win(total, point) else "diagrams"
+        method = "currents" if total is not None and _currents_win(total, dimension) else "diagrams"
     if one_of("method", method, METHODS) == "diagrams":
         chunk = max(4096 // factorial(loops), 1)
         return at_point(partial(by_diagrams, terms), point, word, loops, modulus, chunk)
@@ -40,8 +41,8 @@ def evaluate(
             "method 'currents' evaluates whole sums with planar weights, since S belongs to "
             "single diagrams: use method 'diagrams'"
         )
-    steps = size.log_steps(loops, len(word))
-    size.refuse_above(total.limit, steps, loops, len(word), "tensor products")
+    steps = size.log_steps(loops, len(word), dimension)
+    size.refuse_above(total.limit, steps, loops, len(word), f"tensor products at d = {dimension}")
     chunk = min(max(10**6 // len(word) ** 3 // 4**loops, 1), 500)  # to bound the memory
     return at_point(partial(by_currents, total), point, word, loops, modulus, chunk)
 
@@ -56,13 +57,12 @@ def signature_of(terms: Terms) -> tuple[str, int]:
     return kinds.pop()
 
 
-def _currents_win(terms: DiagramSum, point: Point) -> bool:
+def _currents_win(terms: DiagramSum, dimension: int) -> bool:
     """Currents win unless the legs are few and the loops, or the dimension, many."""
-    dimension = point.dimension if isinstance(point, Point) and terms.theory != "phi3" else 4
     if terms.loops <= 2 and dimension <= 8:
         return True
     diagrams = size.log_diagrams(terms.loops, terms.legs, terms.theory, terms.kind == "kernel")
-    steps = size.log_steps(terms.loops, terms.legs) + 4 * log(max(dimension / 4, 1))
+    steps = size.log_steps(terms.loops, terms.legs, dimension)
     return steps < diagrams + log(100)
 
 

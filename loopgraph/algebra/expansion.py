@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 from math import prod
@@ -19,6 +19,7 @@ from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.point import Array, Point
 from loopgraph.algebra.printing import printed
 from loopgraph.errors import PoleError
+from loopgraph.graphs import size
 from loopgraph.graphs.routing import labellings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
@@ -102,6 +103,12 @@ class Expansion:
     def __repr__(self) -> str:
         return f"<Expansion: {self.terms} terms over {len(self.numerators)} denominators>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _parsed, (
+            self.signature,
+            [(over, printed(p)) for over, p in self.numerators.items()],
+        )
+
     def evaluate(self, point: Point, *, modulus: int | None = None) -> Any:
         """The value at a point. An on-shell expansion takes the point to be on shell."""
         return at_point(self._values, point, self.signature.word, self.signature.loops, modulus, 1)
@@ -141,6 +148,12 @@ class Expansion:
         return sympy.Add(*terms)
 
 
+def _parsed(signature: Signature, texts: Iterable[tuple[Denominator, str]]) -> Expansion:
+    """python-flint's polynomials do not pickle, so they travel between processes as text."""
+    ring = signature.ring.rationals
+    return Expansion(signature, {over: flint.fmpq_mpoly(t, ring) for over, t in texts if t != "0"})
+
+
 def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
     """Evaluates polynomials exactly, floats being the fractions that they are.
 
@@ -174,6 +187,9 @@ def prepare(terms: Terms, on_shell: bool | None) -> tuple[Signature, list[Group]
     """Cut an expansion into its independent parts, one for each denominator."""
     if on_shell is None:
         on_shell = isinstance(terms, DiagramSum) and terms.on_shell
+    if isinstance(terms, DiagramSum):
+        estimate = size.log_terms(terms.loops, terms.word, terms.theory, terms.kind == "kernel")
+        size.refuse_above(terms.limit, estimate, terms.loops, terms.legs, "terms", size.TERMS_EACH)
     signature = Signature(*signature_of(terms), bool(on_shell))
     groups = by_denominator(track(terms, "grouping", len(terms)))
     for line, over in {line: g.denominator for g in groups for line in g.denominator.lines}.items():
@@ -184,14 +200,14 @@ def prepare(terms: Terms, on_shell: bool | None) -> tuple[Signature, list[Group]
 def expand(terms: Terms, on_shell: bool | None = None, executor: Any = None) -> Expansion:
     """Expand a sum, or some diagrams with the same legs and loops."""
     signature, groups = prepare(terms, on_shell)
-    if executor is None:
-        found = [numerator(group, signature.on_shell) for group in track(groups, "expanding")]
-    else:  # python-flint's polynomials do not pickle, so they travel as text
+    denominators = [group.denominator for group in groups]
+    if executor is not None:
         work = partial(_numerator_text, signature.on_shell)
         with results(work, groups, name="expansion", executor=executor) as texts:
-            found = [flint.fmpq_mpoly(text, signature.ring.rationals) for text in texts]
-    pairs = zip(groups, found, strict=True)
-    return Expansion(signature, {g.denominator: poly for g, poly in pairs if not poly.is_zero()})
+            return _parsed(signature, zip(denominators, texts, strict=True))
+    found = (numerator(group, signature.on_shell) for group in track(groups, "expanding"))
+    pairs = zip(denominators, found, strict=True)
+    return Expansion(signature, {over: poly for over, poly in pairs if not poly.is_zero()})
 
 
 def _numerator_text(on_shell: bool, group: Group) -> str:

@@ -16,7 +16,8 @@ from loopgraph.progress import track
 class Kinematics:
     """Some points of a batch, as arrays [component, point] of one kind of number.
 
-    Exact vectors are scaled to integers, and `finish` undoes that. `word` has one of g, b, c, s
+    Exact vectors are scaled to integers, and floats by a power of two to a size near 1, so that
+    long products stay in range; `finish` undoes that. `word` has one of g, b, c, s
     for each leg.
     """
 
@@ -44,7 +45,8 @@ class Kinematics:
 
     def _whole(self, array: Array) -> tuple[Array, Array]:
         if array.dtype != object:
-            return array, np.ones(1)
+            scale = 0.5 ** np.frexp(abs(array).reshape(-1, self.size).max(axis=0))[1].clip(-999)
+            return array * scale, scale
         by_point = array.reshape(-1, self.size).T
         scale = np.array([lcm(*(x.denominator for x in own)) for own in by_point], object)
         if isinstance(self.numbers, Modular) and not (scale % self.numbers.modulus).all():
@@ -118,6 +120,12 @@ class Kinematics:
         return numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
 
 
+def check_loops(point: Point, loops: int) -> None:
+    """Refuse a point without one loop momentum for each loop."""
+    if point.loops != loops:
+        raise InputError(f"the point has {point.loops} loop momenta, but needs {loops}")
+
+
 def at_point(
     compute: Callable[[Kinematics], Array],
     point: Point,
@@ -131,8 +139,7 @@ def at_point(
         raise InputError(f"expected a loopgraph.Point, not {type(point).__name__}")
     if point.legs != len(word):
         raise InputError(f"the point has {point.legs} momenta, but there are {len(word)} legs")
-    if point.loops != loops:
-        raise InputError(f"the point has {point.loops} loop momenta, but there are {loops} loops")
+    check_loops(point, loops)
     for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
         if letter == "g" and vector is None:
             raise InputError(f"leg {leg} is a gluon, but the point gives it no polarization")
@@ -141,5 +148,8 @@ def at_point(
     numbers = Modular(modulus) if modulus is not None else Exact() if point.exact else Floats()
     starts = track(range(0, point.batch or 1, chunk), "points")
     parts = (Kinematics(point, word, numbers, slice(start, start + chunk)) for start in starts)
-    values = np.concatenate([compute(part) for part in parts])
+    with np.errstate(all="ignore"):
+        values = np.concatenate([compute(part) for part in parts])
+    if not point.exact and not np.isfinite(values).all():
+        raise InputError("the value is too large for a float: rescale the point, or make it exact")
     return values.item() if point.batch is None else values

@@ -143,6 +143,8 @@ def _vectors(name: str, group: Any) -> list[Array | None]:
     """One array for each vector of a group."""
     if group is None:
         return []
+    if hasattr(group, "tolist") and not isinstance(group, np.ndarray):  # a matrix, row by row
+        group = group.tolist()
     if isinstance(group, np.ndarray) and group.ndim == 3:
         group = group.transpose(1, 0, 2)
     elif isinstance(group, str | dict) or not hasattr(group, "__len__"):
@@ -166,7 +168,10 @@ def _vector(name: str, vector: Any) -> Array:
         entries = array.reshape(-1).tolist()
         for entry in entries:
             if isinstance(entry, bool) or not isinstance(entry, Complex):
-                raise InputError(f"{name} holds {entry!r}, which is not a number")
+                raise InputError(
+                    f"{name} holds {entry!r}, which is not a number of a known kind: "
+                    "give an integer, a fraction, a float or a complex"
+                )
         if all(isinstance(entry, Rational) for entry in entries):
             exact = [
                 int(x)

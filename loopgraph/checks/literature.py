@@ -62,7 +62,7 @@ def _trees(seed: int) -> Iterator[Check]:
 
 
 def _all_plus_cuts(seed: int) -> Iterator[Check]:
-    """The double box has the form of Bern, Dixon and Kosower, hep-ph/0001001 (from memory)."""
+    """The numerators of the box and the double box, over their known all-plus forms."""
     for loops, name, expected in (
         (1, "box over T (d-2) mu^4", 4),
         (2, "double box over <12>[12] T F(mu)", 8),

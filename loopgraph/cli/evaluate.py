@@ -1,5 +1,6 @@
 """``loopgraph evaluate``."""
 
+from decimal import Context, Decimal, localcontext
 from pathlib import Path
 
 import click
@@ -34,7 +35,7 @@ def evaluate(
 ) -> None:
     """Evaluate at a point; the value is the last line printed.
 
-    A random point is printed first, in the form that --point reads.
+    A random point is printed first; without the last line, the output is a file for --point.
 
     \b
     Examples:
@@ -57,6 +58,8 @@ def evaluate(
     elif helicity is not None:
         from loopgraph.physics import helicity_point
 
+        if set(total.word) != {"g"}:
+            raise InputError(f"--helicity needs gluon legs, not {total.word}")
         if len(helicity) != total.legs:
             raise InputError(f"--helicity {helicity} needs one sign for each of {total.legs} legs")
         point = helicity_point(helicity, total.loops, seed=seed or 0, dimension=dimension)
@@ -67,7 +70,10 @@ def evaluate(
         value = total.evaluate(point, method, modulus=modulus)
     except InputError as error:
         raise InputError(f"{path}: {error}" if path else error) from None
+    if rounded and point.exact:
+        with localcontext(Context(prec=17)):  # unlike a float, this cannot overflow
+            value = format(Decimal(value.numerator) / value.denominator, "g")
     with opened(output) as out:
         if path is None:
             write(point, out, "json")
-        print(str(float(value) if rounded and point.exact else value).strip("()"), file=out)
+        print(str(value).strip("()"), file=out)

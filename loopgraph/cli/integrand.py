@@ -6,17 +6,15 @@ from typing import Any
 
 import click
 
-from loopgraph.cli.options import with_sum
+from loopgraph.cli.options import text_file, with_sum
 from loopgraph.cli.parallel import with_workers
-from loopgraph.files import check_writable
 from loopgraph.graphs.sums import DiagramSum
 
 
-def _file_or_folder(_: click.Context, __: click.Parameter, path: str | None) -> Path | None:
-    """Like the check of `output_option`, but a folder passes: Kira's files go into one."""
-    if path is None or path == "-":
-        return None
-    return Path(path) if Path(path).is_dir() else check_writable(path)
+def _file_or_folder(context: click.Context, _: click.Parameter, path: str | None) -> Path | None:
+    """Kira's files go into a folder, which `write` checks."""
+    kira = (context.params.get("format") or "").lower() == "kira"
+    return Path(path) if kira and path and path != "-" else text_file(path)
 
 
 @click.command()
@@ -24,6 +22,7 @@ def _file_or_folder(_: click.Context, __: click.Parameter, path: str | None) -> 
 @click.option(
     "--format",
     "-f",
+    is_eager=True,
     metavar="NAME",
     help="An expression: text, latex, form, mathematica, json. An integral family: pysecdec, "
     "kira, feyncalc. Diagrams: graphml, dot, diagrams-json. [default: by FILE's suffix, else text]",

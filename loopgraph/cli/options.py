@@ -95,11 +95,20 @@ def with_sum(command: Command) -> Command:
     return request_options(run)
 
 
+def text_file(path: str | None) -> Path | None:
+    """The file for a command's text, or None for standard output."""
+    if path is None or path == "-":
+        return None
+    if Path(path).suffix.lower() in (".pdf", ".png", ".svg"):
+        raise InputError(f"cannot write text to {path}: for pictures, use loopgraph draw")
+    return check_writable(path)
+
+
 output_option = click.option(
     "--output",
     "-o",
     metavar="FILE",
-    callback=lambda _, __, path: None if path in (None, "-") else check_writable(path),
+    callback=lambda _, __, path: text_file(path),
     help="Write here instead of to standard output.",
 )
 

@@ -19,12 +19,6 @@ def ranges(indices: Sequence[int]) -> str:
     return "#" + ", ".join(f"{run[0]}" + f"\N{EN DASH}{run[-1]}" * (len(run) > 1) for run in runs)
 
 
-def counted(count: int, noun: str) -> str:
-    """A number with its noun."""
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{count} {noun if count == 1 else plural}"
-
-
 def weights(diagrams: Sequence[Diagram], indices: Sequence[int]) -> list[Text]:
     """The index, weight and sign of a diagram of a sum, or of several that share a picture."""
     first = diagrams[0]

@@ -20,6 +20,7 @@ from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
+from loopgraph.words import counted
 
 VIEWS = ("plain", "audit", "sewing", "history")
 MOST_PICTURES = 50_000  # in one file
@@ -172,11 +173,11 @@ class Contents:
     def _title(self) -> str:
         if self.options.title is not None or not self.is_sum:
             return self.options.title or ""
-        title = captions.counted(len(self.source), "diagram")
+        title = counted(len(self.source), "diagram")
         if len(self.chosen) != len(self.source):
             title = f"{len(self.chosen)} of {title}"
         if self.options.topologies and not self.in_strips:
-            title += " in " + captions.counted(len(self.entries), "topology")
+            title += " in " + counted(len(self.entries), "topology")
         return f"{self.source!r}: {title}"
 
     def _panel(self, indices: Sequence[int]) -> Panel:
@@ -185,7 +186,7 @@ class Contents:
         if self.is_sum:
             caption += captions.weights(diagrams, indices)
         elif len(diagrams) > 1:
-            caption.append(Text(captions.counted(len(diagrams), "diagram")))
+            caption.append(Text(counted(len(diagrams), "diagram")))
         if self.look.audit:
             caption.append(captions.factors(diagrams[0]))
         return Panel(picture(diagrams[0], self.look), caption)

@@ -11,7 +11,8 @@ from loopgraph.errors import InputError
 from loopgraph.files import PathLike, check_writable, whole_file
 from loopgraph.formats.family import Family, family_of
 from loopgraph.formats.integrals import FAMILY, WolframIntegrals
-from loopgraph.formats.streams import Stream, counted
+from loopgraph.formats.streams import Stream
+from loopgraph.words import counted
 
 Powers = tuple[int, ...]
 Ranks = tuple[int, ...]  # for each loop momentum, how many factors e.l hold it

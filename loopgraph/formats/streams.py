@@ -22,15 +22,11 @@ from loopgraph.files import PathLike
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.progress import track
+from loopgraph.words import counted
 
 PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
 
 _DOT = re.compile(r"([ekl]\d+\.[ekl]\d+)")
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun, such as ``1 term`` or ``2,048 terms``."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def title_of(source: Terms | Expansion) -> str:

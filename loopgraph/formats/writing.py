@@ -14,10 +14,11 @@ from loopgraph.files import PathLike, check_writable, whole_file
 from loopgraph.formats import diagrams, expansions, expressions, integrals, kira
 from loopgraph.formats.documents import brief
 from loopgraph.formats.points import point_text
-from loopgraph.formats.streams import Layout, counted, streamed, title_of
+from loopgraph.formats.streams import Layout, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
+from loopgraph.words import counted
 
 Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | Point
 Target = PathLike | IO[str]

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from math import log
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, TooLargeError
 from loopgraph.graphs.combs import comb_degrees, comb_rows, contact_degrees
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.ghosts import rim_heights
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.size import LIMIT, check_size, leg_word
+from loopgraph.graphs.size import leg_word, log_diagrams
 
 
 def comb(legs: int | str, *, theory: str = "ym") -> list[Diagram]:
@@ -33,7 +34,8 @@ def contact(legs: int | str, *, theory: str = "ym") -> list[Diagram]:
 
 def _component(legs: int | str, theory: str, contact: bool) -> list[Diagram]:
     word = leg_word(legs, theory, least=3)
-    check_size(1, max(len(word) - 2, 2), theory, True, LIMIT)
+    if log_diagrams(1, max(len(word) - 2, 2), theory, True) > log(100_000):
+        raise TooLargeError(f"too large: a comb with {len(word)} legs has over 100,000 terms")
     found = []
     for degrees in (contact_degrees if contact else comb_degrees)(len(word) - 2, theory != "phi3"):
         shape, _ = Shape.of(comb_rows((degrees,)), len(word), 0)

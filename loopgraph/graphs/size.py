@@ -4,24 +4,26 @@ from math import exp, lgamma, log
 
 from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
 from loopgraph.graphs.ghosts import rim_heights
+from loopgraph.words import counted
 
 THEORIES = ("ym", "gluon", "phi3")
 WEIGHTS = ("planar", "feynman")
 
 LIMIT = 5_000_000  # estimated diagrams, or steps of the currents method
+TERMS_EACH = 10_000  # terms of an expansion that count as one diagram
 MOST_VERTICES = 4000  # dart numbers are 16-bit integers
 
 
 def leg_word(legs: object, theory: str, least: int = 2) -> str:
     """The legs as a word over g, b, c."""
     one_of("theory", theory, THEORIES)
-    count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, 0)
+    if isinstance(legs, str) and set(legs) - set("gbc"):
+        raise InputError(f"legs must be a number or a word over g, b and c, not the text {legs!r}")
+    count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, None)
     if count < least:
         raise InputError(f"too few legs: this needs at least {least}, not {count}")
     check_vertices(count)
     word = legs if isinstance(legs, str) else "g" * count
-    if set(word) - set("gbc"):
-        raise InputError(f"legs must be a number or a word over g, b and c, not {word!r}")
     if theory != "ym" and set(word) != {"g"}:
         raise InputError(f"theory {theory!r} has no ghosts, so the legs cannot be {word!r}")
     rim_heights(word)
@@ -58,9 +60,16 @@ def log_diagrams(loops: int, legs: int, theory: str, kernel: bool) -> float:
     return max(size, 0)
 
 
-def log_steps(loops: int, legs: int) -> float:
+def log_steps(loops: int, legs: int, dimension: int = 4) -> float:
     """The logarithm of the tensor products that the currents method needs, roughly."""
-    return 3 * log(legs + 1) - log(6) + min(loops, 10**12) * log(30)
+    larger = 4 * log(max(dimension / 8, 1))  # below that, the calls cost more than the components
+    return 3 * log(legs + 1) - log(6) + min(loops, 10**12) * log(30) + larger
+
+
+def log_terms(loops: int, word: str, theory: str, kernel: bool) -> float:
+    """The logarithm of the terms of an off-shell expansion: a fit, good to a factor of ten."""
+    each = word.count("g") * log(12) + loops * log(3.5) - log(170)
+    return log_diagrams(loops, len(word), theory, kernel) + max(each, 0) * (theory != "phi3")
 
 
 def check_size(loops: int, legs: int, theory: str, kernel: bool, limit: int | None) -> None:
@@ -69,11 +78,15 @@ def check_size(loops: int, legs: int, theory: str, kernel: bool, limit: int | No
     check_vertices(legs + 2 * loops)
 
 
-def refuse_above(limit: int | None, log_size: float, loops: int, legs: int, unit: str) -> None:
-    """Raise if an estimated size is above `limit`."""
-    if limit is not None and log_size > log(limit):
+def refuse_above(
+    limit: int | None, log_size: float, loops: int, legs: int, unit: str, allowed: int = 1
+) -> None:
+    """Raise if an estimated size is above `allowed` times `limit`."""
+    if limit is not None and log_size > log(limit * allowed):
         size = f"10^{log_size / log(10):.0f}" if log_size > 25 else f"{exp(log_size):.2g}"
+        times = f" (times {allowed:,} for {unit})" * (allowed > 1)
         raise TooLargeError(
-            f"too large: {loops} loops with {legs} legs make about {size} {unit}, and the limit "
-            f"is {limit:,}. To go on anyway, raise it with --limit (in Python: limit=N or None)"
+            f"too large: {counted(loops, 'loop')} and {legs} legs make about {size} {unit}, and "
+            f"the limit is {limit:,}{times}. To go on anyway, raise it with --limit "
+            "(in Python: limit=N or None)"
         )

@@ -23,6 +23,7 @@ from loopgraph.graphs.kernels import bare_kernel
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import CHUNK, Rows
 from loopgraph.graphs.table import Table
+from loopgraph.words import counted
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,9 @@ class DiagramSum(Actions):
     def __getitem__(self, index: int | slice) -> Diagram | list[Diagram]:
         if not isinstance(index, slice):
             if not -len(self) <= operator.index(index) < len(self):
-                raise IndexError(f"no diagram {index}: the indices run from 0 to {len(self) - 1}")
+                raise IndexError(
+                    f"no diagram {index}: the sum has {counted(len(self), 'diagram')}, from index 0"
+                )
             return self[index : index + 1 or None][0]
         wanted = range(len(self))[index]
         if not wanted:
@@ -220,11 +223,15 @@ def _checked(
     for name, flag in (("snails", snails), ("on_shell", on_shell)):
         if flag not in (True, False):
             raise InputError(f"{name} must be True or False, not {flag!r}")
+    if isinstance(limit, float) and limit.is_integer():
+        limit = int(limit)
     if limit is not None:
         limit = whole_number("limit", limit, 1)
     count = len(legs) if isinstance(legs, str) else int(legs) if isinstance(legs, Integral) else 0
     # A sum with too many diagrams to list is still of use if currents can evaluate it.
     if count > 2 - bool(loops) and limit is not None and size.log_steps(loops, count) > log(limit):
+        if loops <= 2 and size.log_diagrams(loops, count, theory, kind == "kernel") > log(limit):
+            size.refuse_above(limit, size.log_steps(loops, count), loops, count, "tensor products")
         size.check_size(loops, count, theory, kind == "kernel", limit)
     word = size.leg_word(legs, theory, least=2 if loops else 3)
     if kind == "integrand" and set(word) != {"g"}:

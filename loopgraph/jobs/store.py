@@ -10,6 +10,7 @@ from pathlib import Path
 from loopgraph import __version__
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, whole_file
+from loopgraph.words import counted
 
 _LABEL = "job.txt"
 
@@ -19,7 +20,7 @@ class Store:
 
     def __init__(self, folder: PathLike, name: str, count: int) -> None:
         self.folder, self.count = Path(folder), count
-        label = f"{name}, in {count} pieces, by loopgraph {__version__}"
+        label = f"{name}, in {counted(count, 'piece')}, by loopgraph {__version__}"
         self.stamp = hashlib.sha256(label.encode()).hexdigest()[:12]
         if not self.folder.parent.is_dir() or self.folder.is_file():
             raise InputError(f"cannot keep pieces in {self.folder}: no such folder can be made")

@@ -122,6 +122,17 @@ def test_a_long_batch_can_share_its_external_legs():
     assert values.shape == (1100,) and values[-1] == pytest.approx(last)
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("scale", [1e-30, 1e30])
+def test_floats_of_any_scale(method, scale):
+    total, p = lg.integrand(2, 2), lg.random_point(2, 2)
+    momenta, loops = (np.array(group, float) * scale for group in (p.momenta, p.loop_momenta))
+    value = total.evaluate(lg.Point(momenta, p.polarizations, loops), method)
+    assert value * scale**6 == pytest.approx(float(total.evaluate(p)))
+    with pytest.raises(lg.InputError, match="too large for a float"):
+        total.evaluate(lg.Point(p.momenta, np.array(p.polarizations) * 1e200, p.loop_momenta))
+
+
 def test_twenty_gluons_need_no_diagram():
     total, p = lg.integrand(1, 20), lg.random_point(1, 20)
     assert total.evaluate(mapped(p, float)) == pytest.approx(float(total.evaluate(p)), rel=1e-6)

@@ -1,4 +1,6 @@
+import pickle
 from fractions import Fraction
+from math import log
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import sympy
 
 import loopgraph as lg
 from loopgraph.algebra.symbols import D, dot
+from loopgraph.graphs import size
 
 # Four null momenta, and polarizations orthogonal to them.
 K = [[5, 3, 4, 0], [5, -3, -4, 0], [-5, 0, 3, 4], [-5, 0, -3, -4]]
@@ -76,6 +79,16 @@ def test_every_kind_of_number(scale):
     if batch.exact:
         residues = total.evaluate(batch, modulus=2**61 - 1).tolist()
         assert total.expand().evaluate(batch, modulus=2**61 - 1).tolist() == residues
+
+
+def test_an_expansion_can_be_pickled():
+    expansion = lg.kernel(2, 2, weights="feynman").expand()
+    assert pickle.loads(pickle.dumps(expansion)) == expansion
+
+
+def test_the_limit_on_terms_lies_above_the_promised_sizes():
+    for loops, legs in [(5, 2), (3, 5)]:
+        assert size.log_terms(loops, "g" * legs, "ym", False) < log(size.LIMIT * size.TERMS_EACH)
 
 
 def test_a_loop_on_a_leg_cannot_be_put_on_shell():

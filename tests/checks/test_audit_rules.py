@@ -71,7 +71,7 @@ def test_a_rule_must_return_a_number(answer):
 def test_the_corrected_replacements_give_every_ghost_sign(loops, word):
     for diagram in lg.kernel(loops, word):
         for step in diagram.sewings:
-            assert signs.sewn_sign(step, signs.CORRECTED) == diagram.sign
+            assert signs.sewn_sign(step, {"cb": -1, "bc": 1}) == diagram.sign
             flipped = -1 if step.species in ("cb", "bc") else 1
             assert signs.sewn_sign(step, signs.PRINTED) == flipped * diagram.sign
 

@@ -33,7 +33,9 @@ def test_a_random_point_is_printed_and_can_be_read_back(tmp_path, choice):
     total = lg.integrand(1, 4, on_shell="--on-shell" in choice)
     exact = total.evaluate(lg.read_point(tmp_path / "point.json"))
     assert Fraction(value) == exact != 0
-    assert float(run(f"evaluate -L 1 -n 4 {choice} --float").stdout.split()[-1]) == float(exact)
+    assert float(run(f"evaluate -L 1 -n 4 {choice} --float").stdout.split()[-1]) == pytest.approx(
+        float(exact), rel=1e-15, abs=0
+    )
     residue = int(run(f"evaluate -L 1 -n 4 {choice} --modulus 2147483647").stdout.split()[-1])
     assert (residue * exact.denominator - exact.numerator) % 2147483647 == 0
 
@@ -63,6 +65,14 @@ def test_diagrams_lists_weights_and_signs(tmp_path):
         ("diagrams -L 50 -n 2", "--limit"),
         ("diagrams -L 2 -n 4 --limit many", "neither a number nor 'none'"),
         ("diagrams -L 1 -n 2 -o missing/list.txt", "does not exist"),
+        ("diagrams -L 1 -n 2 -o missing/", "names a folder"),
+        ("integrand -L 1 -n 2 -o out.pdf", "loopgraph draw"),
+        ("audit -L 1 -n 2 -o out.png", "loopgraph draw"),
+        ("diagrams -L 1 -n -3", "too few legs"),
+        ("integrand -L 1 -n 10", "terms"),
+        ("evaluate -L 1 -n 200", "tensor products"),
+        ("evaluate -L 1 -n 20 --dimension 200", "--limit"),
+        ("evaluate -L 1 -n cbg --kernel --helicity ++-", "needs gluon legs"),
         ("integrand -L 50 -n 4", "--limit"),
         ("integrand -L 1 -n 2 --jobs 2 --scheduler x", "not both"),
         ("evaluate -L 50 -n 4", "--limit"),

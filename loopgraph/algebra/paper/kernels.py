@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from loopgraph.algebra.kinematics import check_loops
 from loopgraph.algebra.paper.currents import comb
 from loopgraph.algebra.paper.legs import Legs, Word, check_length, face, flag, open_letter
 from loopgraph.algebra.paper.matrices import Chain
@@ -25,8 +26,8 @@ def _external(legs: Legs, loops: int, part: str, weights: str) -> Word:
     one_of("part", part, PARTS)
     one_of("weights", weights, WEIGHTS)
     space = legs._space
-    if space.point is not None and space.loops != loops:
-        raise InputError(f"the point has {space.loops} loop momenta, but there are {loops} loops")
+    if space.point is not None:
+        check_loops(space.point, loops)
     return legs[range(1, space.legs + 1)]
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from loopgraph import feynman
 from loopgraph.checks.audit.demands import demands, spelling_of
+from loopgraph.errors import TooLargeError
 from loopgraph.feynman import FeynmanGraph
 from loopgraph.graphs import size
 from loopgraph.graphs.diagram import Diagram
@@ -96,15 +98,21 @@ def _graphs(total: DiagramSum) -> tuple[FeynmanGraph, ...]:
     """The Feynman graphs of the same request. Each side keeps its own default size limit."""
     kernel = total.kind == "kernel"
     size.check_size(total.loops, total.legs, total.theory, kernel, total.limit)
-    return feynman.graphs(
+    graphs = partial(
+        feynman.graphs,
         total.loops,
         total.word,
         theory=total.theory,
         one_pi=kernel,
         snails=total.snails,
         on_shell=total.on_shell,
-        **({} if total.limit == size.LIMIT else {"limit": total.limit}),
     )
+    if total.limit != size.LIMIT:
+        return graphs(limit=total.limit)
+    try:
+        return graphs()
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}, to any value but its default {size.LIMIT:,}") from None
 
 
 def _by_topology(graphs: Sequence[FeynmanGraph]) -> Iterator[tuple[list[str], list[FeynmanGraph]]]:

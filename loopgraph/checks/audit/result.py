@@ -14,6 +14,7 @@ from loopgraph.checks.audit.comparison import Job
 from loopgraph.checks.audit.rows import PROBLEMS, Number, Row, restored, total
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.files import PathLike, whole_file
+from loopgraph.words import counted
 
 FORMATS = {"table": text.table, "csv": export.csv, "json": export.json, "html": export.html}
 
@@ -96,11 +97,11 @@ class Audit:
         rule = self._job.scales.rule.name
         subject = self._subject + (f" with rule {rule}" if rule else "")
         kinds = ", ".join(f"{name}: {count}" for name, count in self.counts.items())
-        diagrams = f"{self._wrong or self._rows} of {text.counted(self._rows, 'diagram')}"
+        diagrams = f"{self._wrong or self._rows:,} of {counted(self._rows, 'diagram')}"
         return (
             f"{'PASS' if self.ok else 'FAIL'} {subject}: "
             f"{diagrams} {f'wrong ({kinds})' if kinds else 'right'}; values equal at "
-            f"{sum(value.ok for value in self.values)} of {text.counted(len(self.values), 'point')}"
+            f"{sum(value.ok for value in self.values)} of {counted(len(self.values), 'point')}"
         )
 
     @property

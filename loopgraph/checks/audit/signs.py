@@ -18,7 +18,6 @@ B, A = -1, 0  # sorting a monomial puts these two side by side, in front of the 
 
 #: What replaces the symbols at b and a, in that order, times 1/l^2.
 PRINTED = {"cb": 1, "bc": -1}
-CORRECTED = {"cb": -1, "bc": 1}
 
 
 def sewn_sign(step: Step, replacements: Mapping[str, int]) -> int:

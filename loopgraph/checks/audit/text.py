@@ -7,6 +7,7 @@ from decimal import Context
 from typing import TYPE_CHECKING
 
 from loopgraph.checks.audit.rows import PROBLEMS, Number, Part, Row, Sewing
+from loopgraph.words import counted
 
 if TYPE_CHECKING:
     from loopgraph.checks.audit.comparison import Job
@@ -17,11 +18,6 @@ HEADINGS = (
     *("weight", "carried", "demanded", "status", "vertices"),
 )
 _LAYOUT = "{:>5} {:>4} {:>6} {:>2} {:>7} {:>5} {:>5} {:>5} {:>6} {:>6} {:>7} {:>8}  {:<7} {}"
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun."""
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def cells(row: Row) -> list[str]:
