@@ -48,7 +48,7 @@ def test_links(page):
 
 def test_ci_runs_the_readmes_test_command():
     (line,) = re.findall(
-        r"pip install .* && pytest$", (ROOT / "README.md").read_text("utf-8"), re.M
+        r"pip install .* && pytest.*$", (ROOT / "README.md").read_text("utf-8"), re.M
     )
     assert line in (ROOT / ".ci" / "run").read_text()
 
