@@ -35,10 +35,12 @@ class DotRing:
         #: The vectors whose products the ring holds.
         self.basis = [f"e{leg + 1}" for leg in range(n)] + momentum_names(n, loops)
         absent = {f"e{leg + 1}" for leg, letter in enumerate(word) if letter != "g"}
+        #: Those of them that exist: a ghost or a scalar has no polarization.
+        self.vectors = [name for name in self.basis if name not in absent]
         pairs = [
             dot_name(a, b)
-            for a, b in combinations_with_replacement(self.basis, 2)
-            if not {a, b} & absent and not (a == b and a[0] == "e")
+            for a, b in combinations_with_replacement(self.vectors, 2)
+            if not (a == b and a[0] == "e")
         ]
         vanishing = []  # sums that are zero; each eliminates its last member
         if on_shell:

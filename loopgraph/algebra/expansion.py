@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from math import prod
 from typing import TYPE_CHECKING, Any
 
@@ -136,13 +136,15 @@ class Expansion:
 
         signature = self.signature
         maps = signature.labellings(average)
-        square = cache(lambda over, line: polynomial(str(signature.square(over, line))))
+        squares: dict[tuple[int, int], sympy.Expr] = {}
         terms = []
         for denominator, poly in track(self.numerators.items(), "converting"):
             text = printed(poly)
             for labels in maps:
                 over = denominator.relabelled(labels)
-                lines = (square(over, line) ** -n for line, n in over.powers.items())
+                for line in over.powers.keys() - squares.keys():
+                    squares[line] = polynomial(str(signature.square(over, line)))
+                lines = (squares[line] ** -n for line, n in over.powers.items())
                 above = polynomial(signature.renamed(text, labels))
                 terms.append(sympy.Mul(sympy.Rational(1, len(maps)), above, *lines))
         return sympy.Add(*terms)

@@ -17,8 +17,7 @@ class Kinematics:
     """Some points of a batch, as arrays [component, point] of one kind of number.
 
     Exact vectors are scaled to integers, and floats by a power of two to a size near 1, so that
-    long products stay in range; `finish` undoes that. `word` has one of g, b, c, s
-    for each leg.
+    long products stay in range; `finish` undoes that. `word` has one of g, b, c, s for each leg.
     """
 
     def __init__(self, point: Point, word: str, numbers: Floats, part: slice) -> None:

@@ -64,9 +64,7 @@ class Form(Expression):
     """Declarations and one local expression, to ``#include`` in a FORM program."""
 
     def header(self) -> str:
-        word = self.signature.word
-        absent = {f"e{leg + 1}" for leg, letter in enumerate(word) if letter != "g"}
-        vectors = ", ".join(name for name in self.signature.ring.basis if name not in absent)
+        vectors = ", ".join(self.signature.ring.vectors)
         return (
             self.comment("*", "prop(p) is 1/p.p, and d is the dimension.")
             + f"Symbol d;\nVectors {vectors};\nCFunction prop;\nLocal integrand =\n"

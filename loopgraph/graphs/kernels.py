@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loopgraph.graphs import factors, surgery
-from loopgraph.graphs.combs import Degrees, comb_degrees, contact_degrees
+from loopgraph.graphs.combs import Degrees, comb_degrees, comb_rows, contact_degrees
 from loopgraph.graphs.divisions import Division, divisions, sew_rows
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import Rows
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
         if self.lower is None:
             return unweighted(sew_rows(None, self.division, self.combs))
         rows = sew_rows(self.lower.rows, self.division, self.combs)
-        return product(rows, [self.lower, unweighted(np.empty(len(self.combs)))])
+        return product(rows, [self.lower, unweighted(comb_rows(self.combs))])
 
 
 class Origin(NamedTuple):
