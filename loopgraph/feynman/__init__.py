@@ -2,6 +2,7 @@
 
 Nothing here is shared with the recursion of arXiv:2604.20377. The data flow is
 
+- `theories`: the fields and vertex degrees of each theory;
 - `request`, `topologies`, `generation`: the graphs, planar or not, each a `graph.FeynmanGraph`;
 - `path_integral`: what their symmetry factors must add up to;
 - `rules`, `colour`: the vertices of the Lagrangian, and the colour factors;

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 
 from loopgraph.errors import InputError
 from loopgraph.feynman.rules import CHANNELS, traces
+from loopgraph.feynman.theories import End
 
 if TYPE_CHECKING:
     import sympy
 
-End = tuple[int, int]
 Trace = tuple[int, ...]
 
 

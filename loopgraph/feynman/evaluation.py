@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from loopgraph.errors import InputError, PoleError
-from loopgraph.feynman.graph import FeynmanGraph, field_at
+from loopgraph.feynman.graph import FeynmanGraph
 from loopgraph.feynman.planar import Drawing
 from loopgraph.feynman.point import Vector, read_point
 from loopgraph.feynman.rules import LAGRANGIAN, Dots, Interaction, full_vertex
 from loopgraph.feynman.tensors import Tensor, contract, pack
+from loopgraph.feynman.theories import field_at
 from loopgraph.progress import track
 
 # What an end of a vertex is attached to: a leg, by its line number, or else one of these.

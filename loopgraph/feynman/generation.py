@@ -11,12 +11,11 @@ from loopgraph.feynman.ghosts import NO_GHOSTS, Flow, flows, ghost_leg_places, g
 from loopgraph.feynman.graph import RIM, FeynmanGraph
 from loopgraph.feynman.path_integral import graph_sum, refuse_if_large
 from loopgraph.feynman.request import read_request
+from loopgraph.feynman.theories import FIELDS, SPECIES, Theory
 from loopgraph.feynman.topologies import Line, Topology, labellings, topologies
 from loopgraph.progress import track
 
 LIMIT = 200_000
-
-_SPECIES = {"g": "gluon", "b": "ghost", "c": "ghost", "s": "scalar"}
 
 
 def graphs(
@@ -36,7 +35,8 @@ def graphs(
     loops : int
         The number of loops; 0 gives trees.
     legs : int or str
-        A number of gluons (scalars in ``phi3``), or a word over g, b and c such as "cbg".
+        A number of gluons, or a word over g, b and c such as "cbg". In ``phi3``, a number of
+        scalars or a word of s, for which g is accepted too.
     theory : {"ym", "gluon", "phi3"}
         Gluons and ghosts, gluons alone, or the cubic bi-adjoint scalar.
     one_pi : bool
@@ -74,24 +74,23 @@ def graphs(
         return ()  # an irreducible tree is a single vertex
     if limit is not None:
         refuse_if_large(request, limit)
-    boson = "s" if theory == "phi3" else "g"
+    boson = FIELDS[request.theory.boson][0]
     word = legs.replace("g", boson) if isinstance(legs, str) else boson * request.legs
     return tuple(
         graph
         for topology in track(topologies(request), "Feynman graphs")
-        for graph in _graphs_of(topology, word, theory)
+        for graph in _graphs_of(topology, word, request.theory)
     )
 
 
-def _graphs_of(topology: Topology, word: str, theory: str) -> Iterator[FeynmanGraph]:
+def _graphs_of(topology: Topology, word: str, theory: Theory) -> Iterator[FeynmanGraph]:
     """Label the legs and choose the ghost lines, keeping one graph from each symmetry orbit."""
-    boson = "scalar" if theory == "phi3" else "gluon"
-    leg_species = tuple(_SPECIES[letter] for letter in word)
+    leg_species = tuple(SPECIES[letter] for letter in word)
     for entries, exits in ghost_leg_places(topology, word.count("c")):
-        options = flows(topology, entries, exits) if theory == "ym" else [NO_GHOSTS]
+        options = flows(topology, entries, exits) if theory.fermions else [NO_GHOSTS]
         if not options:
             continue
-        dressed = [(flow, *_internal_lines(topology, flow, boson)) for flow in options]
+        dressed = [(flow, *_internal_lines(topology, flow, theory.boson)) for flow in options]
         for homes, symmetries in labellings(topology, word, entries, exits):
             leg_lines = tuple((RIM, vertex) for vertex in homes)
             seen: set[frozenset[Line]] = set()

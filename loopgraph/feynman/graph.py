@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from loopgraph.feynman import colour, planar
+from loopgraph.feynman.colour import ColourFactor, colour_factors
+from loopgraph.feynman.planar import Drawing, drawings
+from loopgraph.feynman.theories import End, field_at
 
 if TYPE_CHECKING:
     import networkx
@@ -61,23 +63,23 @@ class FeynmanGraph:
         return len(self.lines) - len(self.legs) - max(map(max, self.lines))
 
     @property
-    def vertices(self) -> tuple[tuple[colour.End, ...], ...]:
+    def vertices(self) -> tuple[tuple[End, ...], ...]:
         """The ends ``(line, 0 or 1)`` at each vertex, in the order of its colour indices.
 
         That is antighost, gluon, ghost at a ghost vertex, and ascending at any other.
         """
-        found: dict[int, list[colour.End]] = {}
+        found: dict[int, list[End]] = {}
         for line, pair in enumerate(self.lines):
             for side, vertex in enumerate(pair):
                 found.setdefault(vertex, []).append((line, side))
         del found[RIM]
 
-        def place(end: colour.End) -> int:
+        def place(end: End) -> int:
             return "bgcs".index(field_at(end, self.legs, self.species))
 
         return tuple(tuple(sorted(found[vertex], key=place)) for vertex in sorted(found))
 
-    def colour_factors(self) -> tuple[colour.ColourFactor, ...]:
+    def colour_factors(self) -> tuple[ColourFactor, ...]:
         """Return the exact SU(N) colour factor for each choice of channels.
 
         A cubic vertex with indices a, b, c (see `vertices`) gives F^abc = Tr([T^a, T^b] T^c).
@@ -93,9 +95,9 @@ class FeynmanGraph:
         t -2 N Tr(1 2)
         u 2 N Tr(1 2)
         """
-        return colour.colour_factors(self.vertices, len(self.legs))
+        return colour_factors(self.vertices, len(self.legs))
 
-    def drawings(self) -> tuple[planar.Drawing, ...]:
+    def drawings(self) -> tuple[Drawing, ...]:
         """Return the distinct drawings in a disk that make up the coefficient of N^L Tr(1...n).
 
         There are none if the graph cannot be drawn with its legs in that order.
@@ -106,7 +108,7 @@ class FeynmanGraph:
         >>> [len(graph.drawings()) for graph in graphs(1, 4, theory="phi3")]
         [0, 1, 0]
         """
-        return planar.drawings(self)
+        return drawings(self.legs, self.lines, self.species, self.symmetry_factor, self.sign)
 
     def to_networkx(self) -> "networkx.MultiGraph":
         """Return the graph as a new ``networkx.MultiGraph``.
@@ -134,13 +136,3 @@ class FeynmanGraph:
             arrow = {"arrow": ends} if self.species[line] == "ghost" else {}
             view.add_edge(*ends, key=line, species=self.species[line], **arrow)
         return view
-
-
-def field_at(end: colour.End, legs: str, species: tuple[str, ...]) -> str:
-    """Return the field that a vertex sees on `end`: an incoming ghost line is c, an outgoing b."""
-    line, side = end
-    if line < len(legs):
-        return legs[line]
-    if species[line] == "ghost":
-        return "bc"[side]
-    return "g" if species[line] == "gluon" else "s"

@@ -76,9 +76,9 @@ def refuse_if_large(request: Request, limit: int) -> None:
 def _connected(request: Request, ghost_loop: int) -> fmpq_mpoly:
     """Return log Z less its free part. Counterterms cancel the tadpoles and unwanted snails."""
     order = request.order
-    quartic = _ZERO if request.theory == "phi3" else _G**2
+    quartic = _G**2 if 4 in request.theory.degrees else _ZERO
     vertices = _G * _X**3 / 6 + quartic * _X**4 / 24
-    if request.theory == "ym":
+    if "ghost" in request.theory.fermions:
         vertices -= ghost_loop * _log(-_G * _X, order)
         if request.ghost_pairs:
             vertices += _S * (_power(-_G * _X, -1, order) - 1)

@@ -9,13 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
-from loopgraph.feynman.colour import End
 from loopgraph.feynman.rules import CHANNELS, traces
-
-if TYPE_CHECKING:
-    from loopgraph.feynman.graph import FeynmanGraph
+from loopgraph.feynman.theories import End, field_at
 
 Orders = tuple[tuple[int, ...], ...]
 
@@ -73,32 +69,31 @@ class Drawing:
         return len(self.species) - len(self.legs) - len(self.vertices) + 1
 
 
-def drawings(graph: "FeynmanGraph") -> tuple[Drawing, ...]:
-    """Collect the leading-colour terms of `graph` into distinct drawings."""
+def drawings(
+    legs: str,
+    lines: Sequence[tuple[int, int]],
+    species: tuple[str, ...],
+    symmetry_factor: Fraction,
+    sign: int,
+) -> tuple[Drawing, ...]:
+    """Collect the leading-colour terms of the graph with these attributes into drawings."""
     # The search sees no species and no arrows, so the graphs of one topology share it.
-    lines = tuple((v, w) if v < w else (w, v) for v, w in graph.lines)
-    turned = [v > w for v, w in graph.lines]
-    marks = [
-        side ^ turn if species == "ghost" else -1
-        for species, turn in zip(graph.species, turned, strict=True)
-        for side in (0, 1)
-    ]
+    plain = tuple((v, w) if v < w else (w, v) for v, w in lines)
+    ends = [(line, side ^ (v > w)) for line, (v, w) in enumerate(lines) for side in (0, 1)]
+    fields = [field_at(end, legs, species) for end in ends]
     alike: dict[tuple[object, ...], list[tuple[Orders, Orders]]] = {}
-    for orders, regions, shape, visited in _leading_terms(lines, len(graph.legs)):
-        alike.setdefault((shape, *(marks[end] for end in visited)), []).append((orders, regions))
+    for orders, regions, shape, visited in _leading_terms(plain, len(legs)):
+        alike.setdefault((shape, *(fields[end] for end in visited)), []).append((orders, regions))
     return tuple(
         Drawing(
-            legs=graph.legs,
-            vertices=tuple(
-                tuple((end // 2, end % 2 ^ turned[end // 2]) for end in order)
-                for order in terms[0][0]
-            ),
-            species=graph.species,
+            legs=legs,
+            vertices=tuple(tuple(ends[end] for end in order) for order in terms[0][0]),
+            species=species,
             regions=terms[0][1],
             colour_coefficient=len(terms),
-            planar_weight=graph.symmetry_factor * len(terms),
-            feynman_weight=graph.symmetry_factor / len(alike),
-            sign=graph.sign,
+            planar_weight=symmetry_factor * len(terms),
+            feynman_weight=symmetry_factor / len(alike),
+            sign=sign,
         )
         for terms in alike.values()
     )

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from loopgraph.errors import InputError, one_of, whole_number
-
-THEORIES = ("ym", "gluon", "phi3")
+from loopgraph.feynman.theories import SPECIES, THEORIES, Theory
 
 
 @dataclass(frozen=True)
@@ -14,7 +13,7 @@ class Request:
     loops: int
     bosons: int
     ghost_pairs: int
-    theory: str
+    theory: Theory
     one_pi: bool
     snails: bool
     on_shell: bool
@@ -34,7 +33,7 @@ def read_request(
 ) -> Request:
     """Check the arguments that select graphs, and say what is wrong with the first bad one."""
     loops = whole_number("loops", loops, 0)
-    theory = one_of("theory", theory, THEORIES)
+    theory = one_of("theory", theory, tuple(THEORIES))
     for name, flag in (("one_pi", one_pi), ("snails", snails), ("on_shell", on_shell)):
         if not isinstance(flag, bool):
             raise InputError(f"{name} must be True or False, not {flag!r}")
@@ -44,15 +43,18 @@ def read_request(
         count, pairs = whole_number("legs", legs, 2), 0
     if loops == 0 and count < 3:
         raise InputError(f"a tree needs at least 3 legs, not {count}")
-    return Request(loops, count - 2 * pairs, pairs, theory, one_pi, snails, on_shell)
+    return Request(loops, count - 2 * pairs, pairs, THEORIES[theory], one_pi, snails, on_shell)
 
 
 def _ghost_pairs(word: str, theory: str) -> int:
-    if set(word) - set("gbc"):
-        raise InputError(f"legs must be a number or a word over g, b and c, not {word!r}")
+    boson, _, fermions = THEORIES[theory]
+    # In any theory, g may stand for its boson.
+    if any(letter not in "gbc" and SPECIES.get(letter) != boson for letter in word):
+        letters = "g, b and c" if boson == "gluon" else "s"
+        raise InputError(f"legs must be a number or a word over {letters}, not {word!r}")
     if len(word) < 2:
         raise InputError(f"there must be at least 2 legs, but {word!r} has {len(word)}")
-    if theory != "ym" and set(word) != {"g"}:
+    if "ghost" not in fermions and set(word) & set("bc"):
         raise InputError(f"the legs {word!r} hold ghosts, but theory {theory!r} has none")
     if word.count("b") != word.count("c"):
         raise InputError(f"ghost number is conserved, so {word!r} needs as many b as c")

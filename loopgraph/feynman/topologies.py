@@ -76,7 +76,7 @@ def _arrangements(items: list[int]) -> Iterator[tuple[int, ...]]:
 
 def _vertex_stocks(request: Request) -> Iterator[Counter[Kind]]:
     """Yield the multisets of vertices that have the right order and the right number of legs."""
-    most_quartic = 0 if request.theory == "phi3" else request.order // 2
+    most_quartic = request.order // 2 if 4 in request.theory.degrees else 0
     for quartic in range(most_quartic + 1):
         cubic = request.order - 2 * quartic
         fewest_ends = 0 if cubic + quartic == 1 else 2 if request.one_pi else 1

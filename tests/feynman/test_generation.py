@@ -129,6 +129,12 @@ def test_ghost_exchange_is_antisymmetric():
     assert [graph.sign for graph in graphs(1, "cb") + graphs(1, "bc")] == [1, -1]
 
 
+def test_scalar_legs_are_a_number_or_a_word():
+    found = graphs(1, 3, theory="phi3")
+    assert found == graphs(1, "sss", theory="phi3") == graphs(1, "ggg", theory="phi3")
+    assert [graph.legs for graph in found] == ["sss"]
+
+
 def test_an_irreducible_tree_is_one_vertex():
     assert [len(graphs(0, legs)) for legs in (3, 4, 5, 10**9)] == [1, 1, 0, 0]
 
@@ -153,6 +159,8 @@ def test_the_order_is_the_same_in_another_process_and_imports_stay_light():
         ((1, "g"), {}, "at least 2 legs"),
         ((0, 2), {}, "a tree needs at least 3 legs"),
         ((1, "gq"), {}, "word over g, b and c"),
+        ((1, "ss"), {}, "word over g, b and c"),
+        ((1, "sq"), {"theory": "phi3"}, "word over s"),
         ((1, "ccb"), {}, "as many b as c"),
         ((1, "cb"), {"theory": "gluon"}, "has none"),
         ((1, 2), {"theory": "qed"}, "unknown theory"),
