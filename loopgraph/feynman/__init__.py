@@ -3,11 +3,11 @@
 Nothing here is shared with the recursion of arXiv:2604.20377. The data flow is
 
 - `theories`: the fields and vertex degrees of each theory;
-- `request`, `topologies`, `generation`: the graphs, planar or not, each a `graph.FeynmanGraph`;
+- `request`, `topologies`, `fermions`, `generation`: the graphs, each a `graph.FeynmanGraph`;
 - `path_integral`: what their symmetry factors must add up to;
 - `rules`, `colour`: the vertices of the Lagrangian, and the colour factors;
 - `planar`: the terms of a colour factor that give N^L Tr(1...n), as drawings in a disk;
-- `point`, `tensors`, `evaluation`: the exact value of those terms.
+- `point`, `tensors`, `dirac`, `evaluation`: the exact value of those terms.
 """
 
 from loopgraph.feynman.colour import ColourFactor

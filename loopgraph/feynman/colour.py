@@ -1,20 +1,24 @@
 """Exact SU(N) colour factors, as polynomials in N times traces of the legs' generators.
 
-Each structure constant is a sum of traces, and each internal line joins two of them by
-T^a_ij T^a_kl = delta_il delta_jk. The -1/N term of that identity is absent because a commutator
-does not see the unit matrix.
+Each vertex is a sum of traces. A quark line hands on its colour and its flavour index, and any
+other internal line joins two traces by the Fierz identity
+
+    T^a_ij T^a_kl = delta_il delta_jk - delta_ij delta_kl / N.
+
+The -1/N term puts the unit matrix at both ends of the line. A commutator does not see that, so
+the term is expanded only on lines between two quark vertices.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 from math import prod
 from typing import TYPE_CHECKING
 
 from loopgraph.errors import InputError
 from loopgraph.feynman.rules import CHANNELS, traces
-from loopgraph.feynman.theories import End
+from loopgraph.feynman.theories import End, field_at
 
 if TYPE_CHECKING:
     import sympy
@@ -24,7 +28,7 @@ Trace = tuple[int, ...]
 
 @dataclass(frozen=True)
 class ColourFactor:
-    """The product of a graph's structure constants, for one channel at each quartic vertex.
+    """The product of a graph's colour tensors, for one channel at each quartic vertex.
 
     Attributes
     ----------
@@ -33,6 +37,8 @@ class ColourFactor:
     terms : tuple of (int, int, tuple of tuple of int)
         Each is a coefficient, a power of N and a product of traces. A trace lists legs,
         numbered from 1, and starts with its lowest. The highest power of N comes first.
+    flavour_loops : int
+        The power of nf, the number of flavours, that multiplies all the terms.
 
     Examples
     --------
@@ -44,13 +50,16 @@ class ColourFactor:
     -1
     >>> factor.to_sympy()
     -N*Tr(1, 2, 3) + N*Tr(1, 3, 2)
+    >>> print(*graphs(1, 2, theory="qcd")[2].colour_factors())
+    nf Tr(1 2)
     """
 
     channels: str
     terms: tuple[tuple[int, int, tuple[Trace, ...]], ...]
+    flavour_loops: int = 0
 
     def coefficient(self, power: int, *traces: Sequence[int]) -> int:
-        """Return the coefficient of N^power times the product of `traces`."""
+        """Return the coefficient of N^power nf^flavour_loops times the product of `traces`."""
         for trace in traces:
             if not (isinstance(trace, Sequence) and trace and all(type(i) is int for i in trace)):
                 raise InputError(f"a trace is a sequence of leg numbers, not {trace!r}")
@@ -58,13 +67,14 @@ class ColourFactor:
         return sum(term[0] for term in self.terms if term[1:] == wanted)
 
     def to_sympy(self) -> "sympy.Expr":
-        """Return the factor in ``Symbol("N")`` and ``Function("Tr")`` of leg numbers."""
+        """Return the factor in the symbols N and nf, and ``Function("Tr")`` of leg numbers."""
         import sympy
 
         n, trace_of = sympy.Symbol("N"), sympy.Function("Tr")
+        flavour = sympy.Symbol("nf") ** self.flavour_loops
         return sympy.Add(
             *(
-                coefficient * n**power * prod(trace_of(*trace) for trace in factors)
+                coefficient * flavour * n**power * prod(trace_of(*trace) for trace in factors)
                 for coefficient, power, factors in self.terms
             )
         )
@@ -73,8 +83,9 @@ class ColourFactor:
         text = ""
         for coefficient, power, factors in self.terms:
             words = [str(abs(coefficient))] if abs(coefficient) > 1 else []
-            if power:
-                words.append("N" if power == 1 else f"N^{power}")
+            for symbol, exponent in (("nf", self.flavour_loops), ("N", power)):
+                if exponent:
+                    words.append(symbol if exponent == 1 else f"{symbol}^{exponent}")
             words += [f"Tr({' '.join(map(str, trace))})" for trace in factors]
             if text:
                 text += " - " if coefficient < 0 else " + "
@@ -84,46 +95,72 @@ class ColourFactor:
         return text or "0"
 
 
-def colour_factors(vertices: Sequence[Sequence[End]], legs: int) -> tuple[ColourFactor, ...]:
-    """Expand the structure constants at `vertices` in full, for each choice of channels."""
+def colour_factors(
+    vertices: Sequence[Sequence[End]], legs: str, species: tuple[str, ...]
+) -> tuple[ColourFactor, ...]:
+    """Expand the colour tensors at `vertices` in full, for each choice of channels."""
     options = []
+    quark_ends, by_quarks = set(), set()  # end (line, side) is the number 2 line + side
     for vertex in vertices:
         ends = [2 * line + side for line, side in vertex]
+        fields = "".join(field_at(end, legs, species) for end in vertex)
         channels = CHANNELS if len(ends) == 4 else {"": (0, 1, 2)}
-        options.append([(name, traces([ends[i] for i in way])) for name, way in channels.items()])
+        options.append(
+            [(name, traces([ends[i] for i in way], fields)) for name, way in channels.items()]
+        )
+        if "q" in fields:
+            quark_ends.add(ends[fields.index("q")])
+            by_quarks.add(ends[fields.index("g")])
+    between_quarks = [line for line in range(len(species)) if {2 * line, 2 * line + 1} <= by_quarks]
     factors = []
     for choice in product(*options):
         total: Counter[tuple[int, tuple[Trace, ...]]] = Counter()
-        for term in product(*(expansion for _, expansion in choice)):
-            power, open_loops = _index_loops([order for _, order in term], legs)
+        for term, singlets in product(
+            product(*(expansion for _, expansion in choice)), _subsets(between_quarks)
+        ):
+            # Every term has the same flavour loops.
+            power, flavour_loops, open_loops = _index_loops(
+                [order for _, order in term], len(legs), singlets, quark_ends
+            )
             if all(len(trace) > 1 for trace in open_loops):  # the generators are traceless
-                total[power, open_loops] += prod(sign for sign, _ in term)
+                sign = prod(sign for sign, _ in term) * (-1) ** len(singlets)
+                total[power - len(singlets), open_loops] += sign
         keys = sorted(total, key=lambda key: (-key[0], len(key[1]), key[1]))
         terms = tuple((total[key], *key) for key in keys if total[key])
-        factors.append(ColourFactor("".join(name for name, _ in choice), terms))
+        factors.append(ColourFactor("".join(name for name, _ in choice), terms, flavour_loops))
     return tuple(factors)
 
 
-def _index_loops(orders: Sequence[Sequence[int]], legs: int) -> tuple[int, tuple[Trace, ...]]:
-    """Follow the colour indices through one trace per vertex; end (line, side) is 2 line + side.
+def _subsets(lines: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    for size in range(len(lines) + 1):
+        yield from combinations(lines, size)
 
-    Return the number of loops that meet no leg, and the legs that each other loop meets.
+
+def _index_loops(
+    orders: Sequence[Sequence[int]], legs: int, singlets: Container[int], quark_ends: Container[int]
+) -> tuple[int, int, tuple[Trace, ...]]:
+    """Follow the indices through one trace per vertex, with the -1/N term on the lines `singlets`.
+
+    Return the number of colour loops that meet no leg, the number of flavour loops, and the legs
+    that each other loop meets. The index after one of `quark_ends` is a flavour.
     """
     following = {order[i - 1]: end for order in orders for i, end in enumerate(order)}
-    power, found = 0, []
+    colours, flavours, found = 0, 0, []
     while following:
         end, trace = next(iter(following)), []
         while end in following:
             end = following.pop(end)
             if end < 2 * legs:
                 trace.append(end // 2 + 1)
-            else:
+            elif end // 2 not in singlets:
                 end ^= 1
         if trace:
             found.append(_from_lowest(tuple(trace)))
+        elif end in quark_ends:
+            flavours += 1
         else:
-            power += 1
-    return power, tuple(sorted(found))
+            colours += 1
+    return colours, flavours, tuple(sorted(found))
 
 
 def _from_lowest(trace: Trace) -> Trace:

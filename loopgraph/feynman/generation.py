@@ -7,7 +7,14 @@ from fractions import Fraction
 from math import factorial, prod
 
 from loopgraph.errors import whole_number
-from loopgraph.feynman.ghosts import NO_GHOSTS, Flow, flows, ghost_leg_places, ghost_sign
+from loopgraph.feynman.fermions import (
+    NO_FERMIONS,
+    Arrow,
+    Flow,
+    fermion_sign,
+    flows,
+    ghost_leg_places,
+)
 from loopgraph.feynman.graph import RIM, FeynmanGraph
 from loopgraph.feynman.path_integral import graph_sum, refuse_if_large
 from loopgraph.feynman.request import read_request
@@ -37,8 +44,8 @@ def graphs(
     legs : int or str
         A number of gluons, or a word over g, b and c such as "cbg". In ``phi3``, a number of
         scalars or a word of s, for which g is accepted too.
-    theory : {"ym", "gluon", "phi3"}
-        Gluons and ghosts, gluons alone, or the cubic bi-adjoint scalar.
+    theory : {"ym", "qcd", "gluon", "phi3"}
+        Gluons and ghosts; those and closed quark loops; gluons alone; the cubic bi-adjoint scalar.
     one_pi : bool
         Keep only one-particle irreducible graphs. Otherwise keep all connected ones.
     snails : bool
@@ -66,6 +73,8 @@ def graphs(
     [('1/2', 1), ('1', -1), ('1/2', 1)]
     >>> len(graphs(2, 3)), len(graphs(0, 4, one_pi=False))
     (76, 4)
+    >>> [graph.quark_loops for graph in graphs(1, 2, theory="qcd")]
+    [0, 0, 1, 0]
     """
     request = read_request(loops, legs, theory, one_pi, snails, on_shell)
     if limit is not None:
@@ -84,28 +93,31 @@ def graphs(
 
 
 def _graphs_of(topology: Topology, word: str, theory: Theory) -> Iterator[FeynmanGraph]:
-    """Label the legs and choose the ghost lines, keeping one graph from each symmetry orbit."""
+    """Label the legs and choose the fermion lines, keeping one graph from each symmetry orbit."""
     leg_species = tuple(SPECIES[letter] for letter in word)
     for entries, exits in ghost_leg_places(topology, word.count("c")):
-        options = flows(topology, entries, exits) if theory.fermions else [NO_GHOSTS]
+        options = (
+            flows(topology, entries, exits, theory.fermions) if theory.fermions else [NO_FERMIONS]
+        )
         if not options:
             continue
         dressed = [(flow, *_internal_lines(topology, flow, theory.boson)) for flow in options]
         for homes, symmetries in labellings(topology, word, entries, exits):
             leg_lines = tuple((RIM, vertex) for vertex in homes)
-            seen: set[frozenset[Line]] = set()
+            seen: set[frozenset[Arrow]] = set()
             for flow, lines, species, line_symmetries in dressed:
                 if flow.arrows in seen:
                     continue
-                images = [frozenset((p[v], p[w]) for v, w in flow.arrows) for p in symmetries]
+                images = [frozenset((p[v], p[w], s) for v, w, s in flow.arrows) for p in symmetries]
                 seen.update(images)
                 yield FeynmanGraph(
                     legs=word,
                     lines=leg_lines + lines,
                     species=leg_species + species,
                     automorphisms=images.count(flow.arrows) * line_symmetries,
-                    ghost_loops=flow.closed_loops,
-                    sign=ghost_sign(flow, word, homes),
+                    ghost_loops=flow.closed_loops.count("ghost"),
+                    sign=fermion_sign(flow, word, homes),
+                    quark_loops=flow.closed_loops.count("quark"),
                 )
 
 
@@ -113,13 +125,12 @@ def _internal_lines(
     topology: Topology, flow: Flow, boson: str
 ) -> tuple[tuple[Line, ...], tuple[str, ...], int]:
     """Return the lines, their species, and the number of symmetries that move no vertex."""
-    arrows = set(flow.arrows)
+    arrows = {(v, w): species for v, w, species in flow.arrows}
     lines, species = [], []
     for v, w in topology.lines:
         line = (w, v) if (w, v) in arrows and (v, w) not in arrows else (v, w)
         lines.append(line)
-        species.append("ghost" if line in arrows else boson)
-        arrows.discard(line)
+        species.append(arrows.pop(line, boson))
     parallel = Counter(zip(lines, species, strict=True)).values()
     symmetries = prod(map(factorial, parallel)) * 2 ** sum(v == w for v, w in lines)
     return tuple(lines), tuple(species), symmetries
@@ -129,7 +140,9 @@ def _internal_lines(
 class SymmetryCheck:
     """Sums of 1/|Aut| from the graphs (`total`) and from the path integral (`expected`).
 
-    In the signed pair, each closed ghost loop counts -1. The check is true when `ok` is.
+    In the signed pair, each closed ghost loop counts -1. In a theory with quarks, the last pair
+    holds the sums for nf = 0..L flavours, where a ghost loop counts -1 and a quark loop -nf. Those
+    fix the sum at each number of quark loops. The check is true when `ok` is.
     """
 
     graphs: int
@@ -137,11 +150,17 @@ class SymmetryCheck:
     expected: Fraction
     signed_total: Fraction
     signed_expected: Fraction
+    flavour_totals: tuple[Fraction, ...] = ()
+    flavour_expected: tuple[Fraction, ...] = ()
 
     @property
     def ok(self) -> bool:
-        """Whether both sums agree."""
-        return self.total == self.expected and self.signed_total == self.signed_expected
+        """Whether all the sums agree."""
+        return (
+            self.total == self.expected
+            and self.signed_total == self.signed_expected
+            and self.flavour_totals == self.flavour_expected
+        )
 
     def __bool__(self) -> bool:
         return self.ok
@@ -165,7 +184,8 @@ def check_symmetry_factors(
     -------
     SymmetryCheck
         With `ok`, the number of `graphs`, the sums `total` and `expected`, and `signed_total`
-        and `signed_expected`, in which each closed ghost loop counts -1.
+        and `signed_expected`, in which each closed ghost loop counts -1. With quarks,
+        `flavour_totals` and `flavour_expected` have that and -nf for a quark loop, for nf = 0..L.
 
     Examples
     --------
@@ -177,10 +197,21 @@ def check_symmetry_factors(
     found = graphs(
         loops, legs, theory=theory, one_pi=one_pi, snails=snails, on_shell=on_shell, limit=limit
     )
+
+    def total(ghost_loop: int = 1, quark_loop: int = 1) -> Fraction:
+        terms = (
+            Fraction(ghost_loop**g.ghost_loops * quark_loop**g.quark_loops, g.automorphisms)
+            for g in found
+        )
+        return sum(terms, Fraction())
+
+    flavours = range(request.loops + 1) if "quark" in request.theory.fermions else ()
     return SymmetryCheck(
         graphs=len(found),
-        total=sum((graph.symmetry_factor for graph in found), Fraction()),
+        total=total(),
         expected=graph_sum(request),
-        signed_total=sum(((-1) ** g.ghost_loops * g.symmetry_factor for g in found), Fraction()),
+        signed_total=total(ghost_loop=-1),
         signed_expected=graph_sum(request, ghost_loop=-1),
+        flavour_totals=tuple(total(-1, -nf) for nf in flavours),
+        flavour_expected=tuple(graph_sum(request, -1, -nf) for nf in flavours),
     )

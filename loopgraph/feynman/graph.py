@@ -25,15 +25,17 @@ class FeynmanGraph:
     lines : tuple of (int, int)
         The vertices at end 0 and end 1 of each line. Lines 0..n-1 are the legs, with -1 at end 0.
     species : tuple of str
-        For each line, "gluon", "ghost" or "scalar". An internal ghost line runs from its end 0
-        to its end 1. The arrow enters the graph at a c leg and leaves at a b leg.
+        For each line, "gluon", "ghost", "quark" or "scalar". An internal ghost or quark line runs
+        from its end 0 to its end 1. A ghost's arrow enters at a c leg and leaves at a b leg.
     automorphisms : int
         |Aut|: the permutations of line ends that keep the graph, its legs and its arrows.
     ghost_loops : int
         The number of closed ghost loops.
     sign : int
-        -1 for each closed ghost loop, times the sign of the permutation that brings the symbols
-        ``c b`` of the open ghost lines into leg order.
+        -1 for each closed ghost or quark loop, times the sign of the permutation that brings the
+        symbols ``c b`` of the open ghost lines into leg order.
+    quark_loops : int
+        The number of closed quark loops. Each stands for all nf flavours.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class FeynmanGraph:
     automorphisms: int
     ghost_loops: int
     sign: int
+    quark_loops: int = 0
 
     @property
     def symmetry_factor(self) -> Fraction:
@@ -66,7 +69,8 @@ class FeynmanGraph:
     def vertices(self) -> tuple[tuple[End, ...], ...]:
         """The ends ``(line, 0 or 1)`` at each vertex, in the order of its colour indices.
 
-        That is antighost, gluon, ghost at a ghost vertex, and ascending at any other.
+        That is outgoing arrow, gluon, incoming arrow at a ghost or quark vertex, and ascending
+        at any other.
         """
         found: dict[int, list[End]] = {}
         for line, pair in enumerate(self.lines):
@@ -75,7 +79,7 @@ class FeynmanGraph:
         del found[RIM]
 
         def place(end: End) -> int:
-            return "bgcs".index(field_at(end, self.legs, self.species))
+            return "bQgcqs".index(field_at(end, self.legs, self.species))
 
         return tuple(tuple(sorted(found[vertex], key=place)) for vertex in sorted(found))
 
@@ -84,6 +88,7 @@ class FeynmanGraph:
 
         A cubic vertex with indices a, b, c (see `vertices`) gives F^abc = Tr([T^a, T^b] T^c).
         A quartic one gives F^abe F^ecd in channel s, F^ade F^ebc in t and F^ace F^edb in u.
+        A quark vertex gives T^b_ac, and each quark loop a factor nf.
         A graph of ``phi3`` has its factor twice, once for each of its two groups.
 
         Examples
@@ -95,12 +100,13 @@ class FeynmanGraph:
         t -2 N Tr(1 2)
         u 2 N Tr(1 2)
         """
-        return colour_factors(self.vertices, len(self.legs))
+        return colour_factors(self.vertices, self.legs, self.species)
 
     def drawings(self) -> tuple[Drawing, ...]:
         """Return the distinct drawings in a disk that make up the coefficient of N^L Tr(1...n).
 
-        There are none if the graph cannot be drawn with its legs in that order.
+        There are none if the graph cannot be drawn with its legs in that order. With k quark loops
+        the coefficient is that of N^L (nf/N)^k Tr(1...n), which leads at large N and fixed nf/N.
 
         Examples
         --------
@@ -115,7 +121,7 @@ class FeynmanGraph:
 
         Vertices are the nodes 0, 1, ... and the legs are the nodes "leg1", "leg2", ..., which have
         the attributes ``leg`` (the number) and ``field`` (the letter). An edge has its line as
-        its key, a ``species``, and for a ghost an ``arrow``: the pair of nodes (from, to).
+        its key, a ``species``, and for a ghost or quark an ``arrow``: the nodes (from, to).
 
         Examples
         --------
@@ -133,6 +139,6 @@ class FeynmanGraph:
                 name = f"leg{line + 1}"
                 view.add_node(name, leg=line + 1, field=self.legs[line])
                 ends = (w, name) if self.legs[line] == "b" else (name, w)
-            arrow = {"arrow": ends} if self.species[line] == "ghost" else {}
+            arrow = {"arrow": ends} if self.species[line] in ("ghost", "quark") else {}
             view.add_edge(*ends, key=line, species=self.species[line], **arrow)
         return view

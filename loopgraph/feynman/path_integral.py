@@ -2,11 +2,12 @@
 
 There every line and every vertex is 1, so a Green function counts its graphs. The action is
 
-    A^2/2 - g A^3/3! - g^2 A^4/4! + b (1 - g A) c.
+    A^2/2 - g A^3/3! - g^2 A^4/4! + b (1 - g A) c + Q (1 - g A) q.
 
-The ghosts are integrated out first. That leaves (1 - g A)^(-w) exp(s/(1 - g A)), where w is the
-weight of a closed ghost loop and s the product of the two ghost sources. Everything is a
-polynomial in the boson source x and in s at each order in g, and is cut off above the order wanted.
+The fermions are integrated out first. That leaves (1 - g A)^(-w) exp(s/(1 - g A)), where w is the
+weight of a closed ghost loop plus that of a quark loop, and s the product of the two ghost sources.
+Everything is a polynomial in the boson source x and in s at each order in g, and is cut off above
+the order wanted.
 """
 
 from dataclasses import replace
@@ -26,10 +27,11 @@ _ZERO, _ONE = _RING.constant(0), _RING.constant(1)
 _CHEAP_ORDER, _DEAR_ORDER = 14, 20
 
 
-def graph_sum(request: Request, ghost_loop: int = 1) -> Fraction:
-    """Return the sum of ghost_loop^(closed ghost loops)/|Aut| over the graphs of `request`."""
+def graph_sum(request: Request, ghost_loop: int = 1, quark_loop: int = 1) -> Fraction:
+    """Return the sum of 1/|Aut| over the graphs of `request`, with these factors per loop."""
     order = request.order
-    series = _connected(request, ghost_loop)
+    weights = {"ghost": ghost_loop, "quark": quark_loop}
+    series = _connected(request, sum(weights[species] for species in request.theory.fermions))
     # With two legs, every line that cuts the graph in two carries the momentum of a leg.
     if request.one_pi or (request.on_shell and request.legs == 2):
         series = _legendre_transform(series, order)
@@ -73,15 +75,14 @@ def refuse_if_large(request: Request, limit: int) -> None:
             )
 
 
-def _connected(request: Request, ghost_loop: int) -> fmpq_mpoly:
+def _connected(request: Request, fermion_loop: int) -> fmpq_mpoly:
     """Return log Z less its free part. Counterterms cancel the tadpoles and unwanted snails."""
     order = request.order
     quartic = _G**2 if 4 in request.theory.degrees else _ZERO
     vertices = _G * _X**3 / 6 + quartic * _X**4 / 24
-    if "ghost" in request.theory.fermions:
-        vertices -= ghost_loop * _log(-_G * _X, order)
-        if request.ghost_pairs:
-            vertices += _S * (_power(-_G * _X, -1, order) - 1)
+    vertices -= fermion_loop * _log(-_G * _X, order)
+    if request.ghost_pairs:
+        vertices += _S * (_power(-_G * _X, -1, order) - 1)
     tadpole = snail = _ZERO
     while True:  # each pass makes the counterterms right to a higher order
         weight = _exp(vertices - tadpole * _X - snail * _X**2 / 2, order)

@@ -2,6 +2,12 @@
 
 A term takes one trace from each vertex, which is a cyclic order of its lines. It contributes when
 one index loop meets the legs in the order 1...n and L more loops close. Those L are the faces.
+Each gives N, or nf if its index is a flavour, and at fixed nf/N the two count alike.
+
+The search leaves out the -1/N term of the Fierz identity. That term takes a line out, and makes up
+for its 1/N with a new index loop only if one loop ran on both sides of the line. In a disk this is
+a tree line, and taking it out leaves two traces. `colour` keeps the term, and tests compare them.
+
 Inside this module the end (line, side) is the number 2 line + side, so `end ^ 1` is the far end.
 """
 
@@ -9,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 
 from loopgraph.feynman.rules import CHANNELS, traces
 from loopgraph.feynman.theories import End, field_at
@@ -28,8 +35,8 @@ class Drawing:
         For each vertex, its ends ``(line, 0 or 1)`` in clockwise order. Lines 0..n-1 are the
         legs, whose end 0 is on the rim. Lines and vertices are numbered as in the graph.
     species : tuple of str
-        For each line, "gluon", "ghost" or "scalar". An internal ghost line runs from its end 0
-        to its end 1. The arrow enters the diagram at a c leg and leaves at a b leg.
+        For each line, "gluon", "ghost", "quark" or "scalar". An internal ghost or quark line runs
+        from its end 0 to its end 1. A ghost's arrow enters at a c leg and leaves at a b leg.
     regions : tuple of tuple of int
         For each end in `vertices`, the region that comes next, clockwise. Region i < n is the
         outer one that follows line i, and regions n..n+L-1 are the faces.
@@ -37,11 +44,14 @@ class Drawing:
         How many times this ribbon graph occurs in the graph's colour expansion. The sign of a
         trace is counted with its vertex, which makes that the colour-ordered vertex.
     planar_weight : Fraction
-        ``colour_coefficient / |Aut|``: the weight in the coefficient of N^L Tr(1...n).
-    feynman_weight : Fraction
-        1/|Aut| shared equally among the distinct drawings of the graph.
+        ``colour_coefficient / |Aut|``: the weight in the coefficient of N^L (nf/N)^k Tr(1...n).
+    feynman_weight : Fraction or None
+        1/|Aut| shared equally among the distinct drawings of the graph. None with a quark loop,
+        where a flip can turn a leading term into a subleading one.
     sign : int
-        The graph's ghost sign.
+        The graph's sign, from its ghosts and quarks.
+    quark_loops : int
+        k, the number of faces whose index is a flavour.
 
     Examples
     --------
@@ -60,8 +70,9 @@ class Drawing:
     regions: tuple[tuple[int, ...], ...]
     colour_coefficient: int
     planar_weight: Fraction
-    feynman_weight: Fraction
+    feynman_weight: Fraction | None
     sign: int
+    quark_loops: int = 0
 
     @property
     def loops(self) -> int:
@@ -81,9 +92,13 @@ def drawings(
     plain = tuple((v, w) if v < w else (w, v) for v, w in lines)
     ends = [(line, side ^ (v > w)) for line, (v, w) in enumerate(lines) for side in (0, 1)]
     fields = [field_at(end, legs, species) for end in ends]
+    # It tries every cyclic order, so keep the terms whose traces the vertices really hold.
+    has_quarks = "q" in fields
     alike: dict[tuple[object, ...], list[tuple[Orders, Orders]]] = {}
     for orders, regions, shape, visited in _leading_terms(plain, len(legs)):
-        alike.setdefault((shape, *(fields[end] for end in visited)), []).append((orders, regions))
+        if not has_quarks or all(_holds(order, fields) for order in orders):
+            key = (shape, *(fields[end] for end in visited))
+            alike.setdefault(key, []).append((orders, regions))
     return tuple(
         Drawing(
             legs=legs,
@@ -92,11 +107,26 @@ def drawings(
             regions=terms[0][1],
             colour_coefficient=len(terms),
             planar_weight=symmetry_factor * len(terms),
-            feynman_weight=symmetry_factor / len(alike),
+            feynman_weight=None if has_quarks else symmetry_factor / len(alike),
             sign=sign,
+            quark_loops=_flavour_loops(*terms[0], fields) if has_quarks else 0,
         )
         for terms in alike.values()
     )
+
+
+def _holds(order: tuple[int, ...], fields: Sequence[str]) -> bool:
+    """Say whether the vertex with these ends has a term with this trace."""
+    letters = "".join(fields[end] for end in order)
+    if "q" not in letters:
+        return True
+    return any(letters in 2 * "".join(trace) for _, trace in traces("Qgq", letters))
+
+
+def _flavour_loops(orders: Orders, regions: Orders, fields: Sequence[str]) -> int:
+    """Count the index loops that carry a flavour, which is the index after a q in a trace."""
+    corners = zip(chain(*orders), chain(*regions), strict=True)
+    return len({region for end, region in corners if fields[end] == "q"})
 
 
 @lru_cache(maxsize=64)

@@ -91,6 +91,13 @@ def read_point(
     )
 
 
+def exact(name: str, value: object) -> Fraction:
+    """Return `value` as a Fraction of Python integers, or say that it is not exact."""
+    if isinstance(value, bool) or not isinstance(value, Rational):
+        raise InputError(f"{name} takes only ints or Fractions, not {value!r}")
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
 def _items(name: str, value: object) -> list[Any]:
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list, not {value!r}")
@@ -98,11 +105,7 @@ def _items(name: str, value: object) -> list[Any]:
 
 
 def _vector(name: str, value: object) -> list[Fraction]:
-    components = _items(name, value)
-    for x in components:
-        if isinstance(x, bool) or not isinstance(x, Rational):
-            raise InputError(f"{name} must hold ints or Fractions, not {x!r}")
-    return [Fraction(int(x.numerator), int(x.denominator)) for x in components]
+    return [exact(name, x) for x in _items(name, value)]
 
 
 def _denominator(numbers: Iterable[Fraction]) -> int:

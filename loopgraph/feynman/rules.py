@@ -7,6 +7,12 @@ With plane waves exp(i k.x), all incoming, the interactions are
     Tr( [A_mu, A_nu] [A^mu, A^nu] ) / 4     ->   F^abe F^ecd (e_a.e_c)(e_b.e_d) / 4
     Tr( -i d^mu b [A_mu, c] )               ->  -F^abc (k_a.e_b), times the symbols `c b`
 
+Quarks, which the paper lacks, have the same covariant derivative d_mu - i A_mu as the gluons' terms
+above. With Q for the conjugate of q, Q i gamma^mu (d_mu - i A_mu) q gives the line pslash/p^2, with
+p along the arrow, and the interaction
+
+    Q gamma^mu A_mu q                       ->   T^b_ij (gamma.e_b)
+
 A vertex is the sum of its term over all ways to hand the lines to the fields.
 """
 
@@ -21,7 +27,7 @@ from loopgraph.errors import InputError
 
 T = TypeVar("T")
 
-Vector = tuple[str, int]  # "e" for a polarization or "k" for a momentum, and whose it is
+Vector = tuple[str, int]  # "e" a polarization, "k" a momentum or "gamma", and whose it is
 Dots = tuple[tuple[Vector, Vector], ...]  # a product of dot products
 
 
@@ -29,7 +35,8 @@ Dots = tuple[tuple[Vector, Vector], ...]  # a product of dot products
 class Interaction:
     """A term of the Lagrangian, without its structure constants, which follow the fields' order.
 
-    A bi-adjoint term has a second structure constant in place of dot products.
+    A bi-adjoint term has a second structure constant in place of dot products. A term with
+    quarks has a generator in place of the structure constant, and one "gamma" in its dot products.
     """
 
     coefficient: Fraction
@@ -37,11 +44,12 @@ class Interaction:
     bi_adjoint: bool = False
 
 
-# Each key spells the fields: g gluon, b antighost, c ghost, s scalar.
+# Each key spells the fields: g gluon, b antighost, c ghost, s scalar, Q antiquark, q quark.
 LAGRANGIAN: dict[str, Interaction] = {
     "ggg": Interaction(Fraction(-1), ((("k", 0), ("e", 1)), (("e", 0), ("e", 2)))),
     "gggg": Interaction(Fraction(1, 4), ((("e", 0), ("e", 2)), (("e", 1), ("e", 3)))),
     "bgc": Interaction(Fraction(-1), ((("k", 0), ("e", 1)),)),
+    "Qgq": Interaction(Fraction(1), ((("gamma", 0), ("e", 1)),)),
     "sss": Interaction(Fraction(1, 6), bi_adjoint=True),
 }
 
@@ -49,12 +57,17 @@ LAGRANGIAN: dict[str, Interaction] = {
 CHANNELS = {"s": (0, 1, 2, 3), "t": (0, 3, 1, 2), "u": (0, 2, 3, 1)}
 
 
-def traces(indices: Sequence[T]) -> list[tuple[int, tuple[T, ...]]]:
+def traces(indices: Sequence[T], fields: str = "") -> list[tuple[int, tuple[T, ...]]]:
     """Write F^abc, or F^abe F^ecd = Tr([a, b] [c, d]), as signed traces that start with a.
+
+    The `fields` matter only if they are Qgq. A quark is a matrix with a colour and a flavour
+    index, so Q_fi T^b_ij q_jf is a single trace, with the flavour index between q and Q.
 
     >>> traces("abc")
     [(1, ('a', 'b', 'c')), (-1, ('a', 'c', 'b'))]
     """
+    if "q" in fields:
+        return [(1, tuple(indices))]
     if len(indices) == 3:
         a, b, c = indices
         return [(1, (a, b, c)), (-1, (a, c, b))]
@@ -82,7 +95,7 @@ def full_vertex(
             if "".join(fields[line] for line in lines) != name:
                 continue
             dots = _hand_over(term.dots, lines)
-            for sign, trace in traces(lines):
+            for sign, trace in traces(lines, name):
                 start = trace.index(0)
                 colour = sign * sign if term.bi_adjoint else sign
                 vertex[trace[start:] + trace[:start]][dots] += colour * term.coefficient

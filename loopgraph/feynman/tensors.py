@@ -22,9 +22,14 @@ class Tensor(NamedTuple):
 
 
 def pack(array: np.ndarray) -> tuple[np.ndarray, int]:
-    """Return an array of Python integers in the fastest safe type, and a positive bound on it."""
+    """Return an array of integers in the fastest safe type, and a positive bound on it."""
     bound = max(1, int(np.abs(array).max()))
-    return (array.astype(np.int64) if bound < _MACHINE else array), bound
+    return integers(array, bound), bound
+
+
+def integers(array: np.ndarray, bound: int) -> np.ndarray:
+    """Return `array` in the fastest type that holds whole numbers up to `bound`."""
+    return array.astype(np.int64 if bound < _MACHINE else object, copy=False)
 
 
 def contract(tensors: Sequence[Tensor], dimension: int) -> list[int]:
@@ -47,7 +52,7 @@ def _trace(tensor: Tensor, dimension: int) -> Tensor:
     for i, j in combinations(range(len(lines)), 2):
         if lines[i] == lines[j]:
             bound *= dimension
-            array = np.trace(_widen(array, bound), axis1=i + 1, axis2=j + 1)
+            array = np.trace(integers(array, bound), axis1=i + 1, axis2=j + 1)
             rest = tuple(line for line in lines if line != lines[i])
             return _trace(Tensor(array, rest, bound), dimension)
     return tensor
@@ -62,14 +67,10 @@ def _multiply(a: Tensor, b: Tensor, dimension: int) -> Tensor:
     count = len(a.array)
     rows = _arrange(a, only_a + shared).reshape(count, -1, size)
     columns = _arrange(b, shared + only_b).reshape(count, size, -1)
-    array = _widen(rows, bound) @ _widen(columns, bound)
+    array = integers(rows, bound) @ integers(columns, bound)
     lines = (*only_a, *only_b)
     return Tensor(array.reshape((count,) + (dimension,) * len(lines)), lines, bound)
 
 
 def _arrange(tensor: Tensor, lines: list[int]) -> np.ndarray:
     return tensor.array.transpose(0, *[tensor.lines.index(line) + 1 for line in lines])
-
-
-def _widen(array: np.ndarray, bound: int) -> np.ndarray:
-    return array if bound < _MACHINE else array.astype(object, copy=False)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 End = tuple[int, int]  # a line, and which of its ends: 0 or 1
 
 # For each species of line, the field that a vertex sees on its end 0 and on its end 1.
-# Where the two differ, the line has an arrow from end 0 to end 1.
-FIELDS = {"gluon": "gg", "scalar": "ss", "ghost": "bc"}
+# Where the two differ, the line has an arrow from end 0 to end 1. Q is the conjugate of q.
+FIELDS = {"gluon": "gg", "scalar": "ss", "ghost": "bc", "quark": "Qq"}
 SPECIES = {field: species for species, fields in FIELDS.items() for field in fields}
 
 
@@ -20,6 +20,7 @@ class Theory(NamedTuple):
 
 THEORIES = {
     "ym": Theory("gluon", (3, 4), ("ghost",)),
+    "qcd": Theory("gluon", (3, 4), ("ghost", "quark")),
     "gluon": Theory("gluon", (3, 4)),
     "phi3": Theory("scalar", (3,)),
 }

@@ -1,26 +1,28 @@
-"""Every way to run ghost lines through a topology."""
+"""Every way to run ghost and quark lines through a topology."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
-from loopgraph.feynman.topologies import Line, Topology
+from loopgraph.feynman.topologies import Topology
+
+Arrow = tuple[int, int, str]  # from a vertex, to a vertex, and the species
 
 
 @dataclass(frozen=True)
 class Flow:
-    """Ghost arrows on internal lines, as the vertex that comes after each ghost vertex.
+    """The arrows on internal lines, and the species of each closed loop that they make.
 
     Parallel lines are not told apart, so one flow is one assignment of species.
     """
 
-    arrows: frozenset[Line]
-    closed_loops: int
+    arrows: frozenset[Arrow]
+    closed_loops: tuple[str, ...]
     exits: dict[int, int]  # from the vertex where an open line enters to the one where it leaves
 
 
-NO_GHOSTS = Flow(frozenset(), 0, {})
+NO_FERMIONS = Flow(frozenset(), (), {})
 
 
 def ghost_leg_places(
@@ -35,10 +37,13 @@ def ghost_leg_places(
             yield entries, exits
 
 
-def flows(topology: Topology, entries: Sequence[int], exits: Sequence[int]) -> list[Flow]:
+def flows(
+    topology: Topology, entries: Sequence[int], exits: Sequence[int], fermions: Sequence[str]
+) -> list[Flow]:
     """List the flows with a c leg at each vertex of `entries` and a b leg at each of `exits`.
 
-    A ghost passes through cubic vertices only, and through each at most once.
+    Open lines are ghosts, and a closed one is any of `fermions`. They pass through cubic vertices
+    only, and through each at most once.
     """
     neighbours: list[list[int]] = [[] for _ in topology.legs_at]
     for v, w in topology.lines:
@@ -73,16 +78,23 @@ def flows(topology: Topology, entries: Sequence[int], exits: Sequence[int]) -> l
 
     return [
         Flow(
-            frozenset(step for path in opened + closed for step in pairwise(path)),
-            len(closed),
+            frozenset(
+                (v, w, species)
+                for path, species in zip(
+                    opened + closed, ("ghost",) * len(opened) + chosen, strict=True
+                )
+                for v, w in pairwise(path)
+            ),
+            chosen,
             {path[0]: path[-1] for path in opened},
         )
         for opened in open_lines(entries, cubic.difference(entries))
         for closed in closed_lines(cubic.difference(*opened))
+        for chosen in product(fermions, repeat=len(closed))
     ]
 
 
-def ghost_sign(flow: Flow, word: str, homes: Sequence[int]) -> int:
+def fermion_sign(flow: Flow, word: str, homes: Sequence[int]) -> int:
     """Return -1 per closed loop, times the sign that sorts the open lines' `c b` into leg order."""
     b_leg_at = {homes[leg]: leg for leg, letter in enumerate(word) if letter == "b"}
     symbols = []
@@ -90,4 +102,4 @@ def ghost_sign(flow: Flow, word: str, homes: Sequence[int]) -> int:
         if letter == "c":
             symbols += [leg, b_leg_at[flow.exits[homes[leg]]]]
     swaps = sum(left > right for left, right in combinations(symbols, 2))
-    return -1 if (flow.closed_loops + swaps) % 2 else 1
+    return -1 if (len(flow.closed_loops) + swaps) % 2 else 1
