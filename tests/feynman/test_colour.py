@@ -13,6 +13,10 @@ from loopgraph.feynman import graphs
 from loopgraph.feynman.rules import CHANNELS
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def generators(n):
     """The Gell-Mann matrices of SU(n), scaled to Tr(T^a T^b) = delta^ab."""
     found = [np.diag([1] * k + [-k] + [0] * (n - k - 1)).astype(complex) for k in range(1, n)]
@@ -24,20 +28,32 @@ def generators(n):
 
 
 @pytest.mark.parametrize("n", [2, 3, 4])
-@pytest.mark.parametrize(("loops", "legs"), [(0, 5), (1, 4), (2, 2), (2, "cbg")])
-def test_factors_equal_the_contraction_of_explicit_structure_constants(n, loops, legs):
+@pytest.mark.parametrize(
+    ("loops", "legs", "one_pi"),
+    [
+        (0, 5, False),
+        (1, 4, True),
+        (2, 2, False),
+        (2, "cbg", True),
+        slow(2, 3, False),
+        slow(3, 2, True),
+    ],
+)
+def test_factors_equal_the_contraction_of_explicit_matrices(n, loops, legs, one_pi):
     t = generators(n)
     f = np.einsum("aij,bjk,cki->abc", t, t, t)
     f = f - f.transpose(1, 0, 2)
     outside = np.random.default_rng(n).normal(size=(5, len(t)))
     matrices = np.tensordot(outside, t, 1)
-    for graph in graphs(loops, legs, one_pi=loops > 0):
+    for graph in graphs(loops, legs, theory="qcd", one_pi=one_pi):
         for factor in graph.colour_factors():
             operands = [x for leg in range(len(graph.legs)) for x in (outside[leg], [leg])]
             channels = iter(factor.channels)
             for extra, vertex in enumerate(graph.vertices, len(graph.lines)):
                 lines = [line for line, _ in vertex]
-                if len(lines) == 3:
+                if graph.species[lines[0]] == "quark":
+                    operands += [t, [lines[1], lines[0], lines[2]]]
+                elif len(lines) == 3:
                     operands += [f, lines]
                 else:
                     a, b, c, d = (lines[i] for i in CHANNELS[next(channels)])
@@ -45,11 +61,12 @@ def test_factors_equal_the_contraction_of_explicit_structure_constants(n, loops,
             expected = np.einsum(*operands, [], optimize=("greedy", 10**6))
             found = sum(
                 coefficient
-                * n**power
+                * float(n) ** power
                 * prod(np.linalg.multi_dot(matrices[np.array(x) - 1]).trace() for x in traces)
                 for coefficient, power, traces in factor.terms
             )
             assert found == pytest.approx(expected, abs=1e-7)
+            assert factor.flavour_loops == graph.quark_loops
 
 
 def test_the_box_has_its_known_double_traces():
@@ -62,6 +79,19 @@ def test_the_box_has_its_known_double_traces():
     assert sympy.expand(sign * factor.to_sympy() - expected) == 0
     assert factor.coefficient(0, (4, 3), (2, 1)) == 2 * sign
     assert sympy.sympify(0) == graphs(1, 2)[2].colour_factors()[0].to_sympy()
+
+
+def test_two_loop_quark_graphs_have_their_textbook_factors():
+    # With Tr(T^a T^b) = delta^ab, a gluon across the loop gives -1/N, and one along it N - 1/N.
+    factors = [
+        graph.colour_factors()[0]
+        for graph in graphs(2, 2, theory="qcd")
+        if graph.species.count("quark") == 4
+    ]
+    along, across = "nf N Tr(1 2) - nf N^-1 Tr(1 2)", "-nf N^-1 Tr(1 2)"
+    assert Counter(map(str, factors)) == {along: 2, across: 1}
+    n, nf, trace = sympy.Symbol("N"), sympy.Symbol("nf"), sympy.Function("Tr")(1, 2)
+    assert sympy.expand(sum(f.to_sympy() for f in factors) - nf * (2 * n - 3 / n) * trace) == 0
 
 
 def test_the_three_channels_obey_the_jacobi_identity():
@@ -105,6 +135,35 @@ def test_the_pruned_search_finds_the_leading_term_of_the_full_expansion(loops, l
             for factor in graph.colour_factors():
                 expected = factor.coefficient(loops, range(1, len(graph.legs) + 1))
                 assert leading_coefficient(graph, factor.channels) == expected
+
+
+@pytest.mark.parametrize(
+    ("loops", "legs", "one_pi"),
+    [
+        *[(1, 4, False), (2, 2, False), (2, 3, True), (2, "cbg", False), (3, 2, True)],
+        *[
+            slow(1, 5, False),
+            slow(2, 4, False),
+            slow(3, 2, False),
+            slow(3, 3, True),
+            slow(4, 2, True),
+        ],
+    ],
+)
+def test_the_drawings_are_all_that_survives_of_quark_graphs_at_large_n(loops, legs, one_pi):
+    for graph in graphs(loops, legs, theory="qcd", one_pi=one_pi):
+        if not graph.quark_loops:
+            continue
+        found, expected = Counter(), Counter()
+        for factor in graph.colour_factors():
+            power = loops - factor.flavour_loops  # nf counts as N
+            assert all(term[1] + len(term[2]) <= power + 1 for term in factor.terms)
+            found[factor.channels] = leading_coefficient(graph, factor.channels)
+            expected[factor.channels] = factor.coefficient(power, range(1, len(graph.legs) + 1))
+        if graph.automorphisms > 1 and len(found) > 1:
+            # A symmetry can exchange channels and turn their signs, but keeps this sum.
+            found, expected = ({sum(map(abs, x.values()))} for x in (found, expected))
+        assert found == expected
 
 
 def test_the_square_of_the_leading_coefficient_is_not_the_planar_weight():
