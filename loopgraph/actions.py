@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     import sympy
 
     from loopgraph.algebra.expansion import Expansion
-    from loopgraph.algebra.point import Point
     from loopgraph.graphs.diagram import Diagram
     from loopgraph.graphs.sums import DiagramSum
+    from loopgraph.kinematics.point import Point
 
 
 class Pictured:
@@ -54,7 +54,7 @@ class Actions(Pictured):
         A Fraction for exact input, else a float or a complex number; an int with `modulus`.
         For a batch, an array of these.
         """
-        from loopgraph.algebra.evaluation import evaluate
+        from loopgraph.evaluation import evaluate
 
         return evaluate(self._terms(), point, method, modulus)
 

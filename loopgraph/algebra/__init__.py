@@ -1,1 +1,1 @@
-"""From diagrams to values and expressions."""
+"""From diagrams to numerators: the Feynman rules, their contraction, and expansions."""

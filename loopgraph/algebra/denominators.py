@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from loopgraph.algebra.evaluation import by_shape, propagators
+from loopgraph.algebra.values import by_shape, propagators
 from loopgraph.graphs import routing
 from loopgraph.graphs.diagram import Diagram
 

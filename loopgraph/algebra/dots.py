@@ -1,6 +1,5 @@
 """Dot products as the variables of a python-flint polynomial ring."""
 
-import re
 from functools import cache
 from itertools import combinations_with_replacement
 from typing import Any
@@ -8,19 +7,9 @@ from typing import Any
 import flint
 
 from loopgraph.graphs.routing import momentum_names
+from loopgraph.kinematics.names import dot_name
 
 Poly = Any  # flint.fmpz_mpoly or flint.fmpq_mpoly
-
-
-def dot_name(one: str, other: str) -> str:
-    """The name of a dot product: e before k before l, and then by number."""
-    return ".".join(sorted((one, other), key=lambda name: (name[0], len(name), name)))
-
-
-def latex_dot(name: str) -> str:
-    """A dot product in LaTeX."""
-    text = re.sub(r"(\d+)", r"_{\1}", name).replace("e", r"\epsilon").replace(".", r" \cdot ")
-    return rf"\left({text}\right)"
 
 
 class DotRing:

@@ -12,17 +12,18 @@ import flint
 import numpy as np
 
 from loopgraph.algebra.denominators import Denominator, Group, by_denominator
-from loopgraph.algebra.dots import DotRing, Poly, dot_name, dot_ring
-from loopgraph.algebra.evaluation import Terms, signature_of
-from loopgraph.algebra.kinematics import Kinematics, at_point
+from loopgraph.algebra.dots import DotRing, Poly, dot_ring
 from loopgraph.algebra.numerators import numerator
-from loopgraph.algebra.point import Array, Point
 from loopgraph.algebra.printing import printed
+from loopgraph.algebra.values import Terms, signature_of
 from loopgraph.errors import PoleError
 from loopgraph.graphs import size
 from loopgraph.graphs.routing import labellings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
+from loopgraph.kinematics.names import dot_name
+from loopgraph.kinematics.point import Array, Point
+from loopgraph.kinematics.regions import Kinematics, at_point
 from loopgraph.progress import track
 
 if TYPE_CHECKING:
@@ -132,7 +133,7 @@ class Expansion:
         """The sum as a sympy expression; with ``average=False``, the stored labelling alone."""
         import sympy
 
-        from loopgraph.algebra.symbols import polynomial
+        from loopgraph.kinematics.symbols import polynomial
 
         signature = self.signature
         maps = signature.labellings(average)

@@ -9,7 +9,7 @@ import flint
 from loopgraph.algebra.contraction import Contractor, Pair, Product
 from loopgraph.algebra.denominators import Group
 from loopgraph.algebra.dots import DotRing, Poly, dot_ring
-from loopgraph.algebra.evaluation import whole_weights
+from loopgraph.algebra.values import whole_weights
 
 
 class _Expander(Contractor):

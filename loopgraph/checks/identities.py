@@ -1,7 +1,7 @@
 """The paper's identities at seeded exact points: graphs against matrices against currents.
 
 Each check is (what is checked, computed, expected). The closed forms below are the paper's own,
-written out apart from the table of rules that `loopgraph.algebra.paper` is built from.
+written out apart from the table of rules that `loopgraph.paper` is built from.
 """
 
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from loopgraph.algebra import paper
-from loopgraph.algebra.point import Array, Point, random_point, signature
+from loopgraph import paper
 from loopgraph.graphs import components, size
 from loopgraph.graphs.sums import DiagramSum, integrand, kernel
+from loopgraph.kinematics.point import Array, Point, random_point, signature
 
 Check = tuple[str, object, object]
 

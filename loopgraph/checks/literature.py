@@ -8,11 +8,11 @@ from typing import Any
 
 from sympy import Rational, zeta
 
+from loopgraph.algebra.cuts import MaximalCut, maximal_cut
 from loopgraph.graphs.sums import integrand, kernel
-from loopgraph.physics.cuts import MaximalCut, maximal_cut
-from loopgraph.physics.helicity import helicity_point
-from loopgraph.physics.series import EPS
-from loopgraph.physics.two_point import beta_0, ghost_vertex, self_energy
+from loopgraph.integration.series import EPS
+from loopgraph.integration.two_point import beta_0, ghost_vertex, self_energy
+from loopgraph.kinematics.helicity import helicity_point
 
 Check = tuple[str, object, object]
 

@@ -44,8 +44,8 @@ def evaluate(
       loopgraph evaluate --loops 1 --legs cbg --kernel --point point.json
       loopgraph evaluate --loops 2 --legs 8 --modulus 2147483647
     """
-    from loopgraph.algebra.point import random_point
     from loopgraph.formats import read_point, write
+    from loopgraph.kinematics.point import random_point
 
     if rounded and modulus is not None:
         raise InputError("give either --float or --modulus, not both")
@@ -56,7 +56,7 @@ def evaluate(
             )
         point = read_point(path, total.legs)
     elif helicity is not None:
-        from loopgraph.physics import helicity_point
+        from loopgraph.kinematics.helicity import helicity_point
 
         if set(total.word) != {"g"}:
             raise InputError(f"--helicity needs gluon legs, not {total.word}")

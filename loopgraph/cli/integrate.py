@@ -44,8 +44,8 @@ def integrate(
       loopgraph integrate --loops 2 --legs cb --order 2
       loopgraph integrate --loops 2 --weights feynman
     """
-    from loopgraph.physics.series import Integrated, series_text
-    from loopgraph.physics.two_point import two_point
+    from loopgraph.integration.series import Integrated, series_text
+    from loopgraph.integration.two_point import two_point
 
     word = "gg" if legs == "2" else legs
     result = two_point(loops, word, weights, theory)

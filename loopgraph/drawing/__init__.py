@@ -1,6 +1,6 @@
 """Figures of diagrams, sewings and sums.
 
-The data flows one way. `layout` places a shape (through `skeleton`, `sizes`, `mesh`, `wishes` and
+The data flows one way. `layout` places a shape (through `scaffold`, `sizes`, `mesh`, `wishes` and
 `relax`). `picture` and `steps` turn layouts into scenes, `contents` sets these on pages, and
 `mpl_pen` and `tikz_pen` draw the same pages.
 """

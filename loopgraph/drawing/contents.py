@@ -20,7 +20,7 @@ from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 VIEWS = ("plain", "audit", "sewing", "history")
 MOST_PICTURES = 50_000  # in one file

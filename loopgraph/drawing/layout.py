@@ -9,7 +9,7 @@ from loopgraph.drawing import geometry
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.mesh import Mesh
 from loopgraph.drawing.relax import relax
-from loopgraph.drawing.skeleton import Skeleton
+from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.drawing.wishes import Wishes
 from loopgraph.errors import TooLargeError
 from loopgraph.graphs.shape import Shape
@@ -52,11 +52,11 @@ def layout(shape: Shape) -> Layout:
         raise TooLargeError(
             f"too large to draw: {len(shape.darts)} vertices, and the limit is {MOST_VERTICES}"
         )
-    skeleton = Skeleton(shape)
-    mesh = Mesh(skeleton)
+    scaffold = Scaffold(shape)
+    mesh = Mesh(scaffold)
     start = mesh.tutte()
-    points = relax(mesh, Wishes(skeleton, mesh, start), start)
-    points = (points - points.mean()) * _upright(skeleton, points)
+    points = relax(mesh, Wishes(scaffold, mesh, start), start)
+    points = (points - points.mean()) * _upright(scaffold, points)
     curves = {dart: geometry.rounded(points[path], 6) for dart, path in mesh.paths.items()}
     if _tangled(shape, curves):  # rounding off is the one move that was not checked yet
         curves = {dart: points[path] for dart, path in mesh.paths.items()}
@@ -64,15 +64,15 @@ def layout(shape: Shape) -> Layout:
     return Layout(points[: len(shape.darts)], curves, faces)
 
 
-def _upright(skeleton: Skeleton, points: Array) -> complex:
+def _upright(scaffold: Scaffold, points: Array) -> complex:
     """The turn, by 45 degrees at most, that makes the main axes horizontal or vertical."""
-    shape, far = skeleton.shape, skeleton.far
+    shape, far = scaffold.shape, scaffold.far
     ends = [(d, far[d]) for d in shape.line_darts[shape.legs :] if not shape.in_loop(d)]
-    inserted = {block for entry in skeleton.across for block in skeleton.inserted(entry)}
-    for block in (block for block in skeleton.blocks if block not in inserted):
+    inserted = {block for entry in scaffold.across for block in scaffold.inserted(entry)}
+    for block in (block for block in scaffold.blocks if block not in inserted):
         if len(block.sides) == 2:
             ends += [(block.sides[0][0], block.sides[1][0])] * 2
-        elif skeleton.is_polygon(block):
+        elif scaffold.is_polygon(block):
             ends += [(dart, far[dart]) for dart in block.outline]
     if not ends or shape.legs == 2:
         return 1

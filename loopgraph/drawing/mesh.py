@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import spsolve
 
 from loopgraph.drawing.geometry import Array
-from loopgraph.drawing.skeleton import Skeleton
+from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.errors import TooLargeError
 
 
@@ -29,8 +29,8 @@ class Mesh:
         are chords, each of which spans an insertion.
     """
 
-    def __init__(self, skeleton: Skeleton) -> None:
-        self.shape = shape = skeleton.shape
+    def __init__(self, scaffold: Scaffold) -> None:
+        self.shape = shape = scaffold.shape
         self.tips = range(len(shape.darts), len(shape.darts) + shape.legs)
         self.size = self.tips.stop
         self.paths: dict[int, list[int]] = {}
@@ -45,7 +45,7 @@ class Mesh:
             self.size += bends
         ends = [pair for dart in shape.line_darts for pair in pairwise(self.paths[dart])]
         self.drawn = len(ends)
-        ends += [(a >> 2, b >> 2) for a, b in skeleton.across.items() if a >> 2 < b >> 2]
+        ends += [(a >> 2, b >> 2) for a, b in scaffold.across.items() if a >> 2 < b >> 2]
         self.tails, self.heads = np.array(ends).T
         self.segment = {pair: i for i, (a, b) in enumerate(ends) for pair in ((a, b), (b, a))}
 

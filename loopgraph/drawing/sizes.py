@@ -5,7 +5,7 @@ The unit is the side of a one-loop box.
 
 from math import pi
 
-from loopgraph.drawing.skeleton import Block, Skeleton
+from loopgraph.drawing.scaffold import Block, Scaffold
 
 LEG = 0.8
 TREE_LINE = 0.85
@@ -16,7 +16,7 @@ TIP = 2 * pi / 3  # the angle inside a round block, at a vertex that it shares w
 
 
 class Sizes:
-    """The ideal lengths of a skeleton.
+    """The ideal lengths of a scaffold.
 
     Attributes
     ----------
@@ -26,25 +26,25 @@ class Sizes:
         Of each strand on the outline of a round block, in radians.
     """
 
-    def __init__(self, skeleton: Skeleton) -> None:
-        self.skeleton = skeleton
+    def __init__(self, scaffold: Scaffold) -> None:
+        self.scaffold = scaffold
         self.length: dict[int, float] = {}
         self.turning: dict[int, float] = {}
         self._width: dict[Block, float] = {}
         self._loops: dict[Block, int] = {}
-        inserted = {block for entry in skeleton.across for block in skeleton.inserted(entry)}
-        for block in reversed(skeleton.blocks):  # insertions come after the block that holds them
+        inserted = {block for entry in scaffold.across for block in scaffold.inserted(entry)}
+        for block in reversed(scaffold.blocks):  # insertions come after the block that holds them
             self._measure(block, block in inserted)
-        for dart, far in skeleton.far.items():
+        for dart, far in scaffold.far.items():
             self.length.setdefault(dart, LEG if far < 0 else TREE_LINE)
 
     def parts(self, strand: int) -> list[float]:
         """The least lengths along a strand: its first line, an insertion, the next line, ..."""
-        links = self.skeleton.shape.links
-        run = self.skeleton.strands[strand]
+        links = self.scaffold.shape.links
+        run = self.scaffold.strands[strand]
         parts = [1.0 if len(run) == 1 else STUB]
         for dart in run[:-1]:
-            width = sum(self._width[block] for block in self.skeleton.inserted(links[dart]))
+            width = sum(self._width[block] for block in self.scaffold.inserted(links[dart]))
             extra = 0 if width else 0.25  # a snail takes up none of the line, but spreads over it
             parts[-1] += extra
             parts += [width, STUB + extra]
@@ -61,12 +61,12 @@ class Sizes:
 
     def tip(self, block: Block) -> float:
         """The angle inside a round block where things are attached: pi for a true circle."""
-        attached = (self.skeleton.turned(side[0]) for side in block.sides)
-        return TIP if any(dart in self.skeleton.block_of for dart in attached) else pi
+        attached = (self.scaffold.turned(side[0]) for side in block.sides)
+        return TIP if any(dart in self.scaffold.block_of for dart in attached) else pi
 
     def _claims(self, block: Block, need: dict[int, float]) -> dict[int, float]:
         """How much of the outline each strand asks for: more if a long face lies under it."""
-        claim, far = dict[int, float](), self.skeleton.far
+        claim, far = dict[int, float](), self.scaffold.far
         for face in block.faces:
             outer = [far[dart] for dart in face if far[dart] in block.outline]
             own, whole = (sum(need[dart] for dart in darts) for darts in (outer, face))
@@ -74,23 +74,23 @@ class Sizes:
         return claim
 
     def _measure(self, block: Block, inserted: bool) -> None:
-        skeleton, sides = self.skeleton, block.sides
+        scaffold, sides = self.scaffold, block.sides
         need = {dart: sum(self.parts(dart)) for dart in sorted(block.darts)}
-        entries = (skeleton.shape.links[d] for dart in need for d in skeleton.strands[dart][:-1])
-        held = {inner for entry in entries for inner in skeleton.inserted(entry)}
+        entries = (scaffold.shape.links[d] for dart in need for d in scaffold.strands[dart][:-1])
+        held = {inner for entry in entries for inner in scaffold.inserted(entry)}
         self._loops[block] = len(block.faces) + sum(self._loops[inner] for inner in held)
         self.length.update(need)
-        if skeleton.is_polygon(block):
+        if scaffold.is_polygon(block):
             return
         for dart in (
             d for face in block.faces if len(face) == 2 < len(block.outline) for d in face
         ):
             roomy = max(need[dart], PARALLEL)
-            for end in (dart, skeleton.far[dart]):
+            for end in (dart, scaffold.far[dart]):
                 need[end] = self.length[end] = roomy
         radius = SNAIL if len(sides) == 1 else BUBBLE if inserted else LOOP
         radius *= self._loops[block] ** 0.58
-        inner = [need[d] for d in need if {d, skeleton.far[d]}.isdisjoint(block.outline)]
+        inner = [need[d] for d in need if {d, scaffold.far[d]}.isdisjoint(block.outline)]
         spans = [sum(need[dart] for dart in side) for side in sides]
         total = 2 * pi - len(sides) * (pi - self.tip(block)) * (len(sides) == 2)
         shares = [span**0.5 if len(sides) > 2 else 1.0 for span in spans]
@@ -104,5 +104,5 @@ class Sizes:
         for side, angle in zip(sides, angles, strict=True):
             for dart in side:
                 self.turning[dart] = angle * claim[dart] / sum(claim[other] for other in side)
-                self.length[dart] = self.length[skeleton.far[dart]] = radius * self.turning[dart]
+                self.length[dart] = self.length[scaffold.far[dart]] = radius * self.turning[dart]
         self._width[block] = 0 if len(sides) == 1 else radius * (2 if total == 2 * pi else 1.73)

@@ -14,8 +14,8 @@ import numpy as np
 
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.mesh import Mesh, leg_angles
+from loopgraph.drawing.scaffold import Block, Scaffold
 from loopgraph.drawing.sizes import Sizes
-from loopgraph.drawing.skeleton import Block, Skeleton
 
 STIFF, FIRM, SOFT, FAINT = 9.0, 2.0, 0.6, 0.15
 NARROWEST = radians(44)  # the angle between two lines at a vertex that coils need
@@ -41,8 +41,8 @@ class Wishes:
         The ideal length of each segment.
     """
 
-    def __init__(self, skeleton: Skeleton, mesh: Mesh, start: Array) -> None:
-        self.skeleton, self.mesh, self.sizes = skeleton, mesh, Sizes(skeleton)
+    def __init__(self, scaffold: Scaffold, mesh: Mesh, start: Array) -> None:
+        self.scaffold, self.mesh, self.sizes = scaffold, mesh, Sizes(scaffold)
         self._count = len(mesh.tails)
         self._angles = np.angle(start[mesh.heads] - start[mesh.tails]).tolist()
         self.equal: list[Array] = []
@@ -52,10 +52,10 @@ class Wishes:
         self._turning: dict[int, Array] = {}
         self._stretch: dict[int, Array] = {}
         self._corner = self._corners()
-        for block in skeleton.blocks:
+        for block in scaffold.blocks:
             if len(block.sides) == 1:
                 self._drop(block)
-            elif skeleton.is_polygon(block):
+            elif scaffold.is_polygon(block):
                 self._polygon(block)
             else:
                 self._circle(block)
@@ -92,7 +92,7 @@ class Wishes:
             first[dart] = path[0], path[1]
             lean[dart] = self._angle(first[dart], (path[1], path[2]), 0) / 2 if path[2:] else 0
         for dart in first:
-            after = self.skeleton.turned(dart)
+            after = self.scaffold.turned(dart)
             self.gaps.append(self._angle(first[after], first[dart], pi))
             corner[dart] = self.gaps[-1] - lean[dart] + lean[after]
             self._want(corner[dart], NARROWEST, 2 * FIRM, at_least=True)
@@ -103,9 +103,9 @@ class Wishes:
 
     def _strand(self, dart: int, heading: Callable[[float], float] = float) -> None:
         """Keep a strand evenly cut, and bent like `heading` on [0, 1]: by default, as an arc."""
-        skeleton, parts = self.skeleton, self.sizes.spread(dart)
+        scaffold, parts = self.scaffold, self.sizes.spread(dart)
         runs: list[list[Pair]] = []  # the segments of each line, and the chord of each insertion
-        for line in skeleton.strands[dart]:
+        for line in scaffold.strands[dart]:
             path = self.mesh.paths[line]
             if runs and runs[-1][-1][1] != path[0]:
                 runs.append([(runs[-1][-1][1], path[0])])
@@ -128,14 +128,14 @@ class Wishes:
         bends = np.diff([heading(t) for t in share.cumsum() - share / 2])
         bends /= heading(1) - heading(0)
         self._turning[dart] = turning = turns.sum(axis=0) / bends.sum()
-        self._turning[skeleton.far[dart]] = -turning
+        self._turning[scaffold.far[dart]] = -turning
         self.equal += list(STIFF * (turns - bends[:, None] * turning))
 
     def _inner_angle(self, before: int, dart: int) -> Array:
         """The angle inside a block between two successive strands of its outline."""
-        corner = self.skeleton.far[before]
+        corner = self.scaffold.far[before]
         total = self._corner[corner]
-        while (corner := self.skeleton.turned(corner)) != dart:
+        while (corner := self.scaffold.turned(corner)) != dart:
             total = total + self._corner[corner]
         return total
 
@@ -154,7 +154,7 @@ class Wishes:
             if attached and len(block.sides) == 2:
                 self._want(self._inner_angle(before, dart), self.sizes.tip(block), STIFF)
             else:
-                shared = self.skeleton.block_of.get(self.skeleton.turned(dart), block) != block
+                shared = self.scaffold.block_of.get(self.scaffold.turned(dart), block) != block
                 angle = self.sizes.tip(block) if shared else pi
                 self._want(self._inner_angle(before, dart), angle, FIRM if shared else STIFF)
             self._want(bend[dart] - bend[before], 0, STIFF)
@@ -181,8 +181,8 @@ class Wishes:
 
     def _caps(self, block: Block) -> set[int]:
         """The strands of a polygon's outline that bulge, because another runs parallel to them."""
-        ends = {self.skeleton.far[d] for face in block.faces if len(face) == 2 for d in face}
-        return ends.intersection(block.outline) if self.skeleton.is_polygon(block) else set()
+        ends = {self.scaffold.far[d] for face in block.faces if len(face) == 2 for d in face}
+        return ends.intersection(block.outline) if self.scaffold.is_polygon(block) else set()
 
     def _polygon(self, block: Block) -> None:
         caps = self._caps(block)
@@ -204,7 +204,7 @@ class Wishes:
 
     def _inside(self, block: Block) -> None:
         """Inner strands are straight and spread evenly, unless a corner gets too narrow."""
-        far, outline = self.skeleton.far, block.outline
+        far, outline = self.scaffold.far, block.outline
         for dart in sorted(block.darts):
             if dart < far[dart] and dart not in outline and far[dart] not in outline:
                 self._strand(dart)
@@ -221,18 +221,18 @@ class Wishes:
 
     def _attachments(self, block: Block) -> None:
         """Whatever is attached to a block points straight away from it."""
-        skeleton, caps = self.skeleton, self._caps(block)
+        scaffold, caps = self.scaffold, self._caps(block)
         for before, dart, attached in self._joints(block):
-            others = skeleton.foreign(block, dart)
-            if not attached or (others[0] in skeleton.across and len(others) == 1):
+            others = scaffold.foreign(block, dart)
+            if not attached or (others[0] in scaffold.across and len(others) == 1):
                 continue
             balance = self._corner[dart] - self._corner[others[-1]]
-            if others[0] not in skeleton.block_of:
+            if others[0] not in scaffold.block_of:
                 for cap, sign in ((dart, 1), (before, -1)):
                     balance = balance + sign * (cap in caps) * self._turning[cap] / 2
             self._want(balance, 0, STIFF if len(block.sides) == 1 else FIRM)
-            if len(others) == 2 and not skeleton.shape.in_loop(others[0]):
-                fork = pi / 2 if skeleton.is_polygon(block) else radians(70)
+            if len(others) == 2 and not scaffold.shape.in_loop(others[0]):
+                fork = pi / 2 if scaffold.is_polygon(block) else radians(70)
                 angle, weight = (pi, STIFF) if len(block.sides) == 1 else (fork, FIRM)
                 self._want(self._corner[others[0]], angle, weight)
 

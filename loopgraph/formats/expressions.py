@@ -5,9 +5,10 @@ import textwrap
 from functools import cached_property
 
 from loopgraph.algebra.denominators import Denominator
-from loopgraph.algebra.dots import Poly, latex_dot
+from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.printing import printed
 from loopgraph.formats.streams import Layout, column, respelled
+from loopgraph.kinematics.names import latex_dot
 
 
 def power(base: str, exponent: int) -> str:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, check_writable, whole_file
-from loopgraph.formats.family import Family, family_of
 from loopgraph.formats.integrals import FAMILY, WolframIntegrals
 from loopgraph.formats.streams import Stream
-from loopgraph.words import counted
+from loopgraph.integration.family import Family, family_of
+from loopgraph.wording import counted
 
 Powers = tuple[int, ...]
 Ranks = tuple[int, ...]  # for each loop momentum, how many factors e.l hold it

@@ -6,11 +6,11 @@ from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
 
-from loopgraph.algebra.point import Point
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.files import PathLike
 from loopgraph.formats import documents
 from loopgraph.formats.documents import DECIMAL, brief, fields, listed, located, member, rational
+from loopgraph.kinematics.point import Point
 
 NAME = "loopgraph-point"
 LIMIT = 1_000_000  # bytes

@@ -1,11 +1,11 @@
 """`read`: our own JSON files, whichever kind they are."""
 
 from loopgraph.algebra.expansion import Expansion
-from loopgraph.algebra.point import Point
 from loopgraph.errors import InputError, whole_number
 from loopgraph.files import PathLike
 from loopgraph.formats import diagrams, documents, expansions, points
 from loopgraph.graphs.diagram import Diagram
+from loopgraph.kinematics.point import Point
 
 
 def read(path: PathLike, *, limit: int | None = 100_000_000) -> Expansion | list[Diagram] | Point:

@@ -14,15 +14,15 @@ from typing import Any, ClassVar
 from loopgraph import __version__
 from loopgraph.algebra.denominators import Denominator, Group
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.evaluation import Terms
 from loopgraph.algebra.expansion import Expansion, Signature, prepare
 from loopgraph.algebra.numerators import numerator
+from loopgraph.algebra.values import Terms
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.progress import track
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
 

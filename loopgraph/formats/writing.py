@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from loopgraph.algebra.evaluation import Terms, signature_of
 from loopgraph.algebra.expansion import Expansion
-from loopgraph.algebra.point import Point
+from loopgraph.algebra.values import Terms, signature_of
 from loopgraph.errors import InputError, one_of
 from loopgraph.files import PathLike, check_writable, whole_file
 from loopgraph.formats import diagrams, expansions, expressions, integrals, kira
@@ -17,8 +16,9 @@ from loopgraph.formats.points import point_text
 from loopgraph.formats.streams import Layout, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.kinematics.point import Point
 from loopgraph.progress import track
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | Point
 Target = PathLike | IO[str]

@@ -4,7 +4,7 @@ from math import exp, lgamma, log
 
 from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
 from loopgraph.graphs.ghosts import rim_heights
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 THEORIES = ("ym", "gluon", "phi3")
 WEIGHTS = ("planar", "feynman")

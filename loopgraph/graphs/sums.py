@@ -23,7 +23,7 @@ from loopgraph.graphs.kernels import bare_kernel
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import CHUNK, Rows
 from loopgraph.graphs.table import Table
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 
 @dataclass(frozen=True)

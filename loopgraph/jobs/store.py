@@ -10,7 +10,7 @@ from pathlib import Path
 from loopgraph import __version__
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, whole_file
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 _LABEL = "job.txt"
 

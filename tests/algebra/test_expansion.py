@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import loopgraph as lg
-from loopgraph.algebra.symbols import D, dot
 from loopgraph.graphs import size
+from loopgraph.kinematics.symbols import D, dot
 
 # Four null momenta, and polarizations orthogonal to them.
 K = [[5, 3, 4, 0], [5, -3, -4, 0], [-5, 0, 3, 4], [-5, 0, -3, -4]]

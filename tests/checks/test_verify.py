@@ -7,11 +7,12 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from loopgraph.algebra import evaluation, rules
-from loopgraph.algebra.paper import currents, kernels, matrices, sewing
+from loopgraph import evaluation
+from loopgraph.algebra import rules
 from loopgraph.checks import identities, literature, verify
 from loopgraph.cli import cli
 from loopgraph.cli.verify import verify as command
+from loopgraph.paper import currents, kernels, matrices, sewing
 
 
 def run(*arguments):

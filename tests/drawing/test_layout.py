@@ -10,7 +10,7 @@ import loopgraph as lg
 from loopgraph.drawing import layout as layout_module
 from loopgraph.drawing.layout import Layout, layout
 from loopgraph.drawing.mesh import Mesh
-from loopgraph.drawing.skeleton import Skeleton
+from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import EMPTY
 
@@ -165,7 +165,7 @@ def test_diagrams_far_past_that_range(diagram):
 @pytest.mark.parametrize("total", [lg.kernel(2, 2, snails=True), lg.integrand(1, 3)], ids=repr)
 def test_the_first_drawing_is_planar_already(total):
     for shape in shapes_of(total):
-        mesh = Mesh(Skeleton(shape))
+        mesh = Mesh(Scaffold(shape))
         points = mesh.tutte()
         start = Layout(points, {dart: points[path] for dart, path in mesh.paths.items()}, ())
         assert faults(shape, start, 0, 0) <= {"order on the rim"}  # its legs end on the rim itself

@@ -6,15 +6,15 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from loopgraph.algebra.evaluation import evaluate
-from loopgraph.algebra.point import Point, random_point
 from loopgraph.checks.audit.demands import Demand, demands, diagram_of, spelling_of
 from loopgraph.checks.audit.plan import Piece
 from loopgraph.checks.audit.rows import Number, Row, plain, product
 from loopgraph.checks.audit.weighing import Scales, bare_weight, common_factor
+from loopgraph.evaluation import evaluate
 from loopgraph.feynman import Evaluator
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.kinematics.point import Point, random_point
 
 Match = tuple[Diagram, Demand | None]
 

@@ -14,7 +14,7 @@ from loopgraph.checks.audit.comparison import Job
 from loopgraph.checks.audit.rows import PROBLEMS, Number, Row, restored, total
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.files import PathLike, whole_file
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 FORMATS = {"table": text.table, "csv": export.csv, "json": export.json, "html": export.html}
 

@@ -7,7 +7,7 @@ from decimal import Context
 from typing import TYPE_CHECKING
 
 from loopgraph.checks.audit.rows import PROBLEMS, Number, Part, Row, Sewing
-from loopgraph.words import counted
+from loopgraph.wording import counted
 
 if TYPE_CHECKING:
     from loopgraph.checks.audit.comparison import Job

@@ -1,0 +1,1 @@
+"""Values without diagrams: chains of transfer matrices, walked round the rim of skeletons."""

@@ -1,0 +1,1 @@
+"""Points, the kinds of number that they hold, spinors and helicities."""

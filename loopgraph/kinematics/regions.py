@@ -1,0 +1,154 @@
+"""A point made ready for evaluation: region momenta, propagators and poles."""
+
+from collections.abc import Callable, Iterable
+from math import factorial, lcm
+from typing import Any
+
+import numpy as np
+
+from loopgraph.errors import InputError, PoleError
+from loopgraph.graphs.routing import forward, momentum_text
+from loopgraph.kinematics.numbers import Exact, Floats, Modular, Tensor
+from loopgraph.kinematics.point import Array, Point, signature
+from loopgraph.progress import track
+
+
+class Kinematics:
+    """Some points of a batch, as arrays [component, point] of one kind of number.
+
+    Exact vectors are scaled to integers, and floats by a power of two to a size near 1, so that
+    long products stay in range; `finish` undoes that. `word` has one of g, b, c, s for each leg.
+    """
+
+    def __init__(self, point: Point, word: str, numbers: Floats, part: slice) -> None:
+        def columns(vectors: Iterable[Array]) -> Array:
+            return np.array([np.atleast_2d(vector)[part].T for vector in vectors])
+
+        self.word, self.numbers, self.loops = word, numbers, point.loops
+        self.legs, self.dimension = point.legs, point.dimension
+        self.signs = np.array(signature(point.metric, point.dimension), object)
+        self._first = None if point.batch is None else part.start
+        steps = columns([0 * point.momenta[0], *point.momenta[:-1], *point.loop_momenta])
+        steps[: self.legs] = -steps[: self.legs].cumsum(axis=0)
+        self.size = steps.shape[-1]
+        self._exact = point.exact
+        self.regions, self._scale = self._whole(steps)
+        self.metric = self.constant(self.signs)
+        self.polarizations: list[Array] = []
+        self._polarization_scale = self.number(1)
+        for letter, vector in zip(word, point.polarizations, strict=True):
+            entries, scale = self._whole(columns([vector])[0]) if letter == "g" else (None, 1)
+            self.polarizations.append(entries)
+            self._polarization_scale = self._polarization_scale * scale
+        self._squares: dict[tuple[int, int], Array] = {}
+
+    def _whole(self, array: Array) -> tuple[Array, Array]:
+        if array.dtype != object:
+            scale = 0.5 ** np.frexp(abs(array).reshape(-1, self.size).max(axis=0))[1].clip(-999)
+            return array * scale, scale
+        by_point = array.reshape(-1, self.size).T
+        scale = np.array([lcm(*(x.denominator for x in own)) for own in by_point], object)
+        if isinstance(self.numbers, Modular) and not (scale % self.numbers.modulus).all():
+            raise InputError(
+                f"the modulus {self.numbers.modulus} divides a denominator of the point"
+            )
+        return self.numbers.entries(array * scale // 1), self.numbers.entries(scale)
+
+    def constant(self, array: Array) -> Array:
+        """Integers that are the same at every point."""
+        kind = object if self._exact else float
+        return self.numbers.entries(np.asarray(array).astype(kind))[..., None]
+
+    def number(self, value: int) -> Array:
+        """One integer, at each point."""
+        return self.constant(np.full(self.size, value, object))[:, 0]
+
+    def dot(self, one: Array, other: Array) -> Array:
+        """The product of two vectors."""
+        return (one * other * self.metric).sum(axis=0)
+
+    def square(self, one: int, other: int) -> Array:
+        """p^2 of the line between two regions. This is where poles are found."""
+        pair = forward(one, other, self.legs)
+        if pair not in self._squares:
+            ends = self.regions[list(pair)]
+            line = ends[0] - ends[1]
+            square = self.dot(line, line)
+            if square.dtype == object:
+                poles = square == 0
+            else:  # zero to within the rounding of the two region momenta
+                noise = abs(line).sum(axis=0) * abs(ends).sum(axis=(0, 1))
+                poles = abs(square) <= 8 * np.finfo(float).eps * noise
+            if poles.any():
+                raise self._pole(*pair, int(poles.argmax()))
+            self._squares[pair] = square
+        return self._squares[pair]
+
+    def _pole(self, right: int, left: int, index: int) -> PoleError:
+        name = momentum_text(right, left, self.legs).removeprefix("-")
+        where = "the point" if self._first is None else f"point {self._first + index} of the batch"
+        message = f"{where} is on a pole: the propagator 1/({name})^2 is infinite"
+        if isinstance(self.numbers, Modular):
+            message += f" modulo {self.numbers.modulus}"
+        if name[1:].isdigit() and name[0] == "k":
+            message += (
+                ". It belongs to a loop correction on an on-shell leg: "
+                "drop those with on_shell=True (--on-shell)"
+            )
+        return PoleError(message)
+
+    def basis(self, labellings: Array) -> list[Array]:
+        """e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L, as arrays [labelling, component, point]."""
+        regions = self.regions[labellings.T]
+        return [
+            *(regions[0] + (0 if vector is None else vector) for vector in self.polarizations),
+            *(regions[: self.legs - 1] - regions[1 : self.legs]),
+            *regions[self.legs :],
+        ]
+
+    def finish(self, labelled: Tensor | None, denominator: int = 1) -> Array:
+        """The values, from their sum over the labellings times `denominator`."""
+        numbers = self.numbers
+        if labelled is None:
+            labelled = numbers.tensor(self.number(0) * self.regions[0, 0])
+        n, loops = self.legs, self.loops
+        degree = -2 * (n + 3 * loops - 3) if "s" in self.word else 4 - n - 4 * loops
+        above = numbers.tensor(self._scale ** max(-degree, 0))
+        below = self._scale ** max(degree, 0) * self._polarization_scale
+        below = below * self.number(factorial(loops) * denominator)
+        return numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
+
+
+def check_loops(point: Point, loops: int) -> None:
+    """Refuse a point without one loop momentum for each loop."""
+    if point.loops != loops:
+        raise InputError(f"the point has {point.loops} loop momenta, but needs {loops}")
+
+
+def at_point(
+    compute: Callable[[Kinematics], Array],
+    point: Point,
+    word: str,
+    loops: int,
+    modulus: int | None,
+    chunk: int,
+) -> Any:
+    """Check that a point fits, and evaluate `compute` on it, `chunk` points at a time."""
+    if not isinstance(point, Point):
+        raise InputError(f"expected a loopgraph.Point, not {type(point).__name__}")
+    if point.legs != len(word):
+        raise InputError(f"the point has {point.legs} momenta, but there are {len(word)} legs")
+    check_loops(point, loops)
+    for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
+        if letter == "g" and vector is None:
+            raise InputError(f"leg {leg} is a gluon, but the point gives it no polarization")
+    if modulus is not None and not point.exact:
+        raise InputError("a value modulo a prime needs a point of integers or fractions")
+    numbers = Modular(modulus) if modulus is not None else Exact() if point.exact else Floats()
+    starts = track(range(0, point.batch or 1, chunk), "points")
+    parts = (Kinematics(point, word, numbers, slice(start, start + chunk)) for start in starts)
+    with np.errstate(all="ignore"):
+        values = np.concatenate([compute(part) for part in parts])
+    if not point.exact and not np.isfinite(values).all():
+        raise InputError("the value is too large for a float: rescale the point, or make it exact")
+    return values.item() if point.batch is None else values
