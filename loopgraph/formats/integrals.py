@@ -10,7 +10,7 @@ from loopgraph.algebra.dots import Poly
 from loopgraph.formats import documents
 from loopgraph.formats.expressions import power
 from loopgraph.formats.streams import Layout, respelled
-from loopgraph.integration.family import Family, Integral, family_of
+from loopgraph.formats.tensors import Family, Integral, family_of
 
 FAMILY = "planar"  # the family's name in Kira and FeynCalc
 

@@ -11,7 +11,7 @@ from loopgraph.errors import InputError
 from loopgraph.files import PathLike, check_writable, whole_file
 from loopgraph.formats.integrals import FAMILY, WolframIntegrals
 from loopgraph.formats.streams import Stream
-from loopgraph.integration.family import Family, family_of
+from loopgraph.formats.tensors import Family, family_of
 from loopgraph.wording import counted
 
 Powers = tuple[int, ...]

@@ -1,124 +1,163 @@
-"""The integral family of the region momenta, and a numerator's terms as integrals in it.
+"""The integral family of the region momenta: its propagators, zeros and symmetries.
 
 Every propagator is the squared distance between two regions. Those that border a face are the
 family, which is complete: there are as many as dot products of a loop momentum with a momentum.
 The distances between outer regions are the kinematic invariants.
 """
 
-import re
-from collections.abc import Iterator
-from functools import cache
-from itertools import combinations, groupby
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations
 
 import flint
 
 from loopgraph.algebra.denominators import Denominator
-from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.expansion import Signature
-from loopgraph.algebra.printing import printed
-from loopgraph.graphs.routing import forward, momentum_names
+from loopgraph.graphs.routing import forward, labellings, momentum_names
 
-Line = tuple[int, int]
-
-# A term's sign and number, its factors that depend on the loop momenta, and the others.
-_TERM = re.compile(r"([+-]) ([\d/]+\*)?((?:(?:D\d+|\w+\.l\d+)(?:\^\d+)?\*)*)(\S*)")
+Line = tuple[int, int]  # two regions, as `routing.forward` orders them
+Powers = tuple[int, ...]  # of the family's propagators; a negative one is a numerator
 
 
-class Integral(NamedTuple):
-    """`coefficient` times the integral of `tensor` over the propagators to these `powers`.
-
-    `tensor` lists dot products that hold a loop momentum. `coefficient` is the text of a
-    polynomial with `terms` terms in d, the invariants and the polarizations' other products.
-    """
-
-    powers: tuple[int, ...]
-    tensor: tuple[str, ...]
-    coefficient: str
-    terms: int
-
-
+@dataclass(frozen=True)
 class Family:
-    """The propagators and invariants for some legs and loops.
+    """The propagators for some legs and loops, and the invariants that are not `vanishing`.
 
-    With `cancel`, the products k.l and l.l in a numerator are written in inverse propagators,
-    and lower their powers. The products e.l cannot be, and always stay as a tensor.
+    A *sector* is a set of propagators, as a number with bit i for propagator i.
 
     Examples
     --------
-    >>> family = Family(Signature("gggg", 1, True), cancel=True)
-    >>> family.momenta, list(family.invariants.values())
+    >>> box = Family.on_shell(4, 1)
+    >>> box.momenta, list(box.invariants.values())
     (['l1', 'l1+k1', 'l1+k1+k2', 'l1+k1+k2+k3'], ['s12', 's23'])
-    >>> print(family.products["k1", "k3"])
-    -1/2*s12 - 1/2*s23
+    >>> box.scaleless((1, 1, 0, -1)), box.scaleless((1, 0, 1, -1))
+    (True, False)
+    >>> Family(2, 2).canonical((1, -1, 0, 1, 1))
+    (0, 1, 1, -1, 1)
     """
 
-    def __init__(self, signature: Signature, cancel: bool) -> None:
-        legs, loops = len(signature.word), signature.loops
-        self._legs = legs
-        blank, faces = Denominator(legs, loops, ()), range(legs, legs + loops)
-        self.lines = [(face, outer) for face in faces for outer in range(legs)]
-        self.lines += combinations(faces, 2)
-        self.momenta = [blank.momentum_text(line) for line in self.lines]
-        names = momentum_names(legs, loops)
-        self.external, self.loop_momenta = names[: legs - 1], names[legs - 1 :]
-        #: The name of each invariant, by the two outer regions that it separates.
-        self.invariants = {
-            (a, b): f"s{a + 1}to{b}" if legs > 10 else "s" + "".join(map(str, range(a + 1, b + 1)))
-            for a, b in combinations(range(legs), 2)
-            if not (signature.on_shell and b - a in (1, legs - 1))
-        }
-        old = signature.ring.names
-        inverses = {line: f"D{position}" for position, line in enumerate(self.lines)}
-        tensors = [name for name in old if ".l" in name and (name[0] == "e" or not cancel)]
-        #: The products of a polarization with another, or with an external momentum.
-        self.constants = [name for name in old if name[0] == "e" and ".l" not in name]
-        # What depends on the loop momenta comes first, so the terms of an integral are adjacent.
-        new = (*inverses.values(), *tensors, *self.constants, *self.invariants.values(), "d")
-        self._ring = flint.fmpq_mpoly_ctx.get(new, "lex")
-        variable = dict(zip(new, self._ring.gens(), strict=True))
-        self._squares = {line: variable[n] for line, n in (inverses | self.invariants).items()}
-        self._images = [variable[n] if n in variable else self._dot(*n.split(".")) for n in old]
-        #: Each product of two external momenta, in the invariants.
-        self.products = {
-            (a, b): self._dot(a, b) for i, a in enumerate(self.external) for b in self.external[i:]
+    legs: int
+    loops: int
+    #: The pairs of outer regions whose distance is null.
+    vanishing: frozenset[Line] = frozenset()
+
+    @classmethod
+    def on_shell(cls, legs: int, loops: int) -> Family:
+        """The family in which each leg has k^2 = 0."""
+        null = (forward(leg, (leg + 1) % legs, legs) for leg in range(legs))
+        return cls(legs, loops, frozenset(null))
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The two regions beside each propagator. The outer regions come before the faces."""
+        faces = range(self.legs, self.legs + self.loops)
+        rim = [(face, outer) for face in faces for outer in range(self.legs)]
+        return [*rim, *combinations(faces, 2)]
+
+    @property
+    def momenta(self) -> list[str]:
+        """The momentum of each propagator."""
+        return list(map(Denominator(self.legs, self.loops, ()).momentum_text, self.lines))
+
+    @property
+    def external(self) -> list[str]:
+        """The independent external momenta."""
+        return momentum_names(self.legs, 0)
+
+    @property
+    def loop_momenta(self) -> list[str]:
+        """The loop momenta."""
+        return momentum_names(1, self.loops)
+
+    @cached_property
+    def invariants(self) -> dict[Line, str]:
+        """The name of each invariant, by the two outer regions that it separates."""
+        return {
+            (a, b): f"s{a + 1}to{b}"
+            if self.legs > 10
+            else "s" + "".join(map(str, range(a + 1, b + 1)))
+            for a, b in combinations(range(self.legs), 2)
+            if (a, b) not in self.vanishing
         }
 
-    def _dot(self, one: str, other: str) -> Poly:
-        """(a - b).(c - e) from the squared distances between the regions a, b, c and e."""
+    def twice_dot(self, one: str, other: str) -> dict[Line, int]:
+        """2 p.q for momenta such as ``k2`` and ``l1``, in `lines` and `invariants`."""
 
         def regions(name: str) -> Line:
             number = int(name[1:])
-            return (number - 1, number) if name[0] == "k" else (self._legs + number - 1, 0)
-
-        def square(x: int, y: int) -> Poly:
-            return self._squares.get(forward(x, y, self._legs), self._ring.constant(0))
+            return (number - 1, number) if name[0] == "k" else (self.legs + number - 1, 0)
 
         (a, b), (c, e) = regions(one), regions(other)
-        return (square(a, e) + square(b, c) - square(a, c) - square(b, e)) / 2
+        found: dict[Line, int] = {}
+        for x, y, sign in (a, e, 1), (b, c, 1), (a, c, -1), (b, e, -1):
+            line = forward(x, y, self.legs)
+            if x != y and line not in self.vanishing:
+                found[line] = found.get(line, 0) + sign
+        return found
 
-    def tree(self, over: Denominator) -> dict[str, int]:
-        """The propagators without a loop momentum, as powers of invariants."""
-        return {self.invariants[x]: n for x, n in over.powers.items() if x in self.invariants}
+    @cached_property
+    def relabellings(self) -> list[list[int]]:
+        """For each order of the faces, the propagator that comes to stand in each place."""
+        place = {line: position for position, line in enumerate(self.lines)}
+        return [
+            [place[forward(labels[a], labels[b], self.legs)] for a, b in self.lines]
+            for labels in labellings(self.legs, self.loops)
+        ]
 
-    def integrals(self, over: Denominator, poly: Poly) -> Iterator[Integral]:
-        """A fraction, without its `tree` propagators, as a sum of integrals."""
-        text = printed(poly.compose(*self._images, ctx=self._ring))
-        text = f"- {text[1:]}" if text[0] == "-" else f"+ {text}"
-        text = text.replace(" + ", "* + ").replace(" - ", "* - ") + "*"  # ends every factor
-        given = over.powers
-        for head, run in groupby(_TERM.findall(text), key=lambda term: term[2]):
-            powers = [given.get(line, 0) for line in self.lines]
-            tensor: list[str] = []
-            for factor in head.split("*")[:-1]:
-                name, _, exponent = factor.partition("^")
-                if name[0] == "D":
-                    powers[int(name[1:])] -= int(exponent or 1)
-                else:
-                    tensor += [name] * int(exponent or 1)
-            terms = [f"{sign} {(number + rest)[:-1] or 1}" for sign, number, _, rest in run]
-            coefficient = " ".join(terms).removeprefix("+ ")
-            yield Integral(tuple(powers), tuple(tensor), coefficient, len(terms))
+    def images(self, powers: Sequence[int]) -> list[Powers]:
+        """The same integral under each of the `relabellings`."""
+        return [tuple(map(powers.__getitem__, order)) for order in self.relabellings]
+
+    def canonical(self, powers: Sequence[int]) -> Powers:
+        """The image in the lowest sector; of several there, the first in lexicographic order."""
+        return min(tuple(map(powers.__getitem__, order)) for order in _lowest(self, sector(powers)))
+
+    def scaleless(self, powers: Sequence[int]) -> bool:
+        """Whether the integral is zero in dimensional regularization, whatever its numerator."""
+        return _scaleless(self, sector(powers))
 
 
-family_of = cache(Family)
+def sector(powers: Iterable[int]) -> int:
+    """The propagators with a positive power."""
+    return sum(1 << place for place, power in enumerate(powers) if power > 0)
+
+
+@cache
+def _lowest(family: Family, own: int) -> list[list[int]]:
+    """The relabellings that take a sector to its lowest image."""
+    images = [sector(own >> place & 1 for place in order) for order in family.relabellings]
+    return [order for order, x in zip(family.relabellings, images, strict=True) if x == min(images)]
+
+
+@cache
+def _scaleless(family: Family, own: int) -> bool:
+    """Lee's criterion: some rescaling of the Feynman parameters only multiplies U + F.
+
+    It needs weights k with k.m = 1 for the exponents m of each monomial.
+    """
+    lines = [line for place, line in enumerate(family.lines) if own >> place & 1]
+    monomials = [
+        [int(line in chosen) for line in lines]
+        for size in (family.loops, family.loops + 1)
+        for chosen in combinations(lines, size)
+        if _is_monomial(family, chosen)
+    ]
+    with_ones = [[*row, 1] for row in monomials]
+    return flint.fmpz_mat(monomials).rank() == flint.fmpz_mat(with_ones).rank()
+
+
+def _is_monomial(family: Family, lines: Sequence[Line]) -> bool:
+    """Whether the product of these lines' Feynman parameters occurs in U or in F.
+
+    Cutting the lines must open every face to the outside. L lines that do so leave a spanning
+    tree. One more must join two outer regions, and its coefficient is their invariant.
+    """
+    joined = list(range(family.legs + family.loops))  # the lowest region that each is joined to
+    for a, b in lines:
+        low, high = sorted((joined[a], joined[b]))
+        if low == high or (low, high) in family.vanishing:
+            return False
+        joined = [low if region == high else region for region in joined]
+    return max(joined) < family.legs
