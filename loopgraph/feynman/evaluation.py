@@ -161,7 +161,7 @@ class Evaluator:
             if self._nf_over_n is None:
                 raise InputError("a quark loop has the factor nf/N, so give nf_over_n a value")
             factor *= self._nf_over_n**drawing.quark_loops
-        pieces, squares, gauge_squares = [], [], []
+        pieces, squares, gauge_squares = [], [], []  # with xi, a gluon line has a second 1/p^2
         quark_vertices: dict[int, _QuarkStep] = {}
         for ends, regions in zip(drawing.vertices, drawing.regions, strict=True):
             fields = "".join([field_at(end, drawing.legs, drawing.species) for end in ends])
@@ -182,14 +182,11 @@ class Evaluator:
                 pieces.append((self._vertices[place], lines))
         pieces += self._join_quarks(quark_vertices)
         tensors = [Tensor(piece.array, tuple(lines), piece.bound) for piece, lines in pieces]
-        divisor = prod(piece.divisor for piece, _ in pieces) * self._xi.denominator ** len(
-            gauge_squares
-        )
-        divisor *= point.polarization_scale * len(point.regions)
+        divisor = prod([piece.divisor for piece, _ in pieces]) * point.polarization_scale
+        divisor *= self._xi.denominator ** len(gauge_squares) * len(point.regions)
         numerators = contract(tensors, len(point.signature))
-        denominators = [
-            prod(line[i] for line in squares + gauge_squares) for i in range(len(numerators))
-        ]
+        ones = [1] * len(numerators)  # a lone vertex has no line
+        denominators = list(map(prod, zip(ones, *squares, *gauge_squares, strict=True)))
         common = lcm(*denominators)
         total = sum(n * (common // d) for n, d in zip(numerators, denominators, strict=True))
         total *= factor.numerator * point.momentum_scale ** (2 * len(squares))

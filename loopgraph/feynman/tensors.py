@@ -5,6 +5,7 @@ that they cannot overflow, and Python integers after that.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -36,14 +37,19 @@ def contract(tensors: Sequence[Tensor], dimension: int) -> list[int]:
     """Sum over every line, each of which is on two axes; return a number for each labelling."""
     left = [_trace(tensor, dimension) for tensor in tensors]
     while len(left) > 1:
-        lines = [set(tensor.lines) for tensor in left]
-        # Take the pair that shrinks the network most, and of those the smallest.
-        *_, i, j = min(
-            (len(a ^ b) - max(len(a), len(b)), len(a | b), i, j)
-            for (i, a), (j, b) in combinations(enumerate(lines), 2)
-        )
+        i, j = _best_pair(tuple([tensor.lines for tensor in left]))
         left[i] = _multiply(left[i], left.pop(j), dimension)
     return left[0].array.tolist()
+
+
+@lru_cache(maxsize=4096)  # graphs of one topology soon contract to the same network
+def _best_pair(lines: tuple[tuple[int, ...], ...]) -> tuple[int, int]:
+    """Choose the pair of tensors that shrinks the network most, and of those the smallest."""
+    *_, i, j = min(
+        (len(a ^ b) - max(len(a), len(b)), len(a | b), i, j)
+        for (i, a), (j, b) in combinations(enumerate(map(set, lines)), 2)
+    )
+    return i, j
 
 
 def _trace(tensor: Tensor, dimension: int) -> Tensor:
