@@ -22,6 +22,7 @@ from .graphs.sewing import sew as sew
 from .graphs.sums import DiagramSum as DiagramSum
 from .graphs.sums import integrand as integrand
 from .graphs.sums import kernel as kernel
+from .integration.scalars import integrals as integrals
 from .integration.two_point import beta_0 as beta_0
 from .integration.two_point import self_energy as self_energy
 from .kinematics.helicity import helicity_point as helicity_point
