@@ -1,0 +1,119 @@
+"""Solving dg/dx = eps (A/x + B/(1 + x)) g, for g real at x > 0 and regular at x = -1.
+
+Each part of -1 < x <= 1 is mapped to 0 < y <= 1/2, where the equation has the form
+dg/dy = eps (P/y + Q/(y - 1)) g, and power series in y gain a bit with each term.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate, product
+
+import numpy as np
+from mpmath import mp
+from numpy.typing import NDArray
+
+from loopgraph.integration.masters.series import Series, number
+
+Matrix = NDArray[np.float64]
+Word = tuple[int, ...]  # 0 for dy/y and 1 for dy/(y - 1), from the last integration to the first
+
+
+class Solution:
+    """The solution through some order at the working precision, as series [power, master].
+
+    A and B hold small multiples of 1/2, whose products are exact as floats. `known` has the series
+    c of some masters that are c times a power of x. The two conditions give all other constants.
+    """
+
+    def __init__(self, a: Matrix, b: Matrix, known: dict[int, Series], order: int) -> None:
+        self.a, self.b, self.order = a, b, order
+        self._halfway = [_evolution(p, q, Fraction(1, 2), order + 1) for p, q in ((a, b), (b, a))]
+        # A pole at x = -1 is absent if B g(-1) = 0. The constants of one order enter the real
+        # part of that at their own order, and the imaginary part at the next, as pi B A.
+        matrix = mp.matrix(np.vstack([np.identity(len(a))[list(known)], b, b @ a]).tolist())
+        least_squares = (matrix.T * matrix) ** -1 * matrix.T
+        self.at_zero = np.zeros((order + 2, len(a)), object)
+        for k in range(order + 1):
+            own, following = self._at_minus_one()[k : k + 2] @ b.T
+            wanted = [series[k] for series in known.values()]
+            wanted += [-mp.re(x) for x in own] + [-mp.im(x) / mp.pi for x in following]
+            self.at_zero[k] = list(least_squares * mp.matrix(wanted))
+            if mp.norm(matrix * mp.matrix(self.at_zero[k]) - mp.matrix(wanted)) > mp.sqrt(mp.eps):
+                raise ArithmeticError("no solution is real for x > 0 and regular at x = -1")
+        self.below_zero, self.at_minus_one = self._below_zero(), self._at_minus_one()
+
+    def __call__(self, x: Fraction) -> Series:
+        """The solution at x + i0, for -1 < x <= 1."""
+        a, b = self.a, self.b
+        if x > 0:
+            return _applied(_evolution(a, -a - b, x / (1 + x), self.order), self.at_zero)
+        if x >= Fraction(-1, 2):
+            return _applied(_evolution(a, b, -x, self.order), self.below_zero)
+        return _applied(_evolution(b, a, 1 + x, self.order), self.at_minus_one)
+
+    def _below_zero(self) -> Series:
+        """The constants after half a turn round x = 0, which gives exp(i pi eps A)."""
+        powers = (np.linalg.matrix_power(self.a, k) for k in range(len(self.at_zero)))
+        turn = [x * ((1j * mp.pi) ** k / mp.factorial(k)) for k, x in enumerate(powers)]
+        return _applied(turn, self.at_zero)
+
+    def _at_minus_one(self) -> Series:
+        """The constants at x = -1 that give the same solution at x = -1/2 as those at 0."""
+        from_zero, from_minus_one = self._halfway
+        found = _applied(from_zero, self._below_zero())
+        for k in range(1, len(found)):
+            found[k] -= _product(np.hstack(from_minus_one[k:0:-1]), found[:k].ravel())
+        return found
+
+
+def _applied(matrices: list[Series], vectors: Series) -> Series:
+    """A series of matrices times a series of vectors."""
+    sides = ((np.hstack(matrices[k::-1]), vectors[: k + 1].ravel()) for k in range(len(matrices)))
+    return np.array([_product(matrix, vector) for matrix, vector in sides])
+
+
+def _product(matrix: Series | Matrix, vector: Series) -> list[mp.mpc]:
+    """``matrix @ vector``, without the work for zeros."""
+    return [mp.fdot(row[row != 0].tolist(), vector[row != 0]) for row in matrix]
+
+
+def _evolution(p: Matrix, q: Matrix, y: Fraction, order: int) -> list[Series]:
+    """The matrix that solves the equation in y, and tends to y^(eps P): a sum over words."""
+    logarithm, bits = mp.log(number(y)), mp.prec
+    powers = list(
+        accumulate(range(1, bits), lambda x, _: x * y.numerator // y.denominator, initial=1 << bits)
+    )
+
+    def value(word: Word) -> mp.mpf:
+        parts = _iterated(word, bits)[word.count(0) :: -1] @ np.array(powers, object)
+        return mp.ldexp(mp.polyval(list(map(mp.mpf, parts)), logarithm), -2 * bits)
+
+    found, matrices = [], np.identity(len(p))[None]  # the product of P and Q for each word
+    for k in range(order + 1):
+        values = np.array([value(word) for word in product((0, 1), repeat=k)])
+        found.append(np.reshape(_product(matrices.reshape(2**k, -1).T, values), p.shape))
+        matrices = np.concatenate([p @ matrices, q @ matrices])
+    return found
+
+
+@lru_cache(256)
+def _iterated(word: Word, bits: int) -> NDArray[np.object_]:
+    """An iterated integral from 0, as the coefficients [j, n] of ln(y)^j y^n.
+
+    They are whole numbers in units of 2^-bits, which is much faster than mpmath's floats.
+    """
+    found = np.zeros((len(word) + 1, bits), object)
+    if not word:
+        found[0, 0] = 1 << bits
+        return found
+    slope = _iterated(word[1:], bits)  # y times the derivative
+    if word[0]:
+        slope = slope - np.cumsum(slope, axis=1)  # times y/(y - 1) = -y - y^2 - ...
+    for j in reversed(range(len(word))):
+        found[j + 1, 0] = slope[j, 0] // (j + 1)
+        found[j, 1:] = (slope[j, 1:] - (j + 1) * found[j + 1, 1:]) // np.arange(
+            1, bits, dtype=object
+        )
+    return found
