@@ -2,12 +2,12 @@ from . import feynman as feynman
 from . import paper as paper
 from .algebra.cuts import maximal_cut as maximal_cut
 from .algebra.expansion import Expansion as Expansion
-from .algebra.symbols import dot as dot
 from .checks.audit import audit as audit
 from .checks.audit import audit_graph as audit_graph
 from .drawing import draw as draw
 from .drawing import tikz as tikz
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import PoleError as PoleError
 from .errors import TooLargeError as TooLargeError
 from .formats import read as read
@@ -17,17 +17,18 @@ from .graphs.components import comb as comb
 from .graphs.components import contact as contact
 from .graphs.diagram import Diagram as Diagram
 from .graphs.divisions import Division as Division
+from .graphs.requests import integrand as integrand
+from .graphs.requests import kernel as kernel
 from .graphs.sewing import Step as Step
 from .graphs.sewing import sew as sew
 from .graphs.sums import DiagramSum as DiagramSum
-from .graphs.sums import integrand as integrand
-from .graphs.sums import kernel as kernel
 from .integration.scalars import integrals as integrals
 from .integration.two_point import beta_0 as beta_0
 from .integration.two_point import self_energy as self_energy
 from .kinematics.helicity import helicity_point as helicity_point
 from .kinematics.point import Point as Point
-from .kinematics.point import random_point as random_point
+from .kinematics.seeded import random_point as random_point
+from .kinematics.symbols import dot as dot
 from .progress import show_progress as show_progress
 
 __version__: str

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     import sympy
 
     from loopgraph.algebra.expansion import Expansion
-    from loopgraph.graphs.diagram import Diagram
     from loopgraph.graphs.sums import DiagramSum
+    from loopgraph.jobs.pieces import Workers
     from loopgraph.kinematics.point import Point
+    from loopgraph.kinematics.request import Dimension
 
 
 class Pictured:
@@ -32,11 +33,16 @@ class Actions(Pictured):
 
     __slots__ = ()
 
-    def _terms(self) -> DiagramSum | list[Diagram]:
+    def _as_sum(self) -> DiagramSum:
         raise NotImplementedError
 
     def evaluate(
-        self, point: Point, method: str | None = None, *, modulus: int | None = None
+        self,
+        point: Point,
+        method: str | None = None,
+        *,
+        modulus: int | None = None,
+        d: Dimension | None = None,
     ) -> Any:
         """The value at a point, averaged over the L! ways to label the faces.
 
@@ -48,6 +54,8 @@ class Actions(Pictured):
             ``"diagrams"``, ``"currents"``, or None for the faster of those that apply.
         modulus
             A prime, to compute modulo it.
+        d
+            The trace of the metric: any number. By default the length of the point's vectors.
 
         Returns
         -------
@@ -56,9 +64,9 @@ class Actions(Pictured):
         """
         from loopgraph.evaluation import evaluate
 
-        return evaluate(self._terms(), point, method, modulus)
+        return evaluate(self._as_sum(), point, method, modulus, d)
 
-    def expand(self, *, on_shell: bool | None = None, executor: Any = None) -> Expansion:
+    def expand(self, *, on_shell: bool | None = None, executor: Workers | None = None) -> Expansion:
         """The exact numerator of each denominator, in dot products and d.
 
         `on_shell` says whether to use k_i^2 = 0 and e_i.k_i = 0. By default a sum does so if it
@@ -67,7 +75,7 @@ class Actions(Pictured):
         """
         from loopgraph.algebra.expansion import expand
 
-        return expand(self._terms(), on_shell, executor)
+        return expand(self._as_sum(), on_shell, executor)
 
     def to_sympy(self, *, on_shell: bool | None = None, average: bool = True) -> sympy.Expr:
         """A sympy expression in dot products and d that equals `evaluate`.

@@ -1,6 +1,11 @@
-"""The errors that bad input raises. The command prints them and exits with status 2."""
+"""What bad input raises, and doubtful input warns. The command exits with status 2 on an error."""
 
-from numbers import Integral
+import os
+import sys
+import warnings
+from fractions import Fraction
+from math import isfinite
+from numbers import Integral, Rational, Real
 
 
 class InputError(ValueError):
@@ -15,6 +20,18 @@ class PoleError(InputError, ZeroDivisionError):
     """A point where a propagator is infinite; the message names the propagator."""
 
 
+class InputWarning(UserWarning):
+    """Input that can be used, but is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    """Give an `InputWarning`, at the line of the user's program that led here."""
+    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
 def whole_number(name: str, value: object, least: int | None) -> int:
     """Return `value` as an int, or say why it is no whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
@@ -22,6 +39,24 @@ def whole_number(name: str, value: object, least: int | None) -> int:
     if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+def fraction(name: str, value: object) -> Fraction:
+    """Return `value` as a Fraction. A float within rounding of a simple one, as 1/3 is, is that."""
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
+        raise InputError(f"{name} must be a finite real number, not {value!r}")
+    exact = Fraction(float(value))
+    simple = exact.limit_denominator(10**6)
+    return simple if abs(simple - exact) <= abs(exact) / 10**14 else exact
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is True or False."""
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:

@@ -1,17 +1,40 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and what its suffix says."""
 
 import glob
+import gzip
+import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
+
+# Suffixes that promise a certain content.
+_FORMATS = "csv tsv json yaml yml xml html htm tex m wl nb frm graphml dot gv pdf png svg xlsx npy"
+_ARCHIVES = ("zip", "bz2", "xz", "zst", "tgz", "7z")
+
+
+def is_compressed(path: PathLike) -> bool:
+    """Whether the name asks for gzip."""
+    return os.fspath(path).lower().endswith(".gz")
+
+
+def suffix_of(path: PathLike | None) -> str:
+    """The suffix that names a file's format, without its dot, and before any ``.gz``."""
+    return Path(Path(path or "").name.lower().removesuffix(".gz")).suffix[1:]
+
+
+def check_suffix(path: PathLike, content: str, choices: str = "") -> None:
+    """Warn if the suffix promises a format, though the file will hold `content`."""
+    if suffix_of(path) in _FORMATS.split():
+        known = f" The suffixes that choose a format here are {choices}." * bool(choices)
+        warn(f"{path} will hold {content}, whatever its suffix .{suffix_of(path)} says.{known}")
 
 
 def check_writable(path: PathLike) -> Path:
@@ -37,17 +60,35 @@ def discard_drafts(path: Path) -> None:
 
 @contextmanager
 def whole_file(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
-    """Open `path` for writing. It appears, or replaces an older file, only on success."""
+    """Open `path` for writing. It appears, or replaces an older file, only on success.
+
+    Text is compressed if the name ends in ``.gz``.
+    """
     path = check_writable(path)
-    mode, options = ("b", {}) if binary else ("", {"encoding": "utf-8", "newline": "\n"})
+    if suffix_of(path) in _ARCHIVES:
+        warn(f"{path} will not be packed as its suffix says: only .gz is")
+    with _replacing(path) as raw, ExitStack() as stack:
+        if binary:
+            yield raw
+            return
+        sink: Any = raw
+        if is_compressed(path):  # with no name or time, so that equal text gives equal files
+            sink = stack.enter_context(gzip.GzipFile("", "wb", 4, raw, mtime=0))
+        text = io.TextIOWrapper(sink, "utf-8", newline="\n")
+        stack.callback(text.detach)  # which flushes it, and leaves the file open
+        yield text
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
     if path.exists() and not path.is_file():  # a pipe or a device, which must not be replaced
-        with open(path, "w" + mode, **options) as stream:  # type: ignore[call-overload]
+        with open(path, "wb") as stream:
             yield stream
         return
     path = path.resolve()  # write through a symbolic link
     draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
     try:
-        with open(draft, "x" + mode, **options) as stream:  # type: ignore[call-overload]
+        with open(draft, "xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

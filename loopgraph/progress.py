@@ -7,7 +7,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_shown = ContextVar("progress", default=False)
+_shown = ContextVar[bool | None]("progress", default=None)
 
 
 @contextmanager
@@ -20,9 +20,11 @@ def show_progress(shown: bool = True) -> Iterator[None]:
         _shown.reset(token)
 
 
-def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """Pass `items` through, with a bar if bars are on."""
-    if not _shown.get():
+def track(
+    items: Iterable[T], label: str, total: int | None = None, *, always: bool = False
+) -> Iterable[T]:
+    """Pass `items` through, with a bar if bars are on; with `always`, unless they are set off."""
+    if not (always if _shown.get() is None else _shown.get()):
         return items
     from tqdm import tqdm
 

@@ -5,3 +5,12 @@ def counted(number: int, noun: str) -> str:
     """A number with its noun, such as ``1 term`` or ``2,048 topologies``."""
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def size_in_bytes(size: float) -> str:
+    """A size such as ``340 kB`` or ``1.4 GB``."""
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if size < 995 or unit == "TB":
+            break
+        size /= 1000
+    return f"{max(size, 0):.2g} {unit}" if size < 10 else f"{size:,.0f} {unit}"

@@ -165,7 +165,7 @@ def _product(diagram: Diagram, labels: Sequence[int]) -> str:
         return "".join(f"{x:+}*{name}" for x, name in zip(total, names, strict=True) if x)
 
     factors = []
-    for step, vertex in enumerate(vertex_order(shape), 1):
+    for step, (vertex,) in enumerate(vertex_order(shape), 1):
         darts = list(shape.darts[vertex])
         slots = [index.setdefault(shape.line_of[dart], f"m{len(index)}") for dart in darts]
         flows = [diagram.flow(dart) for dart in darts]

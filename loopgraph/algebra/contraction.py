@@ -1,175 +1,199 @@
 """The numerators of diagrams, by contracting Lorentz indices one vertex at a time.
 
-No components appear. Part-way through, the lines that are still open each carry a vector, or a
-metric to another open line, or no index at all. That list is a *state*, and it multiplies a
-scalar in dot products and d. The scalars can be numbers, arrays or polynomials.
+No components appear. The *states* of `loopgraph.algebra.stages` each multiply a scalar in dot
+products and d, and the scalars can be numbers, arrays or polynomials.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from itertools import count
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from loopgraph.algebra.rules import fields_around, vertex_terms
+from loopgraph.algebra.rules import SPINOR_TRACE, fields_around, vertex_terms
+from loopgraph.algebra.runs import gauge_lines
+from loopgraph.algebra.stages import SLOT, TRACE, Gamma, Junction, Pair, Stage, State, Terms
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum
 from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.theories import THEORIES
 
-Scalar = Any
+
+class Ring(Protocol):
+    """What can be added, and multiplied by its own kind and by integers."""
+
+    def __add__(self, other: Any, /) -> Any: ...
+    def __mul__(self, other: Any, /) -> Any: ...
+
+
+Scalar = TypeVar("Scalar", bound=Ring)
 Vector = tuple[int, ...]  # coefficients of e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L
-Pair = tuple[int, int]
 Product = tuple[int, tuple[Pair, ...], Scalar]  # a coefficient, dot products, and a scalar
 
-# An entry of a state is a vector's number, or ~position of the other end of a metric, or:
-_NO_INDEX = 2**30
-_SLOT = -1000  # _SLOT - s stands for slot s of the vertex that is being added
-TRACE = (-1, -1)  # the "dot product" that is d
+_Z, _XI = (2**28, 2**28), (2**29, 2**29)  # the "dot products" that are nf/N and xi
 
 
-class Contractor:
-    """Contracts diagrams with one number of legs and loops, given how to take dot products."""
+class Contractor(Generic[Scalar]):
+    """Contracts diagrams with one number of legs and loops, given how to take dot products.
+
+    `z` and `xi` are needed for diagrams that have these parameters as symbols.
+    """
 
     def __init__(
-        self, legs: int, loops: int, dot: Callable[[Vector, Vector], Scalar], d: Scalar
+        self,
+        legs: int,
+        loops: int,
+        dot: Callable[[Vector, Vector], Scalar],
+        d: Ring,
+        z: Scalar | None = None,
+        xi: Scalar | None = None,
     ) -> None:
         self.legs, self.loops = legs, loops
         size = 2 * legs - 1 + loops
         self._vectors = [tuple(int(i == leg) for i in range(size)) for leg in range(legs)]
         self._numbers = {vector: number for number, vector in enumerate(self._vectors)}
-        self.dot = cache(lambda p: d if p == TRACE else dot(*(self._vectors[i] for i in p)))
+        named: dict[Pair, Any] = {TRACE: d, _Z: z, _XI: xi}
+        self.dot: Callable[[Pair], Scalar] = cache(
+            lambda pair: named[pair] if pair in named else dot(*(self._vectors[i] for i in pair))
+        )
         self._regions = np.array([momentum(r, 0, legs, loops) for r in range(legs + loops)])
         self._terms = cache(self._vertex)
 
-    def combine(self, products: list[Product]) -> Scalar:
-        """The sum of the products."""
-        total = None
+    def combine(self, products: list[Product[Scalar]]) -> Scalar:
+        """The sum of one or more products."""
+        values = []
         for coefficient, pairs, value in products:
             for pair in pairs:
                 value = value * self.dot(pair)
-            value = value if coefficient == 1 else value * coefficient
-            total = value if total is None else total + value
-        return total
+            values.append(value if coefficient == 1 else value * coefficient)
+        return sum(values[1:], values[0])
 
     def numerator(
         self, diagrams: Sequence[tuple[Diagram, Scalar]], labels: Sequence[int]
     ) -> Scalar:
-        """The sum of factor * numerator over diagrams of one shape, region i being `labels[i]`.
+        """The sum of factor * numerator over a run of diagrams, region i being `labels[i]`.
 
-        Diagrams are added as soon as the vertices that remain have the same fields.
+        The run and its factors are as `loopgraph.algebra.runs` gives them. Diagrams are added
+        as soon as the vertices that remain have the same fields.
         """
-        shape, scalar = diagrams[0][0].shape, diagrams[0][0].theory == "phi3"
-        order = [shape.darts[vertex] for vertex in vertex_order(shape)]
-        corners = [[shape.right[dart] for dart in darts] for darts in order]
-        products: dict[tuple[tuple[str, ...], tuple[int, ...]], list[Product]] = {}
+        first = diagrams[0][0]
+        stages, boson = list(self._stages(first, labels)), THEORIES[first.theory].boson
+        flavours = (_Z,) * (first.quark_loops if first.parameters.nf_over_n is None else 0)
+        products: dict[tuple[tuple[str, ...], State], list[Product[Scalar]]] = {}
         for diagram, factor in diagrams:
             heights = diagram.heights
-            around = (fields_around(tuple(heights[c] for c in own), scalar) for own in corners)
-            products.setdefault((tuple(around), ()), []).append((1, (), factor))
-        waiting: list[int] = []  # for each open line, the dart at its unfinished end
-        for darts, own in zip(order, corners, strict=True):
-            step = _Step(shape, darts, waiting)
-            regions = tuple(labels[corner] for corner in own)
+            around = (fields_around(tuple(heights[c] for c in own), boson) for _, own in stages)
+            start = SPINOR_TRACE**first.quark_loops, flavours, factor
+            products.setdefault((tuple(around), ()), []).append(start)
+        for stage, _ in stages:
             states = [(key, self.combine(group)) for key, group in products.items()]
             products = {}
             for (fields, state), value in states:
                 rest = fields[1:]
-                for coefficient, pairs, new in step.apply(state, self._terms(fields[0], regions)):
+                for coefficient, pairs, new in stage(state, fields[0]):
                     products.setdefault((rest, new), []).append((coefficient, pairs, value))
-            waiting = step.waiting
         return self.combine(products[(), ()])
 
-    def _vertex(self, fields: str, regions: tuple[int, ...]) -> list[tuple[int, list[Pair]]]:
-        """The terms of a vertex, as a coefficient and pairs of slots or vectors."""
+    def _stages(self, diagram: Diagram, labels: Sequence[int]) -> Iterator[tuple[Stage, list[int]]]:
+        """Each stage, with the corners whose heights decide its fields."""
+        shape, waiting = diagram.shape, list[int]()
+        right, left = ([labels[region] for region in side] for side in (shape.right, shape.left))
+        rings = {min(ring) >> 2: ring for ring in map(partial(_ring, shape), diagram.quarks)}
+        blocks = vertex_order(shape, [[dart >> 2 for dart in ring] for ring in rings.values()])
+        place = {vertex: position for position, block in enumerate(blocks) for vertex in block}
+        # A line that has a gauge term gets a vertex with two lines, just before its later end.
+        links, spare, middles = list(shape.links), count(len(shape.links), 2), []
+        for dart in gauge_lines(diagram):
+            middle, far = next(spare), links[dart]
+            links += [dart, far]
+            links[dart], links[far] = middle, middle + 1
+            middles.append((max(place[dart >> 2], place[far >> 2]), middle, dart))
+        for position, block in enumerate(blocks):
+            for _, middle, dart in (own for own in middles if own[0] == position):
+                terms = partial(self._gluon_line, diagram, right[dart], left[dart])
+                yield (step := Junction(links, range(middle, middle + 2), waiting, terms)), []
+                waiting = step.waiting
+            if min(block) in rings:
+                ring = rings[min(block)]
+                gluons = [dart - 1 if dart % 4 else dart + 2 for dart in ring]
+                slashed = [self._momentum((1, -1), (left[dart], right[dart])) for dart in ring]
+                gammas, waiting = Gamma.round_a_loop(links, gluons, slashed, waiting)
+                yield from ((gamma, []) for gamma in gammas)
+                continue
+            darts = shape.darts[block[0]]
+            terms = partial(self._terms, tuple(right[dart] for dart in darts))
+            yield (step := Junction(links, darts, waiting, terms)), [shape.right[d] for d in darts]
+            waiting = step.waiting
+
+    def _momentum(self, coefficients: Sequence[int], regions: Sequence[int]) -> tuple[int, int]:
+        """A sum of region momenta as a sign and a vector's number: p and -p share their states."""
+        parts = np.dot(coefficients, self._regions[list(regions)])
+        sign = -1 if next(filter(None, parts), 1) < 0 else 1
+        vector = (0,) * self.legs + tuple((sign * parts).tolist())
+        if vector not in self._numbers:
+            self._numbers[vector] = len(self._vectors)
+            self._vectors.append(vector)
+        return sign, self._numbers[vector]
+
+    def _vertex(self, regions: tuple[int, ...], fields: str) -> Terms:
         terms = []
         for term in vertex_terms(fields):
-            coefficient = term.coefficient
-            pairs = [(_SLOT - a, _SLOT - b) for a, b in term.metrics]
+            sign, pairs = 1, [(SLOT - a, SLOT - b) for a, b in term.metrics]
             if term.slot is not None:
-                parts = np.dot(term.corners, self._regions[list(regions)])
-                vector = (0,) * self.legs + tuple(parts.tolist())
-                if next(filter(None, vector), 1) < 0:  # so that p and -p share their states
-                    coefficient, vector = -coefficient, tuple(-x for x in vector)
-                if vector not in self._numbers:
-                    self._numbers[vector] = len(self._vectors)
-                    self._vectors.append(vector)
-                pairs.append((_SLOT - term.slot, self._numbers[vector]))
-            terms.append((coefficient, pairs))
+                sign, vector = self._momentum(term.corners, regions)
+                pairs.append((SLOT - term.slot, vector))
+            terms.append((sign * term.coefficient, pairs))
         return terms
 
-
-class _Step:
-    """How one vertex meets the open lines."""
-
-    def __init__(self, shape: Shape, darts: range, waiting: list[int]) -> None:
-        self.kept = [place for place, dart in enumerate(waiting) if dart not in darts]
-        self.waiting = [waiting[place] for place in self.kept]
-        #: What a metric to each open line becomes: its new position, or a slot.
-        self.moved = {~old: ~new for new, old in enumerate(self.kept)}
-        self.arriving = []
-        self.fixed = {}  # what the other slots lead to
-        for slot, dart in enumerate(darts):
-            far = shape.links[dart]
-            if dart in waiting:
-                self.arriving.append((_SLOT - slot, waiting.index(dart)))
-                self.moved[~waiting.index(dart)] = _SLOT - slot
-            elif far < 0:
-                self.fixed[_SLOT - slot] = ~far
-            elif far in darts:
-                self.fixed[_SLOT - slot] = _SLOT - darts.index(far)
-            else:
-                self.fixed[_SLOT - slot] = ~len(self.waiting)
-                self.waiting.append(far)
-        self.opened = [_NO_INDEX] * (len(self.waiting) - len(self.kept))
-
-    def apply(
-        self, state: tuple[int, ...], terms: list[tuple[int, list[Pair]]]
-    ) -> Iterator[tuple[int, tuple[Pair, ...], tuple[int, ...]]]:
-        """For each term: its coefficient, the dot products that it completes, and the new state."""
-        entries = [self.moved[entry] if entry < 0 else entry for entry in state]
-        base = [entries[place] for place in self.kept] + self.opened
-        ends = self.fixed | {slot: entries[place] for slot, place in self.arriving}
-        bridges = [(slot, end) for slot, end in ends.items() if slot < end <= _SLOT]
-        for coefficient, pairs in terms:
-            new, dots = base.copy(), []
-            for one, other in bridges:  # a metric that joins two slots of this vertex
-                touched = [pair for pair in pairs if one in pair or other in pair]
-                pairs = [pair for pair in pairs if pair not in touched]
-                if len(touched) == 1:
-                    dots.append(TRACE)
-                else:
-                    a, b = (end for pair in touched for end in pair if end not in (one, other))
-                    pairs.append((a, b))
-            for a, b in pairs:
-                a, b = ends.get(a, a), ends.get(b, b)
-                if a >= 0 and b >= 0:
-                    dots.append((a, b) if a < b else (b, a))
-                if a < 0:
-                    new[~a] = b
-                if b < 0:
-                    new[~b] = a
-            yield coefficient, tuple(dots), tuple(new)
+    def _gluon_line(self, diagram: Diagram, right: int, left: int, _: str) -> Terms:
+        """p^2 eta - xi p p, times the denominator of xi."""
+        xi, p = diagram.parameters.xi, self._momentum((1, -1), (right, left))[1]
+        metric, gauge = [(SLOT, SLOT - 1), (p, p)], [(SLOT, p), (SLOT - 1, p)]
+        if xi is None:
+            return [(1, metric), (-1, [*gauge, _XI])]
+        return [(xi.denominator, metric), (-xi.numerator, gauge)]
 
 
-def vertex_order(shape: Shape) -> list[int]:
-    """An order of the vertices that keeps few lines open, above all towards the end."""
+def _ring(shape: Shape, face: int) -> list[int]:
+    """The darts that have a face on their right, clockwise round it."""
+    own = {d >> 2: d for darts in shape.darts for d in darts if shape.right[d] == face}
+    ring = [min(own.values())]
+    while len(ring) < len(own):
+        ring.append(own[shape.links[ring[-1]] >> 2])
+    return ring
+
+
+def vertex_order(shape: Shape, together: Sequence[list[int]] = ()) -> list[list[int]]:
+    """An order of the vertices that keeps few lines open, above all towards the end.
+
+    It is a list of blocks: single vertices, and the lists in `together`.
+    """
+    grouped = {vertex for block in together for vertex in block}
+    blocks = [[v] for v in range(len(shape.darts)) if v not in grouped] + list(together)
+    home = {vertex: number for number, block in enumerate(blocks) for vertex in block}
     neighbours = [
-        [far >> 2 for far in map(shape.links.__getitem__, darts) if far >= 0 and far not in darts]
-        for darts in shape.darts
+        [
+            home[far >> 2]
+            for vertex in block
+            for far in map(shape.links.__getitem__, shape.darts[vertex])
+            if far >= 0 and home[far >> 2] != number
+        ]
+        for number, block in enumerate(blocks)
     ]
 
     def backwards_from(last: int) -> tuple[float, list[int]]:
-        change = {vertex: len(own) for vertex, own in enumerate(neighbours)}
-        order, width, cost, vertex = [], 0, 0.0, last
+        change = {block: len(own) for block, own in enumerate(neighbours)}
+        order, width, cost, block = [], 0, 0.0, last
         while True:
-            order.append(vertex)
-            width += change.pop(vertex)
+            order.append(block)
+            width += change.pop(block)
             cost += 6.0**width / 1.5 ** len(order)
-            for other in neighbours[vertex]:
+            for other in neighbours[block]:
                 if other in change:
                     change[other] -= 2
             if not change:
                 return cost, order[::-1]
-            vertex = min(change, key=change.__getitem__)
+            block = min(change, key=change.__getitem__)
 
-    return min(map(backwards_from, range(len(neighbours))))[1]
+    return [blocks[number] for number in min(map(backwards_from, range(len(blocks))))[1]]

@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from numbers import Complex
+from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 import flint
 import numpy as np
 
-from loopgraph.algebra.contraction import Contractor, Scalar, Vector
+from loopgraph.algebra.contraction import Contractor, Vector
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly, dot_ring
-from loopgraph.algebra.values import propagators
-from loopgraph.errors import InputError, one_of, whole_number
-from loopgraph.graphs import ghosts, size
+from loopgraph.algebra.runs import SYMBOLS, number_for, propagators, runs, symbols_of, whole_weights
+from loopgraph.errors import InputError, flag, whole_number
 from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.quarks import marked_regions
+from loopgraph.graphs.routing import forward
 from loopgraph.graphs.shape import Shape
-from loopgraph.kinematics.cut_points import legs_point, loop_momenta, solved
+from loopgraph.graphs.theories import DEFAULT, theory_named
+from loopgraph.kinematics.cut_points import loop_momenta, solved
 from loopgraph.kinematics.helicity import HelicityPoint, helicity_point, padded
-from loopgraph.kinematics.point import Array, Point
-from loopgraph.kinematics.regions import at_point
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.request import Dimension, Request
+from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
 
 if TYPE_CHECKING:
@@ -40,7 +45,7 @@ class MaximalCut:
     Attributes
     ----------
     diagrams
-        The ghost assignments that are summed.
+        The ghost and quark assignments that are summed.
     on_shell
         Whether the legs are on shell too.
     """
@@ -49,12 +54,23 @@ class MaximalCut:
     on_shell: bool
 
     @cached_property
+    def _lines(self) -> Counter[tuple[int, int]]:
+        """The propagators of the common denominator, tree lines included."""
+        common: Counter[tuple[int, int]] = Counter()
+        for diagram in self.diagrams:
+            common |= _powers(diagram)
+        return common
+
+    @cached_property
     def denominator(self) -> Denominator:
         """The cut propagators, with their powers. Tree propagators are not among them."""
-        shape = self.diagrams[0].shape
-        lines = tuple(line for line in propagators(shape) if max(line) >= shape.legs)
-        regions = range(shape.legs + shape.loops)
-        return Denominator(shape.legs, shape.loops, lines).relabelled(regions)
+        first = self.diagrams[0]
+        lines = sorted(line for line in self._lines.elements() if max(line) >= first.legs)
+        return Denominator(first.legs, first.loops, tuple(lines))
+
+    @property
+    def _symbols(self) -> tuple[str, ...]:
+        return tuple(name for name in SYMBOLS if any(name in symbols_of(d) for d in self.diagrams))
 
     @property
     def doubled(self) -> bool:
@@ -67,13 +83,16 @@ class MaximalCut:
     def _vector(self, line: tuple[int, int]) -> Vector:
         return (0,) * self.denominator.legs + self.denominator.momentum(line)
 
-    def _contract(self, dot: Callable[[Vector, Vector], Scalar], d: Scalar, one: Scalar) -> Scalar:
-        """The numerator, in the kind of scalar that `one` is."""
-        first = self.diagrams[0]
-        signed = [(diagram, one * diagram.sign) for diagram in self.diagrams]
-        contractor = Contractor(first.legs, first.loops, dot, d)
-        total = contractor.numerator(signed, range(first.legs + first.loops))
-        return total * first.weight.numerator / first.weight.denominator
+    def _contract(self, dot: Callable[[Vector, Vector], Any], one: Any, *scalars: Any) -> Any:
+        """The numerator, in the kind of scalar that `one` is. `scalars` are d, z and xi."""
+        first, total = self.diagrams[0], 0 * one
+        contractor = Contractor(first.legs, first.loops, dot, *scalars)
+        for run in runs(self.diagrams):
+            if _powers(run[0]) == self._lines:  # the others have a lower pole
+                factors, below = whole_weights(run)
+                weighted = [(d, one * factor) for d, factor in zip(run, factors, strict=True)]
+                total += contractor.numerator(weighted, range(first.legs + first.loops)) / below
+        return total
 
     @cached_property
     def numerator(self) -> Poly:
@@ -82,7 +101,7 @@ class MaximalCut:
         Each cut line eliminates one product of a loop momentum with a momentum.
         """
         first = self.diagrams[0]
-        ring = dot_ring(first.word, first.loops, self.on_shell)
+        ring = dot_ring(first.word, first.loops, self.on_shell, self._symbols)
         variables = dict(zip(ring.names, ring.rationals.gens(), strict=True))
         order = sorted(ring.names, key=lambda name: -name.count("l"))
         units = [variables[name].monoms()[0] for name in order]
@@ -95,7 +114,7 @@ class MaximalCut:
         def dot(one: Vector, other: Vector) -> Poly:
             return flint.fmpq_mpoly(ring.dot(one, other), ring.rationals).compose(*values.values())
 
-        return self._contract(dot, variables["d"], ring.rationals.constant(1))
+        return self._contract(dot, ring.rationals.constant(1), *map(variables.get, ("d", *SYMBOLS)))
 
     def to_sympy(self) -> sympy.Expr:
         """`numerator` as a sympy expression, in the symbols of `Point.substitutions`."""
@@ -103,18 +122,18 @@ class MaximalCut:
 
         return polynomial(str(self.numerator))
 
-    def evaluate(self, point: Point, *, d: Any = None) -> Any:
+    def evaluate(self, point: Point, *, d: Dimension | None = None) -> Any:
         """The numerator at a point on the cut, or at a batch of them. Other points are refused.
 
         `d` is the trace of the metric. By default it is the length of the point's vectors.
         """
         first = self.diagrams[0]
-        # A pass that computes nothing, to refuse a point that does not fit the legs and loops.
-        at_point(lambda part: np.zeros(part.size), point, first.word, first.loops, None, 4096)
-        d = point.dimension if d is None else d
-        if isinstance(d, bool) or not isinstance(d, Complex):
-            raise InputError(f"d must be a number, not {d!r}")
-        basis: list[Array] = [*point.polarizations, *point.momenta[:-1], *point.loop_momenta]
+        d = Request(point, first.word, first.loops, self.on_shell, d=d).d
+        for symbol in self._symbols:
+            number_for(symbol, None)
+        if isinstance(d, Fraction) and not point.exact:
+            d = float(d)
+        basis: list[Any] = [*point.polarizations, *point.momenta[:-1], *point.loop_momenta]
 
         def components(vector: Vector) -> Array:
             parts = (x * own for x, own in zip(vector, basis, strict=True) if x)
@@ -128,10 +147,10 @@ class MaximalCut:
                     f"the point is not on the cut: ({self.denominator.momentum_text(line)})^2 is "
                     "not zero. The cut's own point() gives one that is"
                 )
-        one: Scalar = Fraction(1) if point.exact else 1.0
+        one: Any = Fraction(1) if point.exact else 1.0
         if point.batch is not None:
             one = np.full(point.batch, one)
-        return self._contract(lambda a, b: point.dot(components(a), components(b)), d, one)
+        return self._contract(lambda a, b: point.dot(components(a), components(b)), one, d)
 
     def point(self, helicities: str | None = None, *, seed: int = 0) -> Point:
         """A seeded exact point on the cut, in the split metric.
@@ -146,7 +165,9 @@ class MaximalCut:
             self._check_helicities(helicities)
         for _ in track(range(_TRIES), "looking for a point"):
             if helicities is None:
-                legs = legs_point(first.word, self.on_shell, generator)
+                legs = legs_point(
+                    first.word, self.on_shell, generator, max(first.legs - 1, 4), "split"
+                )
             else:
                 legs = helicity_point(helicities, seed=generator.getrandbits(32))
             if loops := loop_momenta(legs, first.loops, lines, generator):
@@ -173,18 +194,27 @@ class MaximalCut:
             )
 
 
+def _powers(diagram: Diagram) -> Counter[tuple[int, int]]:
+    return Counter(forward(*line, diagram.legs) for line in propagators(diagram))
+
+
 def maximal_cut(
-    topology: Diagram | Shape, *, theory: str | None = None, on_shell: bool = True
+    topology: Diagram | Shape,
+    *,
+    theory: str | None = None,
+    on_shell: bool = True,
+    nf_over_n: Fraction | float | EllipsisType | None = ...,
+    xi: Fraction | float | EllipsisType | None = ...,
 ) -> MaximalCut:
-    """The numerator of a topology, summed over its ghosts, with every loop line on shell.
+    """The numerator of a topology, summed over ghosts and quarks, with every loop line on shell.
 
     Parameters
     ----------
     topology
         A diagram, which gives its topology, legs and weight. Or a diagram's `shape`, which has
         gluon legs and weight 1.
-    theory
-        ``"ym"``, ``"gluon"`` or ``"phi3"``. By default the diagram's, and ``"ym"`` for a shape.
+    theory, nf_over_n, xi
+        As for `kernel`. By default the diagram's, and for a shape the defaults of `kernel`.
     on_shell
         Whether the symbolic numerator and the seeded points have k_i^2 = 0 and e_i.k_i = 0.
 
@@ -193,7 +223,7 @@ def maximal_cut(
     The faces keep the diagram's own labels, with no average. No propagator is part of the
     numerator, whether it is cut or belongs to a tree. Where lines share a momentum (`doubled`),
     that momentum is put on shell once: the numerator is then the coefficient of the highest
-    pole, and not a residue.
+    pole, and not a residue. That is so for every gluon line unless xi is 0.
 
     Examples
     --------
@@ -205,25 +235,30 @@ def maximal_cut(
     Fraction(0, 1)
     """
     if isinstance(topology, Diagram):
-        shape, own, word = topology.shape, topology.theory, topology.word.replace("s", "g")
+        shape, own, weight = topology.shape, topology.theory, topology.weight
+        word, usual = topology.word.replace(theory_named(own).boson, "g"), topology.parameters
     elif isinstance(topology, Shape):
-        shape, own, word = topology, "ym", "g" * topology.legs
+        shape, own, weight, word, usual = topology, "ym", Fraction(1), "g" * topology.legs, DEFAULT
     else:
         raise InputError(
             f"expected one diagram or its shape, not {type(topology).__name__}: pick one from a "
             "sum by its index, or read a graph with Diagram.from_graph"
         )
-    theory = own if theory is None else one_of("theory", theory, size.THEORIES)
-    size.leg_word(word, theory)
-    if on_shell not in (True, False):
-        raise InputError(f"on_shell must be True or False, not {on_shell!r}")
+    model = theory_named(own if theory is None else theory)
+    word, on_shell = model.word(word), flag("on_shell", on_shell)
+    parameters = model.parameters(
+        (usual.nf_over_n if model.quarks else None) if nf_over_n is ... else nf_over_n,
+        (usual.xi if model.gauged else 0) if xi is ... else xi,
+    )
     if not shape.loops:
         raise InputError("a tree has no loop line to cut")
-    if theory == "phi3" and any(len(darts) == 4 for darts in shape.darts):
-        raise InputError("theory 'phi3' has no quartic vertex, and this topology has one")
-    heights = [[0] * (shape.legs + shape.loops)]
-    if theory == "ym":
-        rim = ghosts.rim_heights(word)
-        heights = ghosts.assignments(shape.row, shape.regions, rim, shape.loops)[1].tolist()
-    weight = topology.weight if isinstance(topology, Diagram) else Fraction(1)
-    return MaximalCut(tuple(Diagram.of(shape, h, theory, weight) for h in heights), bool(on_shell))
+    if max(map(len, shape.darts)) not in model.degrees:
+        raise InputError(f"theory {model.name!r} has no quartic vertex, and this topology has one")
+    found = model.assignments(shape.row, word, shape.loops)
+    diagrams = (
+        Diagram.of(
+            shape, heights, model.name, weight, marked_regions(faces, shape.legs), parameters
+        )
+        for heights, faces in zip(found.heights.tolist(), found.quarks.tolist(), strict=True)
+    )
+    return MaximalCut(tuple(diagrams), on_shell)

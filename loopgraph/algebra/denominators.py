@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from loopgraph.algebra.values import by_shape, propagators
+from loopgraph.algebra.runs import propagators, runs
 from loopgraph.graphs import routing
 from loopgraph.graphs.diagram import Diagram
 
@@ -44,24 +44,33 @@ class Denominator:
         lines = (routing.forward(labels[a], labels[b], self.legs) for a, b in self.lines)
         return Denominator(self.legs, self.loops, tuple(sorted(lines)))
 
+    def canonical(self) -> tuple["Denominator", tuple[int, ...]]:
+        """The first in order of all its relabellings, and the labels that give it."""
+        return min((self.relabelled(m), m) for m in routing.labellings(self.legs, self.loops))
+
     def __str__(self) -> str:
         factors = (f"({self.momentum_text(line)})^{2 * n}" for line, n in self.powers.items())
         return " ".join(factors) or "1"
 
 
 class Group(NamedTuple):
-    """The diagrams over one denominator: for each shape, its diagrams and its faces' labels."""
+    """The diagrams over one denominator: each run, with the labels of its faces."""
 
     denominator: Denominator
     members: list[tuple[list[Diagram], tuple[int, ...]]]
 
 
 def by_denominator(diagrams: Iterable[Diagram]) -> list[Group]:
-    """Group diagrams, each with the labelling of its faces that sorts its denominator first."""
+    """Group diagrams, each with the labelling of its faces that sorts its denominator first.
+
+    A single shape has nothing to be matched with, and keeps the labels of its own picture.
+    """
     found: dict[Denominator, Group] = {}
-    for shape, run in by_shape(diagrams):
-        own = Denominator(shape.legs, shape.loops, tuple(propagators(shape)))
-        choices = routing.labellings(shape.legs, shape.loops)
-        best, labels = min((own.relabelled(m), m) for m in choices)
+    every = list(runs(diagrams))
+    alone = all(run[0].shape == every[0][0].shape for run in every)
+    for run in every:
+        own = Denominator(run[0].legs, run[0].loops, tuple(propagators(run[0])))
+        same = tuple(range(own.legs + own.loops))
+        best, labels = (own.relabelled(same), same) if alone else own.canonical()
         found.setdefault(best, Group(best, [])).members.append((run, labels))
     return [found[denominator] for denominator in sorted(found)]

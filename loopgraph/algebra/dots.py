@@ -2,24 +2,28 @@
 
 from functools import cache
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import TypeAlias
 
 import flint
 
+from loopgraph.algebra import pickling as pickling
 from loopgraph.graphs.routing import momentum_names
 from loopgraph.kinematics.names import dot_name
 
-Poly = Any  # flint.fmpz_mpoly or flint.fmpq_mpoly
+Poly: TypeAlias = flint.fmpq_mpoly
+WholePoly: TypeAlias = flint.fmpz_mpoly  # with integer coefficients, which are faster
 
 
 class DotRing:
-    """Integer polynomials in d and the independent dot products.
+    """Integer polynomials in the independent dot products, d, and any further `symbols`.
 
     k_n is eliminated. On shell, so are k_i.k_i, e_i.k_i, and by k_n^2 = 0 and e_n.k_n = 0 also
     k_(n-2).k_(n-1) and e_n.k_(n-1).
     """
 
-    def __init__(self, word: str, loops: int, on_shell: bool) -> None:
+    def __init__(
+        self, word: str, loops: int, on_shell: bool, symbols: tuple[str, ...] = ()
+    ) -> None:
         n = len(word)
         #: The vectors whose products the ring holds.
         self.basis = [f"e{leg + 1}" for leg in range(n)] + momentum_names(n, loops)
@@ -38,22 +42,24 @@ class DotRing:
             vanishing += [[dot_name(f"e{n}", one) for one in k]]
             vanishing += [[dot_name(a, b) for i, a in enumerate(k) for b in k[i + 1 :]]]
         solved = {terms[-1]: terms[:-1] for terms in vanishing if terms and terms[-1] in pairs}
+        self.dots = tuple(name for name in pairs if name not in solved)
+        self.scalars = ("d", *symbols)
         #: The variables, in order.
-        self.names = (*(name for name in pairs if name not in solved), "d")
+        self.names = self.dots + self.scalars
         self.context = flint.fmpz_mpoly_ctx.get(self.names, "lex")
         self.rationals = flint.fmpq_mpoly_ctx.get(self.names, "lex")
         self.zero = self.context.constant(0)
         self._value = dict(zip(self.names, self.context.gens(), strict=True))
         for name, others in solved.items():
             self._value[name] = -sum((self._value[other] for other in others), self.zero)
-        self.d = self._value["d"]
+        self.d, self.z, self.xi = self._value["d"], self._value.get("z"), self._value.get("xi")
         self._with_basis = cache(self._dot_basis)
 
-    def _dot_basis(self, vector: tuple[int, ...], name: str) -> Poly:
+    def _dot_basis(self, vector: tuple[int, ...], name: str) -> WholePoly:
         parts = zip(self.basis, vector, strict=True)
         return sum((x * self._value[dot_name(own, name)] for own, x in parts if x), self.zero)
 
-    def dot(self, one: tuple[int, ...], other: tuple[int, ...]) -> Poly:
+    def dot(self, one: tuple[int, ...], other: tuple[int, ...]) -> WholePoly:
         """The product of two vectors, given by their coefficients in `basis`."""
         parts = zip(self.basis, other, strict=True)
         return sum((x * self._with_basis(one, name) for name, x in parts if x), self.zero)

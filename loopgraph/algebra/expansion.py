@@ -2,88 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
-from math import prod
+from math import inf, prod
 from typing import TYPE_CHECKING, Any
 
 import flint
 import numpy as np
 
+from loopgraph.algebra import estimates, pickling
 from loopgraph.algebra.denominators import Denominator, Group, by_denominator
-from loopgraph.algebra.dots import DotRing, Poly, dot_ring
+from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.printing import printed
-from loopgraph.algebra.values import Terms, signature_of
-from loopgraph.errors import PoleError
+from loopgraph.algebra.runs import SYMBOLS, number_for, symbols_of
+from loopgraph.algebra.signature import Signature
+from loopgraph.errors import InputError, TooLargeError, fraction, warn
 from loopgraph.graphs import size
-from loopgraph.graphs.routing import labellings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
-from loopgraph.kinematics.names import dot_name
-from loopgraph.kinematics.point import Array, Point
-from loopgraph.kinematics.regions import Kinematics, at_point
+from loopgraph.jobs.pieces import Workers
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.regions import Kinematics
+from loopgraph.kinematics.request import Dimension, Request
+from loopgraph.linear import Linear
 from loopgraph.progress import track
+from loopgraph.resources import check_room, free_memory
 
 if TYPE_CHECKING:
     import sympy
 
-
-@dataclass(frozen=True)
-class Signature:
-    """What fixes the variables of an expansion: the legs (s for a scalar), loops and on_shell."""
-
-    word: str
-    loops: int
-    on_shell: bool
-
-    @property
-    def ring(self) -> DotRing:
-        """The ring of the numerators."""
-        return dot_ring(self.word, self.loops, self.on_shell)
-
-    def labellings(self, average: bool = True) -> list[tuple[int, ...]]:
-        """Every labelling of the faces, or the stored one alone."""
-        legs = len(self.word)
-        return labellings(legs, self.loops) if average else [tuple(range(legs + self.loops))]
-
-    def square(self, denominator: Denominator, line: tuple[int, int]) -> Poly:
-        """p^2 of one line of a denominator, in dot products."""
-        vector = (0,) * len(self.word) + denominator.momentum(line)
-        square = self.ring.dot(vector, vector)
-        if square.is_zero():
-            raise PoleError(
-                f"the propagator 1/({denominator.momentum_text(line)})^2 is infinite on shell: "
-                "make the sum with on_shell=True, which drops the loops on external legs"
-            )
-        return square
-
-    def renamed(self, text: str, labels: tuple[int, ...]) -> str:
-        """The text of a polynomial, with region i renamed `labels[i]`."""
-        legs = len(self.word)
-        new = {f"l{face + 1}": f"l{to - legs + 1}" for face, to in enumerate(labels[legs:])}
-        if all(old == name for old, name in new.items()):
-            return text
-        for name in reversed(new):  # plain replacements are many times faster than a pattern
-            text = text.replace(name, new[name].upper())
-        text = text.replace("L", "l")
-        for a, b in ((a, b) for a in new for b in new if dot_name(a, b) != f"{a}.{b}"):
-            text = text.replace(f"{a}.{b}", f"{b}.{a}")
-        return text
+SYMPY_TERM = 700, 1.6e-4  # the bytes and the seconds that a term takes in sympy
+SLOW_IN_SYMPY = 100_000  # terms
 
 
-@dataclass(frozen=True, repr=False)
-class Expansion:
+@dataclass(frozen=True, repr=False, eq=False)
+class Expansion(Linear):
     """A sum as a numerator for each denominator, in dot products and d.
 
     The sum is the average of these fractions over the L! labellings of the faces; one labelling
-    of each is stored. k_n is eliminated.
+    of each is stored. k_n is eliminated. Expansions add, subtract and take rational factors.
 
     Attributes
     ----------
     numerators
-        For each `Denominator`, a python-flint ``fmpq_mpoly`` in variables such as ``e1.k2``.
+        For each `Denominator`, a python-flint ``fmpq_mpoly`` in variables such as ``e1.k2``, ``d``,
+        and where they have no number ``z``, which is nf/N, and ``xi``.
 
     Examples
     --------
@@ -104,25 +71,75 @@ class Expansion:
     def __repr__(self) -> str:
         return f"<Expansion: {self.terms} terms over {len(self.numerators)} denominators>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _parsed, (
-            self.signature,
-            [(over, printed(p)) for over, p in self.numerators.items()],
-        )
+    def _canonical(self, symbols: tuple[str, ...]) -> Iterator[tuple[Denominator, Poly]]:
+        """The fractions as a whole sum labels their faces, in the ring that has `symbols`."""
+        ring = replace(self.signature, symbols=symbols).ring.rationals
+        for denominator, poly in self.numerators.items():
+            best, labels = denominator.canonical()
+            if best != denominator or symbols != self.signature.symbols:
+                poly = pickling.polynomial(self.signature.renamed(printed(poly), labels), ring)
+            yield best, poly
 
-    def evaluate(self, point: Point, *, modulus: int | None = None) -> Any:
-        """The value at a point. An on-shell expansion takes the point to be on shell."""
-        return at_point(self._values, point, self.signature.word, self.signature.loops, modulus, 1)
+    def _plus(self, other: Expansion) -> Expansion:
+        signatures = self.signature, other.signature
+        self._check_alike(*((s.word, s.loops, s.on_shell) for s in signatures))
+        symbols = tuple(name for name in SYMBOLS if any(name in s.symbols for s in signatures))
+        total: dict[Denominator, Poly] = {}
+        for over, poly in (*self._canonical(symbols), *other._canonical(symbols)):
+            total[over] = total[over] + poly if over in total else poly
+        return _collected(replace(self.signature, symbols=symbols), sorted(total.items()))
 
-    def _values(self, kinematics: Kinematics) -> Array:
+    def _times(self, factor: Fraction) -> Expansion:
+        scale = flint.fmpq(factor.numerator, factor.denominator)
+        return _collected(self.signature, ((o, p * scale) for o, p in self.numerators.items()))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the fractions are the same, whichever labelling each has stored."""
+        if not isinstance(other, Expansion):
+            return NotImplemented
+        if replace(self.signature, symbols=()) != replace(other.signature, symbols=()):
+            return False
+        same = (self.signature, self.numerators) == (other.signature, other.numerators)
+        return same or not (self - other).numerators
+
+    def evaluate(
+        self,
+        point: Point,
+        *,
+        modulus: int | None = None,
+        d: Dimension | None = None,
+        nf_over_n: Fraction | float | None = None,
+        xi: Fraction | float | None = None,
+    ) -> Any:
+        """The value at a point, as for a sum. An on-shell expansion takes the point to be on shell.
+
+        `nf_over_n` and `xi` are numbers for the symbols z and xi, where the expansion has those.
+        """
+        signature, values = self.signature, dict[str | int, flint.fmpq]()
+        for symbol, value in zip(SYMBOLS, (nf_over_n, xi), strict=True):
+            if symbol in signature.symbols:
+                exact = fraction(SYMBOLS[symbol], number_for(symbol, value))
+                values[symbol] = flint.fmpq(exact.numerator, exact.denominator)
+            elif value is not None:
+                raise InputError(
+                    f"this expansion has no symbol {symbol}: leave out {SYMBOLS[symbol]}"
+                )
+        request = Request(point, signature.word, signature.loops, signature.on_shell, modulus, d)
+        fractions = {o: p.subs(values) if values else p for o, p in self.numerators.items()}
+        place = signature.ring.names.index("d")  # a file can hold any power of it
+        request.degree = max((int(p.degrees()[place]) for p in fractions.values() if p), default=0)
+        return request.values(partial(self._values, fractions), 1)
+
+    def _values(self, fractions: dict[Denominator, Poly], kinematics: Kinematics) -> Array:
         numbers, ring, maps = kinematics.numbers, self.signature.ring, self.signature.labellings()
         vectors = dict(zip(ring.basis, kinematics.basis(np.array(maps)), strict=True))
         terms = []
         for index, labels in enumerate(maps):
-            pairs = (name.split(".") for name in ring.names[:-1])
+            pairs = (name.split(".") for name in ring.dots)
             dots = [kinematics.dot(vectors[a][index], vectors[b][index])[0] for a, b in pairs]
-            value = _evaluator([*dots, kinematics.number(kinematics.dimension)[0]])
-            for denominator, polynomial in track(self.numerators.items(), "numerators"):
+            # z and xi have been substituted, so any number will do in their places.
+            value = _evaluator(dots + [kinematics.number(kinematics.d)[0]] * len(ring.scalars))
+            for denominator, polynomial in track(fractions.items(), "numerators"):
                 above, below = value(polynomial)
                 squares = (kinematics.square(labels[a], labels[b]) for a, b in denominator.lines)
                 top = numbers.tensor(numbers.entries(np.array([above], kinematics.regions.dtype)))
@@ -137,9 +154,10 @@ class Expansion:
 
         signature = self.signature
         maps = signature.labellings(average)
+        slow = _check_sympy(self.terms * len(maps))
         squares: dict[tuple[int, int], sympy.Expr] = {}
         terms = []
-        for denominator, poly in track(self.numerators.items(), "converting"):
+        for denominator, poly in track(self.numerators.items(), "converting", always=slow):
             text = printed(poly)
             for labels in maps:
                 over = denominator.relabelled(labels)
@@ -151,10 +169,18 @@ class Expansion:
         return sympy.Add(*terms)
 
 
-def _parsed(signature: Signature, texts: Iterable[tuple[Denominator, str]]) -> Expansion:
-    """python-flint's polynomials do not pickle, so they travel between processes as text."""
-    ring = signature.ring.rationals
-    return Expansion(signature, {over: flint.fmpq_mpoly(t, ring) for over, t in texts if t != "0"})
+def _check_sympy(terms: int) -> bool:
+    """Refuse more terms than sympy can hold, and warn if it will be slow."""
+    advice = "expand() and lg.write take a small part of that"
+    room, seconds = (terms * each for each in SYMPY_TERM)
+    if terms > SLOW_IN_SYMPY:
+        check_room(f"{terms:,} terms in sympy", room, free_memory(), "memory", advice)
+        warn(f"converting {terms:,} terms to sympy takes about {seconds:.0f} s; {advice}")
+    return terms > SLOW_IN_SYMPY
+
+
+def _collected(signature: Signature, fractions: Iterable[tuple[Denominator, Poly]]) -> Expansion:
+    return Expansion(signature, {over: poly for over, poly in fractions if not poly.is_zero()})
 
 
 def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
@@ -186,32 +212,59 @@ def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
     return lambda polynomial: (int((x := polynomial(*integers)).p), int(x.q))
 
 
-def prepare(terms: Terms, on_shell: bool | None) -> tuple[Signature, list[Group]]:
+def prepare(total: DiagramSum, on_shell: bool | None) -> tuple[Signature, list[Group]]:
     """Cut an expansion into its independent parts, one for each denominator."""
-    if on_shell is None:
-        on_shell = isinstance(terms, DiagramSum) and terms.on_shell
-    if isinstance(terms, DiagramSum):
-        estimate = size.log_terms(terms.loops, terms.word, terms.theory, terms.kind == "kernel")
-        size.refuse_above(terms.limit, estimate, terms.loops, terms.legs, "terms", size.TERMS_EACH)
-    signature = Signature(*signature_of(terms), bool(on_shell))
-    groups = by_denominator(track(terms, "grouping", len(terms)))
+    for part in total._parts:
+        if (whole := part.whole) is not None:
+            estimate = estimates.log_terms(whole)
+            size.refuse_above(
+                whole.limit, estimate, total.loops, total.legs, "terms", size.TERMS_EACH
+            )
+    if on_shell is None and total.kind == "diagrams" and any(d._on_shell for d in total):
+        warn(
+            "a diagram or a list does not keep the on_shell=True of its sum, so k_i^2 = 0 and "
+            "e_i.k_i = 0 are not used. Say on_shell=True or False, or select with where(...), "
+            "which keeps it"
+        )
+    groups = by_denominator(track(total, "grouping", len(total)))
+    held = {name for group in groups for run, _ in group.members for name in symbols_of(run[0])}
+    symbols = tuple(name for name in SYMBOLS if name in held)
+    signature = Signature(
+        total.word, total.loops, total.on_shell if on_shell is None else bool(on_shell), symbols
+    )
     for line, over in {line: g.denominator for g in groups for line in g.denominator.lines}.items():
         signature.square(over, line)
     return signature, groups
 
 
-def expand(terms: Terms, on_shell: bool | None = None, executor: Any = None) -> Expansion:
-    """Expand a sum, or some diagrams with the same legs and loops."""
-    signature, groups = prepare(terms, on_shell)
-    denominators = [group.denominator for group in groups]
-    if executor is not None:
-        work = partial(_numerator_text, signature.on_shell)
-        with results(work, groups, name="expansion", executor=executor) as texts:
-            return _parsed(signature, zip(denominators, texts, strict=True))
-    found = (numerator(group, signature.on_shell) for group in track(groups, "expanding"))
-    pairs = zip(denominators, found, strict=True)
-    return Expansion(signature, {over: poly for over, poly in pairs if not poly.is_zero()})
+def expand(
+    total: DiagramSum, on_shell: bool | None = None, executor: Workers | None = None
+) -> Expansion:
+    """Expand a sum, unless it cannot fit in memory."""
+    signature, groups = prepare(total, on_shell)
+    terms = sum(estimates.terms_of(group, signature) for group in groups)
+    each = 16 + len(signature.ring.names)  # a byte for each exponent, and the coefficient
+    advice = "lg.write streams it to a file instead, one denominator at a time"
+    free = free_memory() if terms > 10**5 else inf
+    check_room(f"the {terms:.2g} terms of {total!r}", terms * each, free, "memory", advice)
+
+    def guarded(found: Iterable[Poly]) -> Iterator[tuple[Denominator, Poly]]:
+        """Stop while there is room: python-flint aborts the interpreter when there is none."""
+        held = largest = 0
+        for group, poly in zip(groups, found, strict=True):
+            held, largest = held + len(poly), max(largest, len(poly))
+            if held * each > free / 4 and free_memory() < 8 * largest * each + 10**7:
+                raise TooLargeError(f"too large: {total!r} is filling the memory. {advice}")
+            yield group.denominator, poly
+
+    if executor is None:
+        found = (numerator(group, signature.ring) for group in track(groups, "expanding"))
+        return _collected(signature, guarded(found))
+    work = partial(_numerator_text, signature)
+    with results(work, groups, name="expansion", executor=executor) as texts:
+        ring = signature.ring.rationals
+        return _collected(signature, guarded(pickling.polynomial(text, ring) for text in texts))
 
 
-def _numerator_text(on_shell: bool, group: Group) -> str:
-    return printed(numerator(group, on_shell))
+def _numerator_text(signature: Signature, group: Group) -> str:
+    return printed(numerator(group, signature.ring))

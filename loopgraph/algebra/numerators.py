@@ -1,29 +1,38 @@
 """The expanded numerator over one denominator."""
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from math import lcm
 from threading import get_ident
 
 import flint
 
-from loopgraph.algebra.contraction import Contractor, Pair, Product
+from loopgraph.algebra.contraction import Contractor, Product, Vector
 from loopgraph.algebra.denominators import Group
-from loopgraph.algebra.dots import DotRing, Poly, dot_ring
-from loopgraph.algebra.values import whole_weights
+from loopgraph.algebra.dots import DotRing, Poly, WholePoly
+from loopgraph.algebra.runs import whole_weights
+from loopgraph.algebra.stages import Pair
 
 
-class _Expander(Contractor):
+class Expander(Contractor[WholePoly]):
     """A contractor for polynomials, where a product costs far more than planning it."""
 
-    def __init__(self, ring: DotRing, legs: int, loops: int) -> None:
-        super().__init__(legs, loops, ring.dot, ring.d)
-        self.ring = ring
+    def __init__(
+        self,
+        legs: int,
+        loops: int,
+        dot: Callable[[Vector, Vector], WholePoly],
+        d: WholePoly,
+        z: WholePoly | None = None,
+        xi: WholePoly | None = None,
+    ) -> None:
+        super().__init__(legs, loops, dot, d, z, xi)
         self.cost = cache(lambda pair: (len(self.dot(pair)), pair))
         self.scaled = cache(lambda pair, factor: factor * self.dot(pair))
 
-    def combine(self, products: list[Product]) -> Poly:
+    def combine(self, products: list[Product[WholePoly]]) -> WholePoly:
         """Horner's scheme: products that share a dot product are added before it multiplies."""
-        parts, groups = [], dict[Pair, list[Product]]()
+        parts, groups = [], dict[Pair, list[Product[WholePoly]]]()
         for coefficient, pairs, value in products:
             if not pairs:
                 parts.append(value if coefficient == 1 else coefficient * value)
@@ -39,7 +48,7 @@ class _Expander(Contractor):
         return _balanced_sum(parts)
 
 
-def _balanced_sum(parts: list[Poly]) -> Poly:
+def _balanced_sum(parts: list[WholePoly]) -> WholePoly:
     """Add the shortest first: each sum of polynomials copies both."""
     while len(parts) > 2:
         parts.sort(key=len, reverse=True)
@@ -48,21 +57,18 @@ def _balanced_sum(parts: list[Poly]) -> Poly:
 
 
 @lru_cache(maxsize=16)
-def _expander(word: str, loops: int, on_shell: bool, thread: int) -> _Expander:
+def _expander(ring: DotRing, legs: int, loops: int, thread: int) -> Expander:
     """One for each thread, since an expander numbers its vectors as it meets them."""
-    return _Expander(dot_ring(word, loops, on_shell), len(word), loops)
+    return Expander(legs, loops, ring.dot, ring.d, ring.z, ring.xi)
 
 
-def numerator(group: Group, on_shell: bool) -> Poly:
+def numerator(group: Group, ring: DotRing) -> Poly:
     """The sum of sign * weight * numerator over a group, with rational coefficients."""
-    first = group.members[0][0][0]
-    expander = _expander(first.word, first.loops, on_shell, get_ident())
-    ring = expander.ring
-    common = lcm(*(d.weight.denominator for diagrams, _ in group.members for d in diagrams))
-    parts = []
-    for diagrams, labels in group.members:
-        factors, below = whole_weights(diagrams)
+    expander = _expander(ring, group.denominator.legs, group.denominator.loops, get_ident())
+    weights = [whole_weights(run) for run, _ in group.members]
+    common, parts = lcm(*(below for _, below in weights)), []
+    for (run, labels), (factors, below) in zip(group.members, weights, strict=True):
         constants = (ring.context.constant(factor * (common // below)) for factor in factors)
-        parts.append(expander.numerator(list(zip(diagrams, constants, strict=True)), labels))
+        parts.append(expander.numerator(list(zip(run, constants, strict=True)), labels))
     result = flint.fmpq_mpoly(_balanced_sum(parts), ring.rationals)
     return result if common == 1 else result / common

@@ -9,12 +9,10 @@ from functools import cache, partial
 
 import flint
 
-from loopgraph.algebra.dots import Poly
-
 _allowance = 3_000_000  # terms that this process may still print with str
 
 
-def printed(poly: Poly) -> str:
+def printed(poly: flint.fmpq_mpoly) -> str:
     """``str(poly)``, for an ``fmpq_mpoly`` in lexicographic order."""
     global _allowance
     if len(poly) > max(_allowance, 0):
@@ -23,7 +21,7 @@ def printed(poly: Poly) -> str:
     return str(poly)
 
 
-def _assembled(poly: Poly) -> str:
+def _assembled(poly: flint.fmpq_mpoly) -> str:
     """Pack each term's exponents into two integers, which repeat often and are spelled once.
 
     Asking for the exponents themselves would make an object for each variable in each term.

@@ -1,72 +1,35 @@
 """The value of a sum at a point, diagram by diagram."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import groupby
-from math import lcm, prod
+from math import prod
 
 import numpy as np
 
 from loopgraph.algebra.contraction import Contractor, Vector
-from loopgraph.errors import InputError
+from loopgraph.algebra.runs import number_for, propagators, runs, symbols_of, whole_weights
 from loopgraph.graphs import routing
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.sums import DiagramSum
-from loopgraph.kinematics.point import Array
+from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.progress import track
 
-Terms = DiagramSum | Sequence[Diagram]
+_LONG = 100  # components
 
 
-def signature_of(terms: Terms) -> tuple[str, int]:
-    """The legs, as a word with s for scalars, and the loops."""
-    if isinstance(terms, DiagramSum):
-        return "s" * terms.legs if terms.theory == "phi3" else terms.word, terms.loops
-    kinds = {(diagram.word, diagram.loops) for diagram in terms}
-    if len(kinds) != 1:
-        raise InputError("expected one or more diagrams, all with the same legs and loops")
-    return kinds.pop()
-
-
-def by_shape(terms: Iterable[Diagram]) -> Iterator[tuple[Shape, list[Diagram]]]:
-    """Runs of diagrams that differ in their ghosts only."""
-    return ((shape, list(run)) for shape, run in groupby(terms, lambda diagram: diagram.shape))
-
-
-def whole_weights(diagrams: Sequence[Diagram]) -> tuple[list[int], int]:
-    """sign * weight of each diagram, as integers over one denominator."""
-    below = lcm(*(diagram.weight.denominator for diagram in diagrams))
-    return [d.sign * d.weight.numerator * below // d.weight.denominator for d in diagrams], below
-
-
-def propagators(shape: Shape) -> list[tuple[int, int]]:
-    """The two regions beside each inner line."""
-    return [(shape.right[dart], shape.left[dart]) for dart in shape.line_darts[shape.legs :]]
-
-
-def by_diagrams(terms: Terms, kinematics: Kinematics) -> Array:
-    """The values of a sum, one shape at a time and all labellings of its faces together."""
+def by_diagrams(diagrams: Iterable[Diagram], kinematics: Kinematics) -> Array:
+    """The values of a sum, one run at a time and all labellings of its faces together."""
     numbers, legs = kinematics.numbers, kinematics.legs
     labellings = np.array(routing.labellings(legs, kinematics.loops))
-    basis = kinematics.basis(labellings)
-
-    def components(vector: Vector) -> Array:
-        return sum((x * own for x, own in zip(vector, basis, strict=True) if x), 0 * basis[-1])
-
-    def dot(one: Vector, other: Vector) -> Array:
-        return (components(one) * components(other) * kinematics.metric).sum(axis=1)
-
     squares = cache(lambda a, b: np.array([kinematics.square(m[a], m[b]) for m in labellings]))
-    contractor = Contractor(legs, kinematics.loops, dot, kinematics.dimension)
+    contractor = Contractor(legs, kinematics.loops, _products(kinematics, labellings), kinematics.d)
     one, running = np.array([kinematics.number(1)] * len(labellings)), []
-    for shape, diagrams in by_shape(track(terms, "diagrams", len(terms))):
-        below = prod((squares(*line) for line in propagators(shape)), start=one)
-        factors, common = whole_weights(diagrams)
-        weighted = [
-            (diagram, one * factor) for diagram, factor in zip(diagrams, factors, strict=True)
-        ]
+    for run in runs(track(diagrams, "diagrams")):
+        for symbol in symbols_of(run[0]):
+            number_for(symbol, None)
+        below = prod((squares(*line) for line in propagators(run[0])), start=one)
+        factors, common = whole_weights(run)
+        weighted = [(diagram, one * factor) for diagram, factor in zip(run, factors, strict=True)]
         above = contractor.numerator(weighted, range(legs + kinematics.loops))
         running.append(
             numbers.divide(numbers.tensor(above.reshape(-1)), (below * common).reshape(-1))
@@ -75,4 +38,31 @@ def by_diagrams(terms: Terms, kinematics: Kinematics) -> Array:
             running = [numbers.total(running)]
     return kinematics.finish(
         numbers.folded(numbers.total(running), len(labellings)) if running else None
+    )
+
+
+def _products(kinematics: Kinematics, labellings: Array) -> Callable[[Vector, Vector], Array]:
+    """The dot product, as an array [labelling, point]."""
+    basis = kinematics.basis(labellings)
+
+    @cache
+    def components(vector: Vector) -> Array:
+        return sum((x * own for x, own in zip(vector, basis, strict=True) if x), 0 * basis[-1])
+
+    def direct(one: Vector, other: Vector) -> Array:
+        return (components(one) * components(other) * kinematics.metric).sum(axis=1)
+
+    if kinematics.dimension < _LONG:
+        return direct
+    # Long vectors are gone through only once for each pair of the basis. Floats lose digits
+    # that way where two loop momenta are close, so short ones are not.
+    gram = cache(lambda i, j: (basis[i] * basis[j] * kinematics.metric).sum(axis=1))
+    return lambda one, other: sum(
+        (
+            x * y * gram(*sorted((i, j)))
+            for i, x in enumerate(one)
+            for j, y in enumerate(other)
+            if x * y
+        ),
+        0 * basis[-1][:, 0],
     )

@@ -12,8 +12,12 @@ import numpy as np
 
 from loopgraph import paper
 from loopgraph.graphs import components, size
-from loopgraph.graphs.sums import DiagramSum, integrand, kernel
-from loopgraph.kinematics.point import Array, Point, random_point, signature
+from loopgraph.graphs.requests import integrand, kernel
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.theories import WEIGHTS
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.seeded import random_point
 
 Check = tuple[str, object, object]
 
@@ -154,7 +158,7 @@ def _ghosts(seed: int) -> Iterator[Check]:
     for legs in ("gg", "ggg", "gggg", "cb", "cbg", "cgbg", "cbcb"):
         point = random_point(1, legs, seed=seed)
         computed, expected = [], []
-        for weights in size.WEIGHTS:
+        for weights in WEIGHTS:
             computed.append(paper.one_loop_kernel(legs, point, weights=weights).value())
             expected.append(_graphs(kernel(1, legs, weights=weights), point))
         what = f"section 4.3, legs {legs}: graded sewing = graphs, in both weightings"

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Rational, zeta
 
 from loopgraph.algebra.cuts import MaximalCut, maximal_cut
-from loopgraph.graphs.sums import integrand, kernel
+from loopgraph.graphs.requests import integrand, kernel
 from loopgraph.integration.series import EPS
 from loopgraph.integration.two_point import beta_0, ghost_vertex, self_energy
 from loopgraph.kinematics.helicity import helicity_point

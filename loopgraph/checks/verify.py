@@ -6,7 +6,7 @@ from typing import IO
 from loopgraph.checks import identities, literature
 from loopgraph.checks.identities import Check
 from loopgraph.errors import whole_number
-from loopgraph.graphs.sums import integrand
+from loopgraph.graphs.requests import integrand
 
 #: For each number of loops, the most legs at which a full run compares graphs and currents.
 FULL = {1: 7, 2: 5, 3: 3}

@@ -5,13 +5,14 @@ Exit status: 0 fine, 1 a check failed, 2 bad input, 130 interrupted.
 
 import os
 import sys
+import warnings
 from typing import Any
 
 import click
 
 from loopgraph import __version__
 from loopgraph.cli import audit, diagrams, draw, evaluate, integrand, integrate, verify
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, InputWarning
 from loopgraph.progress import show_progress
 
 
@@ -19,12 +20,18 @@ class _Refusal(click.ClickException):
     exit_code = 2
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
 class _Commands(click.Group):
     """Turns expected failures into one line and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with show_progress(sys.stderr.isatty()):
+            with show_progress(sys.stderr.isatty()), warnings.catch_warnings():
+                warnings.simplefilter("default", InputWarning)
+                warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except InputError as error:
             raise _Refusal(str(error)) from None

@@ -1,13 +1,11 @@
 """``loopgraph audit``."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
-from loopgraph.cli.options import opened, output_option, request_options, requested_sum
+from loopgraph.cli.options import opened, output_option, request_options, requested_sum, typed
 from loopgraph.cli.parallel import with_workers
 from loopgraph.errors import InputError
 from loopgraph.graphs.sums import DiagramSum
@@ -89,7 +87,7 @@ def audit(
         lines = result._lines(format_, problems_only)
         if explain is not None and format_ == "table":
             lines = iter([result.explain(explain), result.verdict])
-        with opened(output) as out:
+        with opened(output, plain=False) as out:
             out.writelines(f"{line}\n" for line in lines)
     if output is not None or format_ != "table":
         click.echo(result.verdict, err=output is None)  # data on standard output stay parseable
@@ -102,18 +100,13 @@ def _sum_for(rule: str | None, request: dict[str, Any]) -> DiagramSum:
     from loopgraph.checks.audit.rules import read_rule
 
     chosen = read_rule(rule)
-    if request["loops"] is None or request["legs"] is None:
+    if request["diagram"] is None and None in (request["loops"], request["legs"]):
         if chosen.smallest is None or (request["loops"], request["legs"]) != (None, None):
             raise InputError("give both --loops and --legs, or a --rule with neither")
-        source = click.get_current_context().get_parameter_source
-        typed = {name: request[name] for name in request if source(name) != ParameterSource.DEFAULT}
+        given = {name: request[name] for name in request if typed(name)}
         smallest = chosen.smallest
         request = request | {"kernel": True, "loops": smallest.loops, "legs": smallest.word}
-        request |= {"theory": smallest.theory, "weights": smallest.weights} | typed
-    if chosen.snails:
-        return replace(requested_sum(**request | {"snails": False}), snails=True)
+        request |= {"theory": smallest.theory, "weights": smallest.weights} | given
+    if chosen.snails and (request["loops"] or 0) > 2:  # refused there, unless the rule adds them
+        request = request | {"snails": False}
     return requested_sum(**request)
-
-
-for _option in audit.params:  # a named rule brings its own loops and legs
-    _option.required = False

@@ -1,6 +1,7 @@
 """``loopgraph integrand``."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,8 @@ def _file_or_folder(context: click.Context, _: click.Parameter, path: str | None
     "-o",
     metavar="FILE",
     callback=_file_or_folder,
-    help="Write here instead of to standard output. For kira, a folder.",
+    help="Write here instead of to standard output; compressed if the name ends in .gz. For "
+    "kira, a folder.",
 )
 @with_workers
 def integrand(
@@ -64,6 +66,7 @@ def integrand(
 
     if folder is None and output is not None and output.is_dir():
         folder = output / "integrand.pieces"
-    summary = deliver(total, output or sys.stdout, format, average, None, executor, folder)
+    say = partial(click.echo, err=True)
+    summary = deliver(total, output or sys.stdout, format, average, None, executor, folder, say)
     if output is not None:
-        click.echo(f"wrote {output}: {summary}", err=True)
+        say(f"wrote {output}: {summary}")

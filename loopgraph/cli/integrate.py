@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from loopgraph.cli.options import opened, output_option
-from loopgraph.graphs import size
+from loopgraph.graphs.theories import WEIGHTS
 
 _UNIT = """\
 d = 4 - 2 eps. Each loop carries g^2 N eta (p^2)^(-eps) / (4 pi)^(d/2), with p Euclidean
@@ -30,7 +30,7 @@ and eta = Gamma(1-eps)^2 Gamma(1+eps) / Gamma(1-2 eps)."""
     show_default=True,
     help="With or without ghosts.",
 )
-@click.option("--weights", type=click.Choice(size.WEIGHTS), default="planar", show_default=True)
+@click.option("--weights", type=click.Choice(WEIGHTS), default="planar", show_default=True)
 @click.option("--order", type=int, default=0, show_default=True, help="Last power of eps shown.")
 @output_option
 def integrate(

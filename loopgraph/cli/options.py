@@ -1,17 +1,26 @@
 """The options that several commands share."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import wraps
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
 import click
+from click.core import ParameterSource
 
 from loopgraph.errors import InputError
-from loopgraph.files import check_writable, whole_file
-from loopgraph.graphs import size, sums
+from loopgraph.files import check_suffix, check_writable, whole_file
+from loopgraph.graphs import size
+from loopgraph.graphs.conditions import Condition
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.requests import requested
+from loopgraph.graphs.sums import Choice, DiagramSum
+from loopgraph.graphs.theories import THEORIES, WEIGHTS
 
 Command = Callable[..., None]
 
@@ -30,6 +39,20 @@ def _limit(text: str) -> int | None:
         return None if text.lower() == "none" else int(float(text))
     except (ValueError, OverflowError):
         raise click.BadParameter(f"{text!r} is neither a number nor 'none'") from None
+
+
+def parse_fraction(text: str) -> Fraction:
+    """A number such as 5/3 or 0.25, exactly."""
+    try:
+        if not re.search(r"[eE][+-]?\d{4}", text):  # which would take long to spell out
+            return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise click.BadParameter(f"{text!r} is not a number such as 2, 5/3 or 0.25")
+
+
+def _parameter(text: str) -> Fraction | None:
+    return None if text.lower() in ("symbol", "none", "xi", "z") else parse_fraction(text)
 
 
 def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -51,46 +74,121 @@ limit_option = click.option(
     show_default=True,
     help="Refuse requests estimated at more diagrams than this.",
 )
+theory_option = click.option(
+    "--theory", type=click.Choice(tuple(THEORIES)), default="ym", show_default=True
+)
+weights_option = click.option(
+    "--weights", type=click.Choice(WEIGHTS), default="planar", show_default=True
+)
+nf_option = click.option(
+    "--nf-over-n",
+    type=_parameter,
+    metavar="NUMBER",
+    help="With --theory qcd: quark flavours over colours, such as 5/3. [default: the symbol z]",
+)
+xi_option = click.option(
+    "--xi",
+    type=_parameter,
+    default="0",
+    metavar="NUMBER|symbol",
+    help="The gauge parameter: 0 is Feynman gauge and 1 Landau gauge. [default: 0]",
+)
 
-request_options = stacked(
-    click.option("--loops", "-L", type=int, required=True, help="Number of loops."),
-    click.option(
+_SUM_OPTIONS = {
+    "loops": click.option("--loops", "-L", type=int, help="Number of loops."),
+    "legs": click.option(
         "--legs",
         "-n",
         type=parse_legs,
-        required=True,
         metavar="N|WORD",
         help="Number of gluons; with --kernel also a word over g, b, c such as cbg.",
     ),
-    click.option("--kernel", is_flag=True, help="The 1PI kernel, not the whole integrand."),
-    click.option("--theory", type=click.Choice(size.THEORIES), default="ym", show_default=True),
-    click.option("--weights", type=click.Choice(size.WEIGHTS), default="planar", show_default=True),
-    click.option("--snails", is_flag=True, help="Keep leg-free pieces that hang on one vertex."),
-    click.option(
+    "kernel": click.option("--kernel", is_flag=True, help="The 1PI kernel, not the integrand."),
+    "theory": theory_option,
+    "nf_over_n": nf_option,
+    "xi": xi_option,
+    "weights": weights_option,
+    "snails": click.option(
+        "--snails", is_flag=True, help="Keep leg-free pieces that hang on one vertex."
+    ),
+    "on_shell": click.option(
         "--on-shell",
         is_flag=True,
         help="Drop loops on external legs; expressions use k_i^2 = 0 and e_i.k_i = 0.",
     ),
-    limit_option,
-)
+    "limit": limit_option,
+    "where": click.option(
+        "--where",
+        multiple=True,
+        metavar="NAME=NUMBER",
+        help="Only diagrams with this weight, sign, S, r, or number of ghost lines (ghosts), quark "
+        "loops (quarks) or quartic vertices (quartic). Also !=, <, <=, >, >=. May be repeated.",
+    ),
+    "index": click.option(
+        "--index",
+        metavar="I,J-K",
+        help="Only these diagrams, numbered as `diagrams` lists them. Also like '<10', or as "
+        "they are printed.",
+    ),
+    "diagram": click.option(
+        "--diagram",
+        metavar="TEXT",
+        help="One diagram as it is printed, such as '(1 a b)(a 2 b)', in place of --loops and "
+        "--legs.",
+    ),
+}
+request_options = stacked(*_SUM_OPTIONS.values())
 
 
-def requested_sum(kernel: bool, on_shell: bool, **request: Any) -> sums.DiagramSum:
+def typed(name: str) -> bool:
+    """Whether the user gave this option."""
+    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+
+
+def requested_sum(
+    kernel: bool, where: tuple[str, ...], index: str | None, diagram: str | None, **request: Any
+) -> DiagramSum:
     """The sum that `request_options` describe."""
-    if not kernel:
-        return sums.integrand(on_shell=on_shell, **request)
-    if on_shell:
+    conditions: list[Choice] = [str(Condition.parse(text)) for text in where]
+    if diagram is not None:
+        one = Diagram.parse(diagram, theory=request["theory"])
+        if request["loops"] is None and request["legs"] is None:
+            kernel |= one.shape.is_kernel and not request["on_shell"]
+            request |= {"loops": one.loops, "legs": one.word}
+            request["snails"] |= one.shape.has_snail
+            request["theory"] = request["theory"] if typed("theory") else one.theory
+    for name in ("loops", "legs"):
+        if request[name] is None:
+            raise click.UsageError(f"Missing option '--{name}'.")
+    if kernel and request["on_shell"]:
         raise InputError("--on-shell applies to integrands: leave out --kernel or --on-shell")
-    return sums.kernel(**request)
+    total = requested("kernel" if kernel else "integrand", **request)
+    conditions += [indices_in(total, text) for text in (index, diagram) if text is not None]
+    return total.where(*conditions)
+
+
+def indices_in(total: DiagramSum, text: str) -> Choice:
+    """Read ``3,10-19``, ``<10``, or printed diagrams with commas between them."""
+    if re.match(r"\s*[<>!=]", text) and "(" not in text:
+        return f"index{text}"
+    found = []
+    for part in re.split(r",(?![^(]*\))", text):
+        match = re.fullmatch(r"\s*([0-9]{1,99})(?:-([0-9]{1,99}))?\s*", part)
+        if "(" in part:
+            found.append(range(index := total.index(part), index + 1))
+        elif match and (run := range(int(match[1]), int(match[2] or match[1]) + 1)):
+            found.append(run)
+        else:
+            raise InputError(f"{part!r} is neither an index nor a range such as 10-19")
+    return chain(*found)
 
 
 def with_sum(command: Command) -> Command:
     """Add `request_options`, and hand the command the sum as its first argument."""
-    names = ("loops", "legs", "kernel", "theory", "weights", "snails", "on_shell", "limit")
 
     @wraps(command)
     def run(**options: Any) -> None:
-        command(requested_sum(**{name: options.pop(name) for name in names}), **options)
+        command(requested_sum(**{name: options.pop(name) for name in _SUM_OPTIONS}), **options)
 
     return request_options(run)
 
@@ -109,16 +207,18 @@ output_option = click.option(
     "-o",
     metavar="FILE",
     callback=lambda _, __, path: text_file(path),
-    help="Write here instead of to standard output.",
+    help="Write here instead of to standard output; compressed if the name ends in .gz.",
 )
 
 
 @contextmanager
-def opened(output: Path | None) -> Iterator[IO[str]]:
-    """The stream for a command's result."""
+def opened(output: Path | None, *, plain: bool = True) -> Iterator[IO[str]]:
+    """The stream for a command's result, which is `plain` text unless the suffix has chosen."""
     if output is None:
         yield sys.stdout
         sys.stdout.flush()
     else:
+        if plain:
+            check_suffix(output, "plain text")
         with whole_file(output) as stream:
             yield stream

@@ -9,9 +9,11 @@ from functools import cache
 
 import numpy as np
 
+from loopgraph.currents.lines import Lines
 from loopgraph.currents.vertices import Corner, Vertex, Vertices, indices, vertex
 from loopgraph.graphs.ghosts import rim_heights
-from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.listing import Listing
+from loopgraph.graphs.theories import THEORIES
 from loopgraph.kinematics.numbers import Tensor
 from loopgraph.kinematics.regions import Kinematics
 
@@ -32,12 +34,13 @@ class Chains:
     """
 
     def __init__(
-        self, total: DiagramSum, kinematics: Kinematics, kernels: Callable[["Chains", int], Spans]
+        self, total: Listing, kinematics: Kinematics, kernels: Callable[["Chains", int], Spans]
     ) -> None:
         self.total, self.kinematics, self.numbers = total, kinematics, kinematics.numbers
-        self.legs, self.scalar = total.legs, total.theory == "phi3"
-        self.outer = list(enumerate(rim_heights(total.word)))
+        self.legs, self.boson = total.legs, THEORIES[total.theory].boson
+        self.outer = [(i, height, False) for i, height in enumerate(rim_heights(total.word))]
         self.vertices = Vertices(kinematics)
+        self.lines = Lines(kinematics, self.boson, total.parameters.xi)
         self.kernels = cache(lambda faces: kernels(self, faces))
         self.current = cache(self._current)
         self.pair = cache(self._pair)
@@ -97,7 +100,7 @@ class Chains:
         amputated = self.amputated(span)
         if amputated is None:
             return None
-        return self.numbers.divide(amputated, self.kinematics.square(start, end))
+        return self.lines.along(amputated, 0, 1, self.outer[start], self.outer[end])
 
     def _pair(self, span: Span) -> Tensor | None:
         """Two gluon currents side by side, as a quartic vertex takes them."""
@@ -120,7 +123,7 @@ class Chains:
         for count in range(start < end, 5 - len(corners) if start < end else int(not faces)):
             outside = (self.outer[start],) * count + (self.outer[end],)
             slots = upper[: at + 1] + (False,) * count + upper[at + 1 :]
-            whole = vertex(corners[:at] + outside + corners[at + 1 :], slots, self.scalar)
+            whole = vertex(corners[:at] + outside + corners[at + 1 :], slots, self.boson)
             if whole is not None:
                 term = (self._fed if whole.regions else self.quartic)(whole, at, count, span)
                 terms += [] if term is None else [term]
@@ -158,15 +161,15 @@ class Chains:
             )
             terms += [entering[span]] if span in entering else []
             if terms:
-                square = self.kinematics.square(face[0], end)
-                leaving[span] = self.numbers.divide(self.numbers.total(terms), square)
+                total = self.numbers.total(terms)
+                leaving[span] = self.lines.along(total, axis, rank, face, self.outer[end])
         return leaving
 
     def _chain(self, face: Corner, faces: int) -> Spans:
         """The chain for every word, as a matrix with the propagators at both its ends."""
         entering = {}
-        for region, height in self.outer:
-            if abs(height - face[1]) <= 1:
-                size = 1 if self.scalar or height != face[1] else self.kinematics.dimension
-                entering[region, region, 0] = self.vertices.constant(np.eye(size, dtype=int))
+        for outside in self.outer:
+            if abs(outside[1] - face[1]) <= (not face[2]):  # a quark line is no ghost line
+                unit = np.eye(self.lines.size(face, outside), dtype=int)
+                entering[outside[0], outside[0], 0] = self.vertices.constant(unit)
         return self.extended(entering, face, faces, 1, 2)

@@ -7,23 +7,25 @@ each word taken up so far.
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, partial
 from itertools import permutations
 
+from loopgraph.algebra.rules import SPINOR_TRACE
+from loopgraph.algebra.runs import number_for
 from loopgraph.currents.chains import Chains, Span, Spans, subsets
 from loopgraph.currents.skeletons import hinge, skeletons
 from loopgraph.currents.vertices import Corner, indices, vertex
+from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.sums import DiagramSum
-from loopgraph.kinematics.numbers import Tensor
-from loopgraph.kinematics.point import Array
+from loopgraph.kinematics.numbers import Array, Tensor
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.progress import track
 
 Axes = tuple[int, ...]  # each open index is named by the dart that will take it
 
 
-def by_currents(total: DiagramSum, kinematics: Kinematics) -> Array:
+def by_currents(total: Listing, kinematics: Kinematics) -> Array:
     """The values of a sum with planar weights."""
     chains = Chains(total, kinematics, _kernels)
     last, faces = total.legs - 1, 2**total.loops - 1
@@ -39,7 +41,7 @@ def by_currents(total: DiagramSum, kinematics: Kinematics) -> Array:
     if value is not None:
         value = chains.numbers.contract("az,az->z", value, chains.vertices.leg(last, lower=True))
     # The share of the outer regions, and of the legs but the open one, in the ghost sign.
-    rim = [height for _, height in chains.outer]
+    rim = [height for _, height, _ in chains.outer]
     odd = (sum(rim) + sum(map(min, rim, rim[1:]))) % 2
     vars(chains).clear()  # its caches refer to it, and would wait for the garbage collector
     return kinematics.finish(value, -1 if odd else 1)
@@ -48,24 +50,24 @@ def by_currents(total: DiagramSum, kinematics: Kinematics) -> Array:
 def _kernels(chains: Chains, faces: int) -> Spans:
     """For each word, the kernels with one leg open, whose faces and currents use up `faces`."""
     total = chains.total
-    rim = frozenset(height for _, height in chains.outer)
+    rim = frozenset(height for _, height, _ in chains.outer)
     walks = [
-        _Walk(chains, shape, [(0, 0), *zip(labels, heights, strict=True)], faces ^ own)
+        _Walk(chains, shape, [(0, 0, False), *zip(labels, *fields, strict=True)], faces ^ own)
         for own in (subsets(faces)[1:] if total.kind == "integrand" else [faces])
         for regions in [[total.legs + face for face in range(total.loops) if own >> face & 1]]
-        for shape, heights in skeletons(len(regions), total.theory, total.snails, rim)
+        for shape, *fields in skeletons(len(regions), total.theory, total.snails, rim)
         for labels in permutations(regions)
     ]
     found: Spans = {}
     for walk in track(walks, "skeletons"):
         for (start, end), tensor in walk.closed().items():
             span = start, end, faces
-            found[span] = chains.add([found[span], tensor]) if span in found else tensor
+            found[span] = chains.numbers.total([found[span], tensor]) if span in found else tensor
     return found
 
 
 class _Walk:
-    """One skeleton with labelled faces and their heights; its currents may hold `faces`."""
+    """One skeleton with labelled faces and their species; its currents may hold `faces`."""
 
     def __init__(self, chains: Chains, shape: Shape, regions: list[Corner], faces: int) -> None:
         self.chains, self.numbers, self.shape = chains, chains.numbers, shape
@@ -82,7 +84,6 @@ class _Walk:
         inner, last = self.corners(darts)[1:-1], len(darts) - 1
         arc_first = indices(axes, tuple(darts), (0,))
         arc_second = indices(tuple(darts), axes, (0,))
-        sign = chains.kinematics.number(-1 if sum(h for _, h in self.regions) % 2 else 1)
         closed = {}
         whole = chains.total.kind == "kernel"
         gap = 0 if chains.total.snails else 1  # an arc without legs would be a snail
@@ -97,8 +98,21 @@ class _Walk:
                     span, before, arcs.get, arc_second, range(start + 1, end + 1 - gap)
                 )
                 if terms:
-                    closed[start, end] = self.numbers.divide(self.numbers.total(terms), sign)
+                    closed[start, end] = self.weighted(self.numbers.total(terms))
         return closed
+
+    def weighted(self, current: Tensor) -> Tensor:
+        """Include the share of the faces in the ghost sign, and -nf/N for each quark loop."""
+        chains, number = self.chains, self.chains.kinematics.number
+        factor = Fraction(-1 if sum(height for _, height, _ in self.regions) % 2 else 1)
+        for face in (face for face in self.regions if face[2]):
+            trace = Fraction(SPINOR_TRACE, chains.lines.size(face, face))
+            factor *= -number_for("z", chains.total.parameters.nf_over_n) * trace
+        if abs(factor.numerator) == 1:
+            return self.numbers.divide(current, number(factor.numerator * factor.denominator))
+        above = self.numbers.tensor(number(factor.numerator))
+        scaled = self.numbers.contract("az,z->az", current, above)
+        return self.numbers.divide(scaled, number(factor.denominator))
 
     def arc(self, first: int) -> tuple[Spans, Axes]:
         """Walk along the rim from a dart until its vertex is reached again."""
@@ -130,20 +144,26 @@ class _Walk:
         upper = tuple(name != dart for name, dart in zip(names, darts, strict=True))
         result = tuple(name for name in (*axes, *names) if name not in darts)
         notation, corners = indices(axes, tuple(names), result), self.corners(darts)
-        if arrival is None:
-            whole = vertex(corners, upper, chains.scalar)
-            tensor = whole and chains.vertices.tensor(whole)
-            kept = spans.items() if whole else ()
-            spans = {span: self.numbers.contract(notation, own, tensor) for span, own in kept}
-        else:
-            fed = cache(partial(chains.attached, corners, upper, darts.index(arrival)))
-            spans = self.joined(spans, fed, notation)
-        for dart, opens in zip(darts, upper, strict=True):
-            if opens and shape.left[dart] and spans:  # a line between two faces
-                sides = self.regions[shape.left[dart]][0], self.regions[shape.right[dart]][0]
-                square = chains.kinematics.square(*sides)
-                spans = {span: self.numbers.divide(own, square) for span, own in spans.items()}
-        return spans, result
+
+        def with_lines(tensor: Tensor | None) -> Tensor | None:
+            """The vertex with the propagators that it opens between two faces."""
+            for slot, dart in enumerate(darts):
+                if tensor is not None and upper[slot] and shape.left[dart]:
+                    sides = corners[slot], corners[slot - 1]
+                    tensor = chains.lines.along(tensor, slot, len(darts), *sides)
+            return tensor
+
+        if arrival is not None:
+            slot = darts.index(arrival)
+            fed = cache(lambda span: with_lines(chains.attached(corners, upper, slot, span)))
+            return self.joined(spans, fed, notation), result
+        whole = vertex(corners, upper, chains.boson)
+        tensor = with_lines(chains.vertices.tensor(whole) if whole and spans else None)
+        if tensor is None:
+            return {}, result
+        return {
+            span: self.numbers.contract(notation, x, tensor) for span, x in spans.items()
+        }, result
 
     def inside(self, spans: Spans, axes: Axes, least: int) -> tuple[Spans, Axes]:
         """Add the vertices off the rim that `least` open lines lead to."""
@@ -162,7 +182,7 @@ class _Walk:
         pieces = {}
         for (start, end, faces), arc in arcs.items():
             corners = chains.outer[start], hung, chains.outer[end], onward
-            whole = vertex(corners, (False, True, False, True), chains.scalar)
+            whole = vertex(corners, (False, True, False, True), chains.boson)
             if whole and (start < end or chains.total.snails):
                 tensor = chains.vertices.tensor(whole)
                 pieces[start, end, faces] = self.numbers.contract(notation, tensor, arc)

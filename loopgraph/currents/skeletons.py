@@ -1,29 +1,48 @@
 """Skeletons: kernels with one leg, on whose rim the other legs can be placed."""
 
 from functools import cache
+from itertools import product
 
 from loopgraph.graphs.kernels import bare_kernel
 from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.theories import THEORIES
 
 Heights = tuple[int, ...]
+Marks = tuple[bool, ...]
 
 
 @cache
 def skeletons(
     loops: int, theory: str, snails: bool, rim: frozenset[int]
-) -> list[tuple[Shape, Heights]]:
-    """Each skeleton, with each set of heights for its faces that the heights in `rim` allow.
+) -> list[tuple[Shape, Heights, Marks]]:
+    """Each skeleton, with the heights of its faces that those in `rim` allow, and its quarks.
 
     Region 0 of a skeleton is the whole outside. A piece that hangs outwards on one vertex stays,
     because legs may come to lie on it; one that hangs inwards is a snail for good.
     """
-    rows = bare_kernel(loops, 1, theory != "phi3", True).table.rows
+    model = THEORIES[theory]
+    rows = bare_kernel(loops, 1, model.quartic, True).table.rows
     return [
-        (shape, heights)
+        (shape, heights, marks)
         for shape in (Shape(row.tobytes(), 1, loops) for row in rows)
         if snails or not any(hinge(shape, d) and shape.right[d] for v in shape.darts for d in v)
-        for heights in (_heights(shape, rim) if theory == "ym" else [(0,) * loops])
+        for heights in (_heights(shape, rim) if model.ghosts else [(0,) * loops])
+        for marks in product((False, True)[: 1 + model.quarks], repeat=loops)
+        if _quarks_fit(shape, heights, marks)
     ]
+
+
+def _quarks_fit(shape: Shape, heights: Heights, marks: Marks) -> bool:
+    """Whether each vertex on a marked face is cubic, and has no other quark and no ghost.
+
+    The outside has no one height, so whether a face fits that is left to the walk.
+    """
+    for darts in shape.darts if any(marks) else ():
+        faces = [shape.right[dart] - 1 for dart in darts if shape.right[dart]]
+        marked = sum(marks[face] for face in faces)
+        if marked and (marked + len(darts) > 4 or len({heights[face] for face in faces}) > 1):
+            return False
+    return True
 
 
 def hinge(shape: Shape, dart: int) -> bool:

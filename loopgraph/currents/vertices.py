@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from loopgraph.algebra.rules import fields_around, vertex_terms
-from loopgraph.kinematics.numbers import Tensor
-from loopgraph.kinematics.point import Array
+from loopgraph.currents.gammas import gammas
+from loopgraph.kinematics.numbers import Array, Tensor
 from loopgraph.kinematics.regions import Kinematics
 
-Corner = tuple[int, int]  # a region and its height
+Corner = tuple[int, int, bool]  # a region, its height, and whether it carries flavour
 
 
 class Vertex(NamedTuple):
@@ -20,23 +20,23 @@ class Vertex(NamedTuple):
     fields: str
     upper: tuple[bool, ...]
     sign: int
-    regions: tuple[int, ...]  # none for a quartic vertex, which holds no momentum
+    regions: tuple[int, ...]  # none for a vertex that holds no momentum
 
 
 @cache
-def vertex(corners: tuple[Corner, ...], upper: tuple[bool, ...], scalar: bool) -> Vertex | None:
+def vertex(corners: tuple[Corner, ...], upper: tuple[bool, ...], boson: str) -> Vertex | None:
     """The vertex with these corners after its slots, if the theory has it.
 
     The sign is the share that the vertex, and its lines with upper indices, have in the Euler
     characteristic of `loopgraph.graphs.ghosts.signs`.
     """
-    regions, heights = zip(*corners, strict=True)
-    fields = fields_around(heights, scalar)
-    if not vertex_terms(fields):
+    regions, heights, marked = zip(*corners, strict=True)
+    fields = fields_around(heights, boson, marked)
+    if not (terms := vertex_terms(fields)):
         return None
     lines = sum(min(heights[slot], heights[slot - 1]) for slot, up in enumerate(upper) if up)
     sign = -1 if (min(heights) + lines) % 2 else 1
-    return Vertex(fields, upper, sign, regions if len(fields) == 3 else ())
+    return Vertex(fields, upper, sign, () if terms[0].slot is None else regions)
 
 
 @cache
@@ -53,6 +53,10 @@ def _coefficients(
     fields: str, upper: tuple[bool, ...], signs: tuple[int, ...], corner: int | None
 ) -> Array:
     """The constant part of a vertex, or on a further axis the factor of a corner's momentum."""
+    if (slot := vertex_terms(fields)[0].gamma) is not None:
+        # Clockwise round the face, a product of matrices runs against the quark's arrow.
+        matrices = gammas(signs)[0] * np.array(signs if upper[slot] else [1])[:, None, None]
+        return np.moveaxis(matrices, range(3), (slot, fields.index("Q"), fields.index("q")))
     sizes = [len(signs) if field == "g" else 1 for field in fields]
     sizes += [] if corner is None else [len(signs)]
     raised = (*upper, False)
@@ -83,7 +87,7 @@ class Vertices:
 
     def tensor(self, vertex: Vertex) -> Tensor:
         """The components of a vertex."""
-        if "s" in vertex.fields or not vertex.regions:
+        if not vertex.regions:
             return self.kinematics.numbers.tensor(self._constant(vertex, None))
         a, b, c = (self._corner(vertex, corner) for corner in range(3))
         return self.kinematics.numbers.tensor(a + b + c)

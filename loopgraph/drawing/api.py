@@ -12,7 +12,6 @@ from loopgraph.drawing import mpl_pen, tikz_pen
 from loopgraph.drawing.contents import Contents, Drawable, Options, Selection
 from loopgraph.errors import InputError, TooLargeError
 from loopgraph.files import PathLike, check_writable, whole_file
-from loopgraph.graphs import size
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.sums import DiagramSum
@@ -56,7 +55,7 @@ def draw(
         An index, several, a slice, or a function that is true for the diagrams to draw. Indices
         count from 0, as the commands print them.
     topologies
-        One picture, in plain lines, for all diagrams that differ in their ghosts only.
+        One picture, in plain lines, for all diagrams that differ in ghosts and quarks only.
     title
         Plain text to put on top. A sum has its name there unless this is given.
     columns
@@ -158,10 +157,8 @@ def preview(thing: Diagram | DiagramSum | Step) -> str | None:
     options = Options()
     try:
         if isinstance(thing, DiagramSum):
-            estimate = size.log_diagrams(
-                thing.loops, thing.legs, thing.theory, thing.kind == "kernel"
-            )
-            if estimate > log(QUICK_TO_LIST) or not len(thing):
+            wholes = (part.whole for part in thing._parts if part.whole is not None)
+            if any(whole.log_size > log(QUICK_TO_LIST) for whole in wholes) or not len(thing):
                 return None
             if len(thing) > PREVIEWED:
                 title = f"{thing!r}: the first {PREVIEWED} of {len(thing)} diagrams"

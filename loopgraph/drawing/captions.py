@@ -23,10 +23,9 @@ def weights(diagrams: Sequence[Diagram], indices: Sequence[int]) -> list[Text]:
     """The index, weight and sign of a diagram of a sum, or of several that share a picture."""
     first = diagrams[0]
     if len(diagrams) > 1:
-        return [
-            Text(ranges(indices)),
-            Text(f"{len(diagrams)} diagrams of weight {first.weight}"),
-        ]
+        same = all(diagram.weight == first.weight for diagram in diagrams)
+        count = f"{len(diagrams)} diagrams" + f" of weight {first.weight}" * same
+        return [Text(ranges(indices)), Text(count)]
     sign = ", sign \N{MINUS SIGN}1" * (first.sign < 0)
     return [Text(f"#{indices[0]}: weight {first.weight}{sign}")]
 

@@ -81,7 +81,9 @@ class Contents:
         of_steps = not self.is_sum and isinstance(self.source[0], Step)
         usual = "plain" if not of_steps else "sewing" if isinstance(thing, Step) else "history"
         self.view = options.view or usual
-        self.chosen = _chosen(self.source, options.select)
+        #: The index that each position has in its whole sum, which pictures show.
+        self.indices = thing.indices if isinstance(thing, DiagramSum) else range(len(self.source))
+        self.chosen = _chosen(self.source, self.indices, options.select)
         self.look = Look(options.momenta, self.view == "audit", options.topologies)
         self.in_strips = of_steps or self.view in ("sewing", "history")
         self.entries: Sequence[Any] = self._step_strips() if of_steps else self._diagram_entries()
@@ -184,7 +186,7 @@ class Contents:
         diagrams = [self.source[index] for index in indices]
         caption = []
         if self.is_sum:
-            caption += captions.weights(diagrams, indices)
+            caption += captions.weights(diagrams, [self.indices[i] for i in indices])
         elif len(diagrams) > 1:
             caption.append(Text(counted(len(diagrams), "diagram")))
         if self.look.audit:
@@ -197,7 +199,8 @@ class Contents:
         else:
             panels = steps.strip(strip.steps, self.look)
         if self.is_sum:
-            panels.insert(0, Panel(paragraph([Text(captions.ranges(strip.indices))]), []))
+            numbers = captions.ranges([self.indices[i] for i in strip.indices])
+            panels.insert(0, Panel(paragraph([Text(numbers)]), []))
         return panels
 
 
@@ -222,7 +225,9 @@ def _source(thing: Drawable) -> DiagramSum | list[Any]:
     return items
 
 
-def _chosen(source: DiagramSum | list[Any], select: Selection) -> Sequence[int]:
+def _chosen(
+    source: DiagramSum | list[Any], indices: Sequence[int], select: Selection
+) -> Sequence[int]:
     """The positions that `select` picks."""
     single = isinstance(select, Integral) or not isinstance(select, Iterable)
     if isinstance(select, str) or (single and not _is_rule(select)):
@@ -244,11 +249,15 @@ def _chosen(source: DiagramSum | list[Any], select: Selection) -> Sequence[int]:
         ]
     else:
         given: Any = [select] if single else select
-        chosen = list(dict.fromkeys(_position(index, len(source)) for index in given))
+        chosen = list(dict.fromkeys(_position(index, indices) for index in given))
     if not chosen:
         raise InputError(
             "there is nothing to draw: "
-            + (f"none of the {len(source)} diagrams was selected" if source else "the sum is empty")
+            + (
+                f"none of the {len(source)} diagrams was selected"
+                if source
+                else f"{source!r} is empty"
+            )
         )
     return chosen
 
@@ -257,9 +266,15 @@ def _is_rule(select: object) -> bool:
     return select is None or callable(select) or isinstance(select, slice | Integral)
 
 
-def _position(index: Any, count: int) -> int:
+def _position(index: Any, indices: Sequence[int]) -> int:
+    """Where the diagram with an index stands. A negative one counts from the end."""
     if isinstance(index, bool) or not isinstance(index, Integral):
         raise InputError(f"an index must be a whole number, not {index!r}")
-    if not -count <= int(index) < count:
-        raise InputError(f"no diagram {index}: the indices run from 0 to {count - 1}")
-    return int(index) % count
+    if -len(indices) <= int(index) < 0:
+        return int(index) % len(indices)
+    if int(index) not in indices:
+        run = f"the indices run from 0 to {len(indices) - 1}"
+        raise InputError(
+            f"no diagram {index}: {run if isinstance(indices, range) else 'it is not selected'}"
+        )
+    return indices.index(int(index))

@@ -58,7 +58,7 @@ def _places(line: Line, curve: Array, own: Array, others: Array) -> Iterator[_Pl
         for side, region, opposite in ((1j, line.left, line.right), (-1j, line.right, line.left)):
             normals = side * tangents
             arrow = points + (strokes.COIL + 3.2) * normals
-            if line.species == "ghost":  # its own arrow gives the direction
+            if line.species in ("ghost", "quark"):  # its own arrow gives the direction
                 placed, arrow = text.beyond(points[2] + 4.8 * normals[2], normals[2]), arrow[:0]
             else:
                 placed = text.beyond(arrow[2] + 2 * normals[2], normals[2])

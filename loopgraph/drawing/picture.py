@@ -64,6 +64,8 @@ def picture(diagram: Diagram, look: Look) -> Scene:
             scene.paths.append(Path(strokes.smooth(curve), colour, 1.3 * width))
         elif line.species == "ghost":
             scene.paths += strokes.ghost(curve, colour, width)
+        elif line.species == "quark":
+            scene.paths += strokes.quark(curve, colour, width)
         else:
             scene.paths.append(strokes.coil(_outward(line, curve, diagram.legs), colour, width))
     scene.paths += map(strokes.disc, placed.vertices)

@@ -66,6 +66,12 @@ def ghost(curve: Array, colour: str = INK, width: float = WIDTH) -> list[Path]:
     return [dots, arrowhead(middle, direction, 6.0, colour)]
 
 
+def quark(curve: Array, colour: str = INK, width: float = WIDTH) -> list[Path]:
+    """A quark: a solid line, and an arrow half way."""
+    (middle,), (direction,) = frames(curve, distances_along(curve)[-1:] / 2)
+    return [Path(smooth(curve), colour, 1.3 * width), arrowhead(middle, direction, 6.0, colour)]
+
+
 def arrow(curve: Array, size: float, colour: str = INK, width: float = 0.5) -> list[Path]:
     """A thin arrow along a polyline."""
     direction = (curve[-1] - curve[-2]) / abs(curve[-1] - curve[-2])

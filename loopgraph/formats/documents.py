@@ -1,12 +1,14 @@
 """The one place where JSON files are read: encodings, limits, keys, numbers and versions."""
 
 import difflib
+import gzip
 import json
 import os
 import re
 import reprlib
+import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -59,6 +61,9 @@ def load(path: PathLike, limit: int | None, advice: str = "") -> dict[str, Any]:
     text = _text(path, limit, advice)
     if not text.strip():
         raise InputError("the file is empty")
+    head, _, last = text.rstrip().rpartition("\n")
+    if head.rstrip().endswith("}") and re.fullmatch(r"[-+/.0-9ej]+", last.strip()):
+        text = head  # the value that `loopgraph evaluate` has printed under its point
     brackets = np.frombuffer(_NO_BRACKET.sub("", text).encode(), np.uint8)
     steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
     depths = steps.cumsum(dtype=np.int32)
@@ -93,12 +98,16 @@ def _text(path: PathLike, limit: int | None, advice: str) -> str:
         raise InputError("expected the name of a file")
     data = bytearray()
     try:
-        with open(path, "rb") as stream:
-            stated = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+        with open(path, "rb") as raw, ExitStack() as stack:
+            stated = os.fstat(raw.fileno()).st_size  # 0 for a pipe
+            packed = raw.peek(2)[:2] == b"\x1f\x8b"  # the limit then holds for what is unpacked
+            stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if packed else raw
             while limit is None or max(stated, len(data)) <= limit:
                 if not (block := stream.read(1 << 20)):
                     return data.decode(json.detect_encoding(data))
                 data += block
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the compressed file is cut off or damaged") from None
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
     except UnicodeDecodeError as error:

@@ -10,14 +10,16 @@ import flint
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import DotRing, Poly
-from loopgraph.algebra.expansion import Expansion, Signature
+from loopgraph.algebra.expansion import Expansion
 from loopgraph.algebra.printing import printed
+from loopgraph.algebra.runs import SYMBOLS
+from loopgraph.algebra.signature import Signature
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located
 from loopgraph.formats.streams import Layout
 from loopgraph.graphs.routing import forward
-from loopgraph.graphs.size import leg_word
+from loopgraph.graphs.theories import leg_word
 from loopgraph.progress import track
 
 NAME = "loopgraph-expansion"
@@ -39,8 +41,9 @@ class Json(Layout):
 
     def header(self) -> str:
         word, loops, on_shell = self.signature.word, self.signature.loops, self.signature.on_shell
+        symbols = {"symbols": self.signature.symbols} if self.signature.symbols else {}
         start = documents.opening(
-            NAME, source=self.title, legs=word, loops=loops, on_shell=on_shell
+            NAME, source=self.title, legs=word, loops=loops, on_shell=on_shell, **symbols
         )
         return start + ' "fractions": [\n'
 
@@ -55,7 +58,7 @@ class Json(Layout):
 def expansion_from(document: dict[str, Any], limit: int | None) -> Expansion:
     """The expansion in a document that was read under a size limit of `limit` bytes."""
     keys = ("format", "version", "legs", "loops", "on_shell", "fractions")
-    record = fields(document, keys, ["source"])
+    record = fields(document, keys, ["source", "symbols"])
     signature = _signature(record)
     legs, loops = len(signature.word), signature.loops
     blank = Denominator(legs, loops, ())
@@ -89,8 +92,13 @@ def _signature(record: dict[str, Any]) -> Signature:
         raise InputError(f"legs must be a word such as 'gggg', not {brief(word)}")
     if len(word) > MOST_LEGS or loops > MOST_LOOPS:
         raise TooLargeError(f"too large: the limits are {MOST_LEGS} legs and {MOST_LOOPS} loops")
-    leg_word(len(word) if set(word) == {"s"} else word, "ym")
-    return Signature(word, loops, documents.flag("on_shell", record["on_shell"]))
+    if leg_word(word) != word:
+        raise InputError(f"legs {word!r} mix scalars with other fields")
+    given = listed("symbols", record.get("symbols", []))
+    symbols = tuple(name for name in SYMBOLS if name in given)
+    if len(symbols) != len(given):
+        raise InputError(f"symbols can list {' and '.join(SYMBOLS)}, not {brief(given)}")
+    return Signature(word, loops, documents.flag("on_shell", record["on_shell"]), symbols)
 
 
 def _lines(powers: Any, lines: dict[str, tuple[int, int]]) -> tuple[tuple[int, int], ...]:

@@ -65,10 +65,10 @@ class Form(Expression):
     """Declarations and one local expression, to ``#include`` in a FORM program."""
 
     def header(self) -> str:
-        vectors = ", ".join(self.signature.ring.vectors)
-        return (
-            self.comment("*", "prop(p) is 1/p.p, and d is the dimension.")
-            + f"Symbol d;\nVectors {vectors};\nCFunction prop;\nLocal integrand =\n"
+        ring = self.signature.ring
+        return self.comment("*", "prop(p) is 1/p.p, and d is the dimension.") + (
+            f"Symbol {', '.join(ring.scalars)};\nVectors {', '.join(ring.vectors)};\n"
+            "CFunction prop;\nLocal integrand =\n"
         )
 
     def below(self, over: Denominator) -> str:
@@ -82,6 +82,8 @@ class Form(Expression):
 
 class Mathematica(Expression):
     """One rational function, which ``Get`` returns."""
+
+    bulk = 1.6
 
     @cached_property
     def _dots(self) -> dict[str, str]:
@@ -107,6 +109,7 @@ class Latex(Expression):
     """A document for pdflatex, in which TeX breaks the lines between terms."""
 
     nothing = "$0$\n\n"
+    bulk = 5
 
     _PARAGRAPH = 200  # terms; TeX holds a whole paragraph in its fixed memory
     _FACTORS = 5  # propagators under one fraction bar, which cannot be broken
@@ -120,6 +123,7 @@ class Latex(Expression):
         notes = re.sub(r"\b([ekl])([ij]|\d+)\b", r"$\1_{\2}$", notes.replace("_", r"\_"))
         notes = notes.replace("$.$", r" \cdot ").replace("$ = 0", " = 0$")
         notes = notes.replace("e_{", r"\epsilon_{").replace("'", r"\textquotesingle{}")
+        notes = re.sub(r"[<>]=?|!=", r"$\g<0>$", notes).replace("xi is", r"$\xi$ is")
         return (
             "\\documentclass{article}\n\\usepackage{amsmath,textcomp}\n"
             "\\usepackage[margin=2cm]{geometry}\n\\begin{document}\n\\raggedright\n"
@@ -138,7 +142,7 @@ class Latex(Expression):
             for start in range(0, len(factors), self._FACTORS)
         )
         terms = re.sub(r"(\d+)/(\d+)", r"\\tfrac{\1}{\2}", terms)
-        terms = re.sub(r"\^(\d\d+)", r"^{\1}", terms)
+        terms = re.sub(r"\^(\d\d+)", r"^{\1}", terms).replace("xi", r"\xi")
         lines = respelled(terms, self._dots).replace("*", " ").removeprefix("  + ").split("\n")
         body = "$\n\n\\noindent${}".join(
             "\n".join(lines[start : start + self._PARAGRAPH])

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar, NamedTuple
 
 from loopgraph import __version__
+from loopgraph.algebra import estimates
 from loopgraph.algebra.denominators import Denominator, Group
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.expansion import Expansion, Signature, prepare
+from loopgraph.algebra.expansion import Expansion, prepare
 from loopgraph.algebra.numerators import numerator
-from loopgraph.algebra.values import Terms
+from loopgraph.algebra.signature import Signature
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
+from loopgraph.jobs.pieces import Workers
 from loopgraph.progress import track
 from loopgraph.wording import counted
 
@@ -29,11 +30,9 @@ PIECE = 200_000  # estimated terms in a piece: about a second of work and a few 
 _DOT = re.compile(r"([ekl]\d+\.[ekl]\d+)")
 
 
-def title_of(source: Terms | Expansion) -> str:
+def title_of(source: DiagramSum | Expansion) -> str:
     """What a file says that it holds."""
-    if isinstance(source, DiagramSum):
-        return repr(source)
-    return "an expansion" if isinstance(source, Expansion) else counted(len(source), "diagram")
+    return "an expansion" if isinstance(source, Expansion) else repr(source)
 
 
 def respelled(text: str, spelling: Mapping[str, str]) -> str:
@@ -62,6 +61,8 @@ class Layout:
     #: What stands between two fractions, and what stands for none.
     separator: ClassVar[str] = ""
     nothing: ClassVar[str] = "0\n"
+    #: The length of a term, over that in plain text.
+    bulk: ClassVar[float] = 1
 
     def header(self) -> str:
         """The text before the first fraction."""
@@ -77,7 +78,7 @@ class Layout:
 
     def spelling(self, spell: Callable[[str, str], str]) -> dict[str, str]:
         """A table for `respelled`, from the names of the two vectors of each dot product."""
-        return {name: spell(*name.split(".")) for name in self.signature.ring.names[:-1]}
+        return {name: spell(*name.split(".")) for name in self.signature.ring.dots}
 
     def notes(self, *notation: str) -> list[str]:
         """The sentences that explain a file: `notation`, among those that all formats share."""
@@ -88,6 +89,10 @@ class Layout:
             f"k{len(word)} is eliminated.{' The loop momenta are lj.' * bool(loops)}",
             *notation,
         ]
+        if "z" in self.signature.symbols:
+            found.append("z is nf/N, the quark flavours over the colours.")
+        if "xi" in self.signature.symbols:
+            found.append("xi is the gauge parameter: 0 in Feynman gauge and 1 in Landau gauge.")
         if "c" in word:
             found.append(f"The legs are {word}: this is the coefficient of b and c in that order.")
         if self.signature.on_shell:
@@ -141,25 +146,17 @@ def _spelled(layout: Layout, fractions: Iterable[tuple[Denominator, Poly]]) -> s
 
 
 def _expanded(layout: Layout, groups: list[Group]) -> str:
-    on_shell = layout.signature.on_shell
-    return _spelled(layout, ((group.denominator, numerator(group, on_shell)) for group in groups))
-
-
-def _estimate(group: Group, signature: Signature, copies: int) -> int:
-    """The work for a group, in terms: a fit in the gluon legs and the cubic vertices."""
-    word = signature.word
-    cubic = 2 * len(group.denominator.lines) + 4 - len(word) - 4 * signature.loops
-    terms = 1 if "s" in word else 2 ** word.count("g") * 3**cubic
-    return int(terms * copies + 100 * len(group.members))
+    ring = layout.signature.ring
+    return _spelled(layout, ((group.denominator, numerator(group, ring)) for group in groups))
 
 
 def _runs(groups: list[Group], layout: Layout) -> list[list[Group]]:
     """Cut the groups into pieces. Nothing but the sum and the layout may decide where."""
     copies = len(layout.signature.labellings(layout.average))
     runs: list[list[Group]] = []
-    room = 0
+    room = 0.0
     for group in groups:
-        size = _estimate(group, layout.signature, copies)
+        size = estimates.terms_of(group, layout.signature) * copies + 100 * len(group.members)
         if size > room:
             runs.append([])
             room = PIECE
@@ -168,25 +165,34 @@ def _runs(groups: list[Group], layout: Layout) -> list[list[Group]]:
     return runs
 
 
-def _job_name(terms: Terms, layout: Layout) -> str:
-    what = layout.title
-    if not isinstance(terms, DiagramSum):
-        listing = "\n".join(f"{d} {d.theory} {d.sign * d.weight}" for d in terms)
-        what += f" ({hashlib.sha256(listing.encode()).hexdigest()[:16]})"
-    options = f"average={layout.average}, on_shell={layout.signature.on_shell}"
-    return f"{what} as {type(layout).__name__}, {options}"
+class Size(NamedTuple):
+    """What a file is expected to hold."""
+
+    terms: float
+    bytes: float
+
+
+def _size(layout: Layout, terms: Iterable[tuple[Denominator, float]]) -> Size:
+    signature, counts = layout.signature, list(terms)
+    copies = len(signature.labellings(layout.average))
+    length = sum(count * estimates.length_of_a_term(over, signature) for over, count in counts)
+    return Size(copies * sum(count for _, count in counts), copies * length * layout.bulk)
 
 
 @contextmanager
 def streamed(
-    source: Terms | Expansion,
+    source: DiagramSum | Expansion,
     kind: type[Layout],
     average: bool,
     on_shell: bool | None,
-    executor: Any,
+    executor: Workers | None,
     folder: PathLike | None,
+    foresee: Callable[[Size], None],
 ) -> Iterator[Stream]:
-    """The text of a sum. Pieces kept in `folder` are deleted if the block ends without error."""
+    """The text of a sum. Pieces kept in `folder` are deleted if the block ends without error.
+
+    `foresee` is told the size before the long work starts.
+    """
     average = average and kind.averages
     if isinstance(source, Expansion):
         if on_shell not in (None, source.signature.on_shell):
@@ -195,11 +201,14 @@ def streamed(
                 "expand the sum again to change that"
             )
         layout = kind(source.signature, title_of(source), average)
+        foresee(_size(layout, ((over, len(poly)) for over, poly in source.numerators.items())))
         fractions = track(source.numerators.items(), "writing")
         yield Stream(layout, (_spelled(layout, [fraction]) for fraction in fractions))
         return
     signature, groups = prepare(source, on_shell)
     layout = kind(signature, title_of(source), average)
-    work, name = partial(_expanded, layout), _job_name(source, layout)
-    with results(work, _runs(groups, layout), name=name, executor=executor, folder=folder) as texts:
+    foresee(_size(layout, ((g.denominator, estimates.terms_of(g, signature)) for g in groups)))
+    name = f"{source._name} as {kind.__name__}, average={average}, on_shell={signature.on_shell}"
+    work, pieces = partial(_expanded, layout), _runs(groups, layout)
+    with results(work, pieces, name=name, executor=executor, folder=folder) as texts:
         yield Stream(layout, texts)

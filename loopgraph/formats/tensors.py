@@ -15,8 +15,8 @@ import flint
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.expansion import Signature
 from loopgraph.algebra.printing import printed
+from loopgraph.algebra.signature import Signature
 from loopgraph.graphs.routing import forward, momentum_names
 
 Line = tuple[int, int]

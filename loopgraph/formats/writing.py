@@ -2,23 +2,25 @@
 
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from loopgraph.algebra.expansion import Expansion
-from loopgraph.algebra.values import Terms, signature_of
 from loopgraph.errors import InputError, one_of
-from loopgraph.files import PathLike, check_writable, whole_file
+from loopgraph.files import PathLike, check_suffix, check_writable, is_compressed, whole_file
 from loopgraph.formats import diagrams, expansions, expressions, integrals, kira
 from loopgraph.formats.documents import brief
 from loopgraph.formats.points import point_text
-from loopgraph.formats.streams import Layout, streamed, title_of
+from loopgraph.formats.streams import Layout, Size, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.sums import DiagramSum, sum_of
+from loopgraph.jobs.pieces import Workers
 from loopgraph.kinematics.point import Point
 from loopgraph.progress import track
-from loopgraph.wording import counted
+from loopgraph.resources import check_room, free_disk
+from loopgraph.wording import counted, size_in_bytes
 
 Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | Point
 Target = PathLike | IO[str]
@@ -40,6 +42,9 @@ _GRAPHS = {
 }
 FORMATS = (*_LAYOUTS, *_GRAPHS)
 
+PACKING = 8  # the factor that gzip saves on an expression
+WORTH_SAYING = 100_000  # terms: a second or more
+
 _SUFFIXES = {
     "latex": (".tex",),
     "form": (".frm", ".form", ".h"),
@@ -58,7 +63,7 @@ def write(
     *,
     average: bool = True,
     on_shell: bool | None = None,
-    executor: Any = None,
+    executor: Workers | None = None,
     folder: PathLike | None = None,
 ) -> None:
     """Write a sum, diagrams, an expansion or a point. A file appears whole or not at all.
@@ -68,7 +73,8 @@ def write(
     obj
         A `DiagramSum`, a `Diagram`, a list of diagrams, an `Expansion` or a `Point`.
     path_or_stream
-        A file's name or an open text stream; for ``kira``, a folder's name.
+        A file's name or an open text stream; for ``kira``, a folder's name. A name that ends
+        in ``.gz`` is compressed.
     format
         An expression: ``text``, ``latex``, ``form``, ``mathematica`` or ``json``. Integrals of
         a family: ``pysecdec``, ``kira`` or ``feyncalc``. Diagrams: ``graphml``, ``dot`` or
@@ -107,10 +113,11 @@ def deliver(
     format: str | None,
     average: bool,
     on_shell: bool | None,
-    executor: Any,
+    executor: Workers | None,
     folder: PathLike | None,
+    announce: Callable[[str], None] = lambda text: None,
 ) -> str:
-    """`write`, which also says in a few words what it wrote."""
+    """`write`, which can `announce` the size to expect, and says in a few words what it wrote."""
     name = _format(obj, target, format)
     if average not in (True, False):
         raise InputError(f"average must be True or False, not {brief(average)}")
@@ -126,25 +133,63 @@ def deliver(
     if name in _GRAPHS:
         if isinstance(source, Expansion):
             raise InputError(f"{name} holds diagrams, and an expansion has none: write the sum")
-        _send(_GRAPHS[name](track(source, "writing", len(source)), title_of(source)), target)
+        _send(_GRAPHS[name](_numbered(source), _title(source)), target)
         return f"{counted(len(source), 'diagram')}, as {name}"
-    layout = _LAYOUTS[name]
-    loops = source.signature.loops if isinstance(source, Expansion) else signature_of(source)[1]
+    layout, total = _LAYOUTS[name], sum_of(source) if isinstance(source, list) else source
+    loops = total.signature.loops if isinstance(total, Expansion) else total.loops
     if issubclass(layout, integrals.Integrals) and not loops:
         raise InputError(f"{name} holds loop integrals, and a tree has none: write an expression")
-    with streamed(source, layout, bool(average), on_shell, executor, folder) as stream:
+    unlimited = isinstance(source, DiagramSum) and source.limit is None
+    foresee = partial(_foresee, None if unlimited else target, folder, announce)
+    with streamed(total, layout, bool(average), on_shell, executor, folder, foresee) as stream:
         if name == "kira" and isinstance(target, str | os.PathLike):
             return f"{kira.write_folder(stream, target)}, as {name}"
         _send(stream, target)
         return f"{stream.summary}, as {name}"
 
 
+def _title(source: DiagramSum | list[Diagram]) -> str:
+    return counted(len(source), "diagram") if isinstance(source, list) else title_of(source)
+
+
+def _numbered(source: DiagramSum | list[Diagram]) -> Iterable[tuple[int, Diagram]]:
+    """Each diagram with its index, or with its position where several sums share indices."""
+    indices: Sequence[int] = range(len(source)) if isinstance(source, list) else source.indices
+    if not isinstance(indices, range) and len(set(indices)) < len(indices):
+        indices = range(len(source))
+    return zip(indices, track(source, "writing", len(source)), strict=True)
+
+
+def _foresee(
+    target: Target | None, folder: PathLike | None, announce: Callable[[str], None], size: Size
+) -> None:
+    """Say how large a long file will be, and refuse one for which the disk has no room."""
+    file = Path(target) if isinstance(target, str | os.PathLike) else None
+    packed = size.bytes / PACKING
+    stored = packed if file and is_compressed(file) else size.bytes
+    if size.terms > WORTH_SAYING:
+        announce(f"expecting about {size.terms:.2g} terms in {size_in_bytes(stored)}")
+    if file is not None:
+        advice = (
+            "Make room, end the name in .gz, or write one labelling of the faces with "
+            "--no-average; --limit none (in Python: limit=None) skips this check"
+        )
+        pieces = packed * (folder is not None and not Path(folder).exists())
+        check_room(f"{size.terms:.2g} terms", stored + pieces, free_disk(file), "disk", advice)
+
+
 def _format(obj: Writable, target: Target, format: str | None) -> str:
     if format is not None:
         return one_of("format", format.lower() if isinstance(format, str) else format, FORMATS)
-    file = Path(target).name.lower() if isinstance(target, str | os.PathLike) else ""
     default = "json" if isinstance(obj, Point) else "text"
-    return next((name for name, ends in _SUFFIXES.items() if file.endswith(ends)), default)
+    if not isinstance(target, str | os.PathLike):
+        return default
+    file = Path(target).name.lower().removesuffix(".gz")
+    for name, ends in _SUFFIXES.items():
+        if file.endswith(ends):
+            return name
+    check_suffix(target, default, ", ".join(ends[0] for ends in _SUFFIXES.values()))
+    return default
 
 
 def _check_target(target: Target, name: str) -> None:
@@ -156,7 +201,7 @@ def _check_target(target: Target, name: str) -> None:
         raise InputError(f"expected a file's name or a text stream, not {brief(target)}")
 
 
-def _diagrams(obj: Any) -> Terms:
+def _diagrams(obj: Any) -> list[Diagram]:
     found = list(obj) if isinstance(obj, Iterable) and not isinstance(obj, str) else [obj]
     for item in found:
         if not isinstance(item, Diagram):

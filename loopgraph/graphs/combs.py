@@ -4,7 +4,8 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from loopgraph.graphs.surgery import DART, EMPTY, Rows
+from loopgraph.graphs.arrays import Rows
+from loopgraph.graphs.surgery import DART, EMPTY
 
 Degrees = tuple[int, ...]
 

@@ -9,7 +9,8 @@ from loopgraph.graphs.combs import comb_degrees, comb_rows, contact_degrees
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.ghosts import rim_heights
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.size import leg_word, log_diagrams
+from loopgraph.graphs.size import log_diagrams
+from loopgraph.graphs.theories import theory_named
 
 
 def comb(legs: int | str, *, theory: str = "ym") -> list[Diagram]:
@@ -33,11 +34,12 @@ def contact(legs: int | str, *, theory: str = "ym") -> list[Diagram]:
 
 
 def _component(legs: int | str, theory: str, contact: bool) -> list[Diagram]:
-    word = leg_word(legs, theory, least=3)
+    model = theory_named(theory)
+    word = model.word(legs, least=3)
     if log_diagrams(1, max(len(word) - 2, 2), theory, True) > log(100_000):
         raise TooLargeError(f"too large: a comb with {len(word)} legs has over 100,000 terms")
     found = []
-    for degrees in (contact_degrees if contact else comb_degrees)(len(word) - 2, theory != "phi3"):
+    for degrees in (contact_degrees if contact else comb_degrees)(len(word) - 2, model.quartic):
         shape, _ = Shape.of(comb_rows((degrees,)), len(word), 0)
         with suppress(InputError):  # this comb cannot carry the ghost legs
             found.append(Diagram.of(shape, rim_heights(word), theory, Fraction(1)))

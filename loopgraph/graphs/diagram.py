@@ -1,8 +1,9 @@
-"""A diagram: a shape, its ghosts, its weight and its sign."""
+"""A diagram: a shape, its ghosts and quarks, its weight and its sign."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from fractions import Fraction
 from math import prod
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,17 +16,22 @@ from loopgraph.graphs import ghosts, routing
 from loopgraph.graphs.kernels import Kernel, bare_kernel
 from loopgraph.graphs.shape import Shape, node_of
 from loopgraph.graphs.size import LIMIT, check_size
+from loopgraph.graphs.theories import DEFAULT, SPECIES, THEORIES, Parameters, theory_with
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from loopgraph.graphs.sewing import Step
+    from loopgraph.graphs.sums import DiagramSum
+
+# What follows a line's name in the printed form, by the field that the vertex has there.
+ARROWS = {"g": "", "s": "", "b": ">", "c": "<", "Q": ">>", "q": "<<"}
 
 
 class Line(NamedTuple):
     """One line of a diagram, directed from `tail` to `head`.
 
-    The ends are vertex numbers, or -i for the rim end of leg i. A ghost's arrow and `momentum`
+    The ends are vertex numbers, or -i for the rim end of leg i. An arrow and `momentum`
     run from tail to head. `right` and `left` are the regions beside it: with n legs, region
     i < n is the outside after leg i, and region n + j is the face of loop momentum l_(j+1).
     """
@@ -41,17 +47,21 @@ class Line(NamedTuple):
 class Diagram(Actions):
     """A graph drawn in a disk, with legs 1..n clockwise on the rim.
 
-    Diagrams come from `kernel`, `integrand`, `sew` and `Diagram.from_graph`. Two are equal when
+    Diagrams come from `kernel`, `integrand`, `sew`, `parse` and `from_graph`. Two are equal when
     they are the same drawing with the same species, whatever their weights.
 
     Attributes
     ----------
     sign
-        -1 for each closed ghost loop, times the sign of putting ghost legs in leg order.
+        -1 for each closed ghost or quark loop, times the sign of putting ghost legs in leg order.
     shape
-        The topology: equal for diagrams that differ in their ghosts only.
+        The topology: equal for diagrams that differ in their ghosts and quarks only.
     heights
         The ghosts, as a height for each region that steps up across a ghost line.
+    quarks
+        The regions that carry flavour: the inside of each quark loop.
+    parameters
+        `nf_over_n` and `xi` of the sum that it is from.
 
     Examples
     --------
@@ -63,7 +73,16 @@ class Diagram(Actions):
     [('gluon', 'k1'), ('gluon', 'k2'), ('ghost', '-l1-k1'), ('ghost', '-l1')]
     """
 
-    __slots__ = ("_weight", "heights", "shape", "sign", "theory")
+    __slots__ = (
+        "_on_shell",
+        "_weight",
+        "heights",
+        "parameters",
+        "quarks",
+        "shape",
+        "sign",
+        "theory",
+    )
 
     def __init__(
         self,
@@ -72,28 +91,84 @@ class Diagram(Actions):
         theory: str,
         sign: int,
         weight: Fraction | None,
+        quarks: tuple[int, ...] = (),
+        parameters: Parameters = DEFAULT,
+        on_shell: bool = False,
     ) -> None:
         self.shape = shape
         self.heights = heights
         self.theory = theory
         self.sign = sign
         self._weight = weight
+        self.quarks = quarks
+        self.parameters = parameters
+        self._on_shell = on_shell  # of its sum, so that a list that has lost it can be warned
 
     @classmethod
     def of(
-        cls, shape: Shape, heights: Sequence[int], theory: str, weight: Fraction | None = None
+        cls,
+        shape: Shape,
+        heights: Sequence[int],
+        theory: str,
+        weight: Fraction | None = None,
+        quarks: Iterable[int] = (),
+        parameters: Parameters = DEFAULT,
     ) -> Diagram:
-        """The diagram with these heights, which may be off by a constant."""
-        level = tuple(height - heights[0] for height in heights)
+        """The diagram with these heights, which may be off by a constant, and marked regions."""
+        level, marked = tuple(height - heights[0] for height in heights), sorted(quarks)
         for darts in shape.darts:
-            around = [level[shape.right[dart]] for dart in darts]
-            if max(around) - min(around) > 4 - len(darts):
+            corners = [shape.right[dart] for dart in darts]
+            rise = max(level[c] for c in corners) - min(level[c] for c in corners)
+            if rise + sum(corner in marked for corner in corners) > 4 - len(darts):
                 raise InputError(
-                    "these species do not fit: a ghost line must run on through cubic vertices, "
-                    "each with one gluon"
+                    "these species do not fit: a ghost or a quark line must run on through cubic "
+                    "vertices, each with one gluon"
                 )
         sign = ghosts.signs(shape.row, shape.regions, np.zeros(1, int), np.array([level], "i1"))
-        return cls(shape, level, theory, int(sign[0]), weight)
+        closed = sum(region >= shape.legs for region in marked)
+        signed = int(sign[0]) * (-1) ** closed
+        return cls(shape, level, theory, signed, weight, tuple(marked), parameters)
+
+    def _carried_to(self, shape: Shape, regions: Sequence[int]) -> Diagram:
+        """`shape` with this diagram's species, where its region i is `regions[i]` of this one."""
+        heights = [self.heights[region] for region in regions]
+        marked = (own for own, region in enumerate(regions) if region in self.quarks)
+        return Diagram.of(shape, heights, self.theory, None, marked, self.parameters)
+
+    def _replace(
+        self, *, weight: Fraction | None = None, parameters: Parameters | None = None
+    ) -> Diagram:
+        """A copy with another weight or other parameters."""
+        other = copy(self)
+        other._weight = self._weight if weight is None else weight
+        other.parameters = parameters or self.parameters
+        return other
+
+    @classmethod
+    def parse(
+        cls,
+        text: str,
+        *,
+        theory: str = "ym",
+        nf_over_n: Fraction | float | None = None,
+        xi: Fraction | float | None = 0,
+    ) -> Diagram:
+        """Read what ``str`` prints. Vertices may come in any order, and lines have any names.
+
+        Scalars print as gluons do, so they need ``theory="phi3"``. Arrows bring their own theory.
+
+        Examples
+        --------
+        >>> import loopgraph as lg
+        >>> d = lg.Diagram.parse("(2 y x)(1 x y)")
+        >>> d == lg.kernel(1, 2)[0], d.weight, d.symmetry_factor
+        (True, Fraction(1, 1), Fraction(1, 2))
+        """
+        from loopgraph.graphs.notation import graph_of
+
+        graph = graph_of(text)
+        graph.graph.update(theory=theory, nf_over_n=nf_over_n, xi=xi)
+        return cls.from_graph(graph)
 
     @classmethod
     def from_graph(cls, graph: nx.MultiGraph) -> Diagram:
@@ -121,9 +196,22 @@ class Diagram(Actions):
 
     @property
     def word(self) -> str:
-        """The species of the legs: g, b, c, or s for a scalar."""
-        letters = "s" if self.theory == "phi3" else "gbc"
-        return "".join(letters[self.flow(dart)] for dart in self.shape.line_darts[: self.legs])
+        """The fields of the legs: g, b, c, s for a scalar, or q and Q on an open quark line."""
+        return "".join(map(self.field, self.shape.line_darts[: self.legs]))
+
+    @property
+    def quark_loops(self) -> int:
+        """The number of closed quark loops, each of which brings a factor nf/N."""
+        return sum(region >= self.legs for region in self.quarks)
+
+    def field(self, dart: int) -> str:
+        """The letter of the field that a vertex has on this dart."""
+        right, left = self.shape.right[dart], self.shape.left[dart]
+        if rise := self.heights[right] - self.heights[left]:
+            return "b" if rise > 0 else "c"
+        if self.quarks and (right in self.quarks or left in self.quarks):
+            return "q" if right in self.quarks else "Q"
+        return THEORIES[self.theory].boson
 
     def flow(self, dart: int) -> int:
         """+1 if a ghost's arrow leaves its vertex by this dart, -1 if one arrives, else 0."""
@@ -135,18 +223,19 @@ class Diagram(Actions):
         return tuple(self._line(dart) for dart in self.shape.line_darts)
 
     def _line(self, dart: int) -> Line:
-        shape, flow = self.shape, self.flow(dart)
+        shape, field = self.shape, self.field(dart)
         ends = dart >> 2, node_of(shape.links[dart])
         sides = shape.right[dart], shape.left[dart]
         leg = ends[1] < 0
-        along = flow > 0 if flow or leg else sides == routing.forward(*sides, self.legs)
+        along = (
+            field in "bQ" if ARROWS[field] or leg else sides == routing.forward(*sides, self.legs)
+        )
         text = routing.momentum_text(*(sides if along else sides[::-1]), self.legs)
         if leg:
             text = f"{'-' * along}k{-ends[1]}"
         if not along:
             ends, sides = ends[::-1], sides[::-1]
-        species = "scalar" if self.theory == "phi3" else "ghost" if flow else "gluon"
-        return Line(*ends, species, *sides, text)
+        return Line(*ends, SPECIES[field], *sides, text)
 
     @property
     def vertices(self) -> tuple[tuple[int, ...], ...]:
@@ -189,8 +278,10 @@ class Diagram(Actions):
         return self._weight
 
     def _recursion(self) -> Kernel:
-        check_size(self.loops, self.legs, "phi3" if self.theory == "phi3" else "gluon", True, LIMIT)
-        return bare_kernel(self.loops, self.legs, self.theory != "phi3", self.shape.has_snail)
+        own = THEORIES[self.theory]
+        bare = theory_with(own.boson, "gluon")  # only the shapes are sewn
+        check_size(self.loops, self.legs, bare.name, True, LIMIT)
+        return bare_kernel(self.loops, self.legs, own.quartic, self.shape.has_snail)
 
     def _bare_weight(self) -> Fraction:
         kernel = self._recursion()
@@ -200,10 +291,7 @@ class Diagram(Actions):
     @property
     def kernels(self) -> tuple[Diagram, ...]:
         """The one-particle irreducible parts with loops, as diagrams of bare kernels."""
-        return tuple(
-            Diagram.of(part, [self.heights[region] for region in regions], self.theory)
-            for part, regions in self.shape.kernels
-        )
+        return tuple(self._carried_to(part, regions) for part, regions in self.shape.kernels)
 
     @property
     def sewings(self) -> tuple[Step, ...]:
@@ -226,11 +314,13 @@ class Diagram(Actions):
                 steps += step.parent.sewings
         return tuple(sorted(dict.fromkeys(steps), key=lambda step: step.loops))
 
-    def _terms(self) -> list[Diagram]:
-        return [self]
+    def _as_sum(self) -> DiagramSum:
+        from loopgraph.graphs.sums import sum_of
 
-    def _key(self) -> tuple[Shape, tuple[int, ...], bool]:
-        return self.shape, self.heights, self.theory == "phi3"
+        return sum_of([self])
+
+    def _key(self) -> tuple[Shape, tuple[int, ...], tuple[int, ...], str]:
+        return self.shape, self.heights, self.quarks, THEORIES[self.theory].boson
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Diagram) and self._key() == other._key()
@@ -242,13 +332,14 @@ class Diagram(Actions):
         """Each vertex with its lines clockwise: legs by number, inner lines by letter.
 
         On a ghost line, < marks the arrow arriving at the vertex and > the arrow leaving it.
+        A quark line has << and >>.
         """
 
         def name(dart: int) -> str:
             line = self.shape.line_of[dart]
             round_, letter = divmod(line - self.legs, 26)
             text = str(line + 1) if line < self.legs else chr(97 + letter) * (round_ + 1)
-            return text + ("", ">", "<")[self.flow(dart)]
+            return text + ARROWS[self.field(dart)]
 
         return "".join(f"({' '.join(map(name, darts))})" for darts in self.shape.darts)
 

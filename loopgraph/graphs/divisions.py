@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from loopgraph.errors import InputError
+from loopgraph.graphs.arrays import Rows
 from loopgraph.graphs.combs import Degrees, comb_rows
-from loopgraph.graphs.surgery import Rows, glue
+from loopgraph.graphs.surgery import glue
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from math import factorial, prod
 
 import numpy as np
 
-from loopgraph.graphs.surgery import EMPTY, Rows, left_of
+from loopgraph.graphs.arrays import Counts, Regions, Rows
+from loopgraph.graphs.surgery import EMPTY, left_of
 
 Edge = tuple[int, int]
 
 
-def loop_values(rows: Rows, right: Rows, legs: int, loops: int) -> Rows:
+def loop_values(rows: Rows, right: Regions, legs: int, loops: int) -> Counts:
     """The value of each face, as [shape, face]: 0 if it has one vacuum line on the largest loop.
 
     The vacuum diagram keeps the vertices with three or more loop lines. Every other vertex goes,

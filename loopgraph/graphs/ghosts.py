@@ -11,7 +11,8 @@ from itertools import accumulate
 import numpy as np
 
 from loopgraph.errors import InputError
-from loopgraph.graphs.surgery import EMPTY, Rows, is_quartic, left_of
+from loopgraph.graphs.arrays import Heights, Positions, Regions, Rows, Signs
+from loopgraph.graphs.surgery import EMPTY, is_quartic, left_of
 
 _FAR = 60  # the allowed height difference of two regions that nothing ties together
 
@@ -27,7 +28,9 @@ def rim_heights(word: str) -> tuple[int, ...]:
     return (0, *accumulate(steps[:-1]))
 
 
-def assignments(rows: Rows, right: Rows, rim: tuple[int, ...], loops: int) -> tuple[Rows, Rows]:
+def assignments(
+    rows: Rows, right: Regions, rim: tuple[int, ...], loops: int
+) -> tuple[Positions, Heights]:
     """Every ghost assignment of every shape: the shape's position, and the heights."""
     legs, size = len(rim), len(rim) + loops
     gap = np.full((len(rows), size, size), _FAR, np.int8)
@@ -53,7 +56,7 @@ def assignments(rows: Rows, right: Rows, rim: tuple[int, ...], loops: int) -> tu
     return owner[ghost_free_first], heights.T[ghost_free_first]
 
 
-def signs(rows: Rows, right: Rows, owner: Rows, heights: Rows) -> Rows:
+def signs(rows: Rows, right: Regions, owner: Positions, heights: Heights) -> Signs:
     """The sign of each assignment: -1 per closed ghost loop, and per open line with b before c.
 
     The ghost lines are the contours of the heights, so that count has the parity of the summed

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from loopgraph.graphs import factors, surgery
+from loopgraph.graphs.arrays import Counts, Positions, Rows
 from loopgraph.graphs.combs import Degrees, comb_degrees, comb_rows, contact_degrees
 from loopgraph.graphs.divisions import Division, divisions, sew_rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import Rows
 from loopgraph.graphs.table import Table, add_rotations, add_up, product, unweighted
 from loopgraph.progress import track
 
@@ -57,8 +57,8 @@ class Kernel:
 
     table: Table
     batches: list[Batch]
-    results: Rows
-    images: Rows
+    results: Positions
+    images: Positions
 
     def origins(self, shape: Shape) -> Iterator[Origin]:
         """The sewings that gave a shape."""
@@ -87,7 +87,7 @@ def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
     steps = track(batches, f"sewing {loops} loops, {legs} legs")
     table, results = add_up(batch.sewn() for batch in steps)
 
-    def r_and_snail(rows: Rows) -> Rows:
+    def r_and_snail(rows: Rows) -> Counts:
         right = surgery.regions(rows, legs)
         r = factors.loop_values(rows, right, legs, loops).sum(axis=1)
         return np.stack([r, surgery.has_snail(rows, right)], axis=1)

@@ -12,8 +12,8 @@ import numpy as np
 from loopgraph.errors import InputError, one_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.shape import Shape, node_of
-from loopgraph.graphs.size import THEORIES, check_vertices
-from loopgraph.graphs.surgery import DART, EMPTY, regions
+from loopgraph.graphs.surgery import DART, EMPTY, check_vertices, regions
+from loopgraph.graphs.theories import DEFAULT, SPECIES, Theory, theory_named, theory_with
 
 End = tuple[Hashable, Hashable, Hashable]  # a node, its neighbour, the key of their edge
 
@@ -31,6 +31,8 @@ def to_graph(diagram: Diagram) -> nx.MultiGraph:
     )
     if diagram._weight is not None:
         graph.graph["weight"] = diagram.weight
+    if diagram.parameters != DEFAULT:
+        graph.graph.update(diagram.parameters._asdict())
     for leg, letter in enumerate(diagram.word):
         graph.add_node(node_name(~leg), kind="leg", leg=leg + 1, field=letter)
     for vertex, darts in enumerate(shape.darts):
@@ -69,12 +71,18 @@ def from_graph(graph: nx.MultiGraph) -> Diagram:
     shape, moved = Shape.from_links(links, len(legs), loops)
     if any(shape.left[dart] == shape.right[dart] for dart in shape.line_darts):
         raise InputError("the graph has a tadpole: a leg-free piece that hangs on one line")
-    flows = {moved[dart]: _flow(graph, end) for dart, end in ends.items()}
+    ghost, quark = (
+        {moved[dart]: _flow(graph, end, species) for dart, end in ends.items()}
+        for species in ("ghost", "quark")
+    )
     weight = graph.graph.get("weight")
     if weight is not None and not isinstance(weight, Rational):
         raise InputError(f"the graph's weight must be an integer or a Fraction, not {weight!r}")
     exact = None if weight is None else Fraction(weight)
-    return Diagram.of(shape, _heights(shape, flows), _theory(graph), exact)
+    theory = _theory(graph)
+    parameters = theory.parameters(graph.graph.get("nf_over_n"), graph.graph.get("xi", 0))
+    heights, marked = _heights(shape, ghost), _marked(shape, quark)
+    return Diagram.of(shape, heights, theory.name, exact, marked, parameters)
 
 
 def _legs(graph: nx.MultiGraph) -> dict[Hashable, int]:
@@ -127,13 +135,13 @@ def _check_in_disk(links: list[int], legs: int, loops: int) -> None:
         )
 
 
-def _flow(graph: nx.MultiGraph, end: End) -> int:
+def _flow(graph: nx.MultiGraph, end: End, species: str) -> int:
     data = graph.edges[end]
-    if data.get("species") != "ghost":
+    if data.get("species") != species:
         return 0
     if data.get("tail") not in end[:2]:
         raise InputError(
-            f"ghost line {end!r} needs an attribute `tail`: the end at which its arrow starts"
+            f"{species} line {end!r} needs an attribute `tail`: the end at which its arrow starts"
         )
     return 1 if data["tail"] == end[0] else -1
 
@@ -150,15 +158,29 @@ def _heights(shape: Shape, flows: dict[int, int]) -> list[int]:
     return heights
 
 
-def _theory(graph: nx.MultiGraph) -> str:
-    stated = one_of("theory", graph.graph.get("theory", "ym"), THEORIES)
-    default = "scalar" if stated == "phi3" else "gluon"
-    species = {
-        one_of("species", name, ("gluon", "ghost", "scalar"))
-        for *_, name in graph.edges(data="species", default=default)
+def _marked(shape: Shape, flows: dict[int, int]) -> set[int]:
+    """The regions on the left of the quarks' arrows, which quarks alone may border."""
+    marked = {shape.left[dart] for dart, flow in flows.items() if flow > 0}
+    marked |= {shape.right[dart] for dart, flow in flows.items() if flow < 0}
+    for dart, flow in flows.items():
+        if flow != (shape.left[dart] in marked) - (shape.right[dart] in marked):
+            raise InputError(
+                "at leading colour a quark line runs anticlockwise round one face, so that each "
+                "of its vertices reads (in, out, gluon) clockwise. This one ends, runs the "
+                "other way or has something inside it"
+            )
+    return marked
+
+
+def _theory(graph: nx.MultiGraph) -> Theory:
+    """The stated theory, or a wider one if the species need it."""
+    stated = theory_named(graph.graph.get("theory", "ym"))
+    letters = {name: letter for letter, name in SPECIES.items()}
+    fields = {
+        letters[one_of("species", name, tuple(letters))]
+        for *_, name in graph.edges(data="species", default=SPECIES[stated.boson])
     }
-    if "scalar" not in species and stated != "phi3":
-        return "ym" if "ghost" in species else stated
-    if species != {"scalar"} or any(degree == 4 for _, degree in graph.degree):
+    theory = theory_with(fields, stated.name) if stated.gauged else stated
+    if fields - set(theory.fields) or max(n for _, n in graph.degree) > max(theory.degrees):
         raise InputError("a phi3 diagram has scalar lines and cubic vertices only")
-    return "phi3"
+    return theory

@@ -16,7 +16,8 @@ from loopgraph.graphs.divisions import Division, sew_rows
 from loopgraph.graphs.ghosts import rim_heights
 from loopgraph.graphs.kernels import Origin
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.size import check_vertices, leg_word
+from loopgraph.graphs.surgery import check_vertices
+from loopgraph.graphs.theories import SPECIES, THEORIES, Theory
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -75,9 +76,9 @@ class Step(Pictured):
 
     @property
     def species(self) -> str:
-        """``gluon`` or ``scalar``, or for a ghost line the fields at b and a: ``cb`` or ``bc``."""
+        """That of the new line; for a ghost, the fields at b and a: ``cb`` or ``bc``."""
         letter = self.parent.word[0 if self.parent.loops else -1]
-        return {"g": "gluon", "s": "scalar", "c": "cb", "b": "bc"}[letter]
+        return {"c": "cb", "b": "bc"}.get(letter, SPECIES[letter])
 
     @property
     def loop_values(self) -> tuple[int, ...]:
@@ -119,13 +120,13 @@ def sew(
     ----------
     graph
         A one-particle irreducible diagram with k legs. Leg 1 becomes b, and the comb is grafted
-        on leg 2. The new line is a gluon or a ghost as leg 1 is.
+        on leg 2. The new line has the species of leg 1.
     division
         A k-division, such as ``"b|a,1|2"``.
     comb
         The degrees of the comb's vertices, starting at a; all cubic by default.
     legs
-        The species of the result's legs, if the comb is to carry ghost legs.
+        The species of the result's legs, if the comb is to carry ghost or quark legs.
 
     Examples
     --------
@@ -145,14 +146,16 @@ def sew(
         )
     order = division.comb + division.rest
     check_vertices(len(order) + 2 * parent.loops)
-    degrees = _comb_for(division, comb, parent.theory)
+    theory = THEORIES[parent.theory]
+    degrees = _comb_for(division, comb, theory)
     inherited = dict(zip(division.rest, parent.word[2:], strict=True))
-    word = "".join(inherited.get(leg, "g") for leg in sorted(order)).replace("s", "g")
+    word = "".join(inherited.get(leg, theory.boson) for leg in sorted(order))
     if legs is not None:
-        word = leg_word(legs, parent.theory)
-    elif word.count("b") != word.count("c"):
+        word = theory.word(legs, open_quarks=True)
+    elif word.count("b") != word.count("c") or word.count("q") != word.count("Q"):
+        species = "ghost" if word.count("b") != word.count("c") else "quark"
         raise InputError(
-            f"legs 1 and 2 ({parent.word[:2]}) leave a ghost line open: "
+            f"legs 1 and 2 ({parent.word[:2]}) leave a {species} line open: "
             "say with legs=... which leg of the comb it is"
         )
     if len(word) != len(order):
@@ -161,13 +164,22 @@ def sew(
     shape, moved, line, face = _sewn(Origin(parent.shape, division, degrees))
     rim = rim_heights(word)
     heights = [height - rim[order[0] - 1] for height in rim] + [0] * shape.loops
-    for darts in parent.shape.darts:
-        for dart in darts:
-            region, height = shape.right[moved[dart]], parent.heights[parent.shape.right[dart]]
-            if region < len(order) and heights[region] != height:
-                raise InputError(f"legs {word!r} do not fit the graph's legs {parent.word!r}")
-            heights[region] = height
-    return Step(parent, Diagram.of(shape, heights, parent.theory), division, degrees, line, face)
+    marked = {(leg + 1) % len(word) for leg, letter in enumerate(word) if letter == "q"}
+    darts = {dart: moved[dart] for darts in parent.shape.darts for dart in darts}
+    for dart, new in darts.items():
+        region, before = shape.right[new], parent.shape.right[dart]
+        if region >= len(word):
+            heights[region] = parent.heights[before]
+            marked |= {region} if before in parent.quarks else set()
+    misfit = InputError(f"legs {word!r} do not fit the graph's legs {parent.word!r}")
+    for dart, new in darts.items():
+        region, before = shape.right[new], parent.shape.right[dart]
+        if (heights[region], region in marked) != (parent.heights[before], before in parent.quarks):
+            raise misfit
+    child = Diagram.of(shape, heights, parent.theory, None, marked, parent.parameters)
+    if child.word != word:
+        raise misfit
+    return Step(parent, child, division, degrees, line, face)
 
 
 def replay(origin: Origin, child: Diagram) -> Step:
@@ -191,16 +203,16 @@ def _sewn(origin: Origin) -> tuple[Shape, list[int], int, int]:
 
 
 def _with_species(shape: Shape, darts: dict[int, int], source: Diagram) -> Diagram:
-    """`shape` with the ghosts of `source`, given which dart of `source` each of its own is."""
-    heights = {shape.right[own]: source.heights[source.shape.right[d]] for own, d in darts.items()}
-    return Diagram.of(shape, [heights[region] for region in range(len(heights))], source.theory)
+    """`shape` with the species of `source`, given which dart of `source` each of its own is."""
+    regions = {shape.right[own]: source.shape.right[dart] for own, dart in darts.items()}
+    return source._carried_to(shape, [regions[own] for own in range(len(regions))])
 
 
-def _comb_for(division: Division, comb: Sequence[int] | None, theory: str) -> Degrees:
+def _comb_for(division: Division, comb: Sequence[int] | None, theory: Theory) -> Degrees:
     letters = len(division.comb)
     if comb is None:
         return (3,) * letters
-    allowed = (3,) if theory == "phi3" else (3, 4)
+    allowed = theory.degrees
     known = isinstance(comb, list | tuple) and all(degree in allowed for degree in comb)
     if not known or sum(comb) - 2 * len(comb) != letters:
         raise InputError(

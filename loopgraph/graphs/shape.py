@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from loopgraph.graphs import factors, surgery
-from loopgraph.graphs.surgery import DART, EMPTY, Rows
+from loopgraph.graphs.arrays import Regions, Rows
+from loopgraph.graphs.surgery import DART, EMPTY
 
 
 class Shape:
@@ -50,7 +51,7 @@ class Shape:
         return np.frombuffer(self.code, DART)[None]
 
     @cached_property
-    def regions(self) -> Rows:
+    def regions(self) -> Regions:
         """`surgery.regions` of that table."""
         return surgery.regions(self.row, self.legs)
 

@@ -1,46 +1,28 @@
-"""Checks on a request before any work starts: its arguments, and its estimated size."""
+"""The estimated size of a request, by which it is refused before any work starts."""
 
 from math import exp, lgamma, log
 
-from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
-from loopgraph.graphs.ghosts import rim_heights
+from loopgraph.errors import TooLargeError, whole_number
+from loopgraph.graphs.surgery import check_vertices
+from loopgraph.graphs.theories import THEORIES
 from loopgraph.wording import counted
-
-THEORIES = ("ym", "gluon", "phi3")
-WEIGHTS = ("planar", "feynman")
 
 LIMIT = 5_000_000  # estimated diagrams, or steps of the currents method
 TERMS_EACH = 10_000  # terms of an expansion that count as one diagram
-MOST_VERTICES = 4000  # dart numbers are 16-bit integers
 
 
-def leg_word(legs: object, theory: str, least: int = 2) -> str:
-    """The legs as a word over g, b, c."""
-    one_of("theory", theory, THEORIES)
-    if isinstance(legs, str) and set(legs) - set("gbc"):
-        raise InputError(f"legs must be a number or a word over g, b and c, not the text {legs!r}")
-    count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, None)
-    if count < least:
-        raise InputError(f"too few legs: this needs at least {least}, not {count}")
-    check_vertices(count)
-    word = legs if isinstance(legs, str) else "g" * count
-    if theory != "ym" and set(word) != {"g"}:
-        raise InputError(f"theory {theory!r} has no ghosts, so the legs cannot be {word!r}")
-    rim_heights(word)
-    return word
-
-
-def check_vertices(count: int) -> None:
-    """Refuse graphs that the compact form cannot hold."""
-    if count > MOST_VERTICES:
-        raise TooLargeError(f"too large: no diagram can have more than {MOST_VERTICES} vertices")
+def read_limit(limit: object) -> int | None:
+    """A user's limit, which may be written like 1e7."""
+    if isinstance(limit, float) and limit.is_integer():
+        limit = int(limit)
+    return None if limit is None else whole_number("limit", limit, 1)
 
 
 def log_diagrams(loops: int, legs: int, theory: str, kernel: bool) -> float:
     """The logarithm of the number of diagrams, good to a factor of about two near the limit.
 
     The cubic diagrams of an integrand are dual to loopless triangulations of a polygon, which
-    have a closed count. The factors for kernels, quartic vertices and ghosts are fitted.
+    have a closed count. The factor for kernels is fitted, as are those in the table of theories.
     """
     n, order = float(min(legs, 10**12)), float(min(loops, 10**12))
 
@@ -53,23 +35,13 @@ def log_diagrams(loops: int, legs: int, theory: str, kernel: bool) -> float:
         rim = 2 * (order - 1)
         spread = lgamma(n + rim) - lgamma(n) - lgamma(rim + 2)
         size = min(size, cubic(2) + spread - 0.17 * min(order - 1, 2))
-    if theory != "phi3":
-        size += 0.46 * max(n - 2, 0) + (0.8 if kernel else 0.72) * order + 0.1 * (order > 4) - 0.5
-    if theory == "ym":
-        size += 0.5 * order * (1 / (1 + 0.12 * (n - 2)) if kernel else 1)
-    return max(size, 0)
+    return max(size + sum(term(order, n, kernel) for term in THEORIES[theory].growth), 0)
 
 
 def log_steps(loops: int, legs: int, dimension: int = 4) -> float:
     """The logarithm of the tensor products that the currents method needs, roughly."""
-    larger = 4 * log(max(dimension / 8, 1))  # below that, the calls cost more than the components
+    larger = 4 * (log(max(dimension, 8)) - log(8))  # below 8, calls cost more than components
     return 3 * log(legs + 1) - log(6) + min(loops, 10**12) * log(30) + larger
-
-
-def log_terms(loops: int, word: str, theory: str, kernel: bool) -> float:
-    """The logarithm of the terms of an off-shell expansion: a fit, good to a factor of ten."""
-    each = word.count("g") * log(12) + loops * log(3.5) - log(170)
-    return log_diagrams(loops, len(word), theory, kernel) + max(each, 0) * (theory != "phi3")
 
 
 def check_size(loops: int, legs: int, theory: str, kernel: bool, limit: int | None) -> None:
@@ -78,15 +50,19 @@ def check_size(loops: int, legs: int, theory: str, kernel: bool, limit: int | No
     check_vertices(legs + 2 * loops)
 
 
+def about(log_size: float) -> str:
+    """A large number, from its logarithm."""
+    return f"10^{log_size / log(10):.0f}" if log_size > 25 else f"{exp(log_size):.2g}"
+
+
 def refuse_above(
     limit: int | None, log_size: float, loops: int, legs: int, unit: str, allowed: int = 1
 ) -> None:
     """Raise if an estimated size is above `allowed` times `limit`."""
     if limit is not None and log_size > log(limit * allowed):
-        size = f"10^{log_size / log(10):.0f}" if log_size > 25 else f"{exp(log_size):.2g}"
         times = f" (times {allowed:,} for {unit})" * (allowed > 1)
         raise TooLargeError(
-            f"too large: {counted(loops, 'loop')} and {legs} legs make about {size} {unit}, and "
-            f"the limit is {limit:,}{times}. To go on anyway, raise it with --limit "
+            f"too large: {counted(loops, 'loop')} and {legs} legs make about {about(log_size)} "
+            f"{unit}, and the limit is {limit:,}{times}. To go on anyway, raise it with --limit "
             "(in Python: limit=N or None)"
         )

@@ -1,37 +1,49 @@
-"""Kernels and integrands: weighted sums of diagrams, generated on demand."""
+"""Weighted sums of diagrams: kernels, integrands, and what selecting and adding makes of them."""
 
 from __future__ import annotations
 
+import hashlib
 import operator
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, repeat
-from math import log
+from itertools import chain, groupby
 from numbers import Integral
-from typing import overload
-
-import numpy as np
+from typing import TypeAlias, overload
 
 from loopgraph.actions import Actions
-from loopgraph.errors import InputError, one_of, whole_number
-from loopgraph.graphs import ghosts, size, surgery
-from loopgraph.graphs.assembly import Assembly, integrand_table
+from loopgraph.errors import InputError, whole_number
+from loopgraph.graphs import size
+from loopgraph.graphs.conditions import Condition
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.kernels import bare_kernel
-from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, Rows
-from loopgraph.graphs.table import Table
+from loopgraph.graphs.listing import Listing
+from loopgraph.graphs.parts import Part, added, spelled
+from loopgraph.graphs.theories import Parameters, theory_named
+from loopgraph.linear import Linear
+from loopgraph.progress import track
 from loopgraph.wording import counted
+
+Choice: TypeAlias = str | Callable[[Diagram], object] | int | Iterable[int]
 
 
 @dataclass(frozen=True)
-class DiagramSum(Actions):
-    """A kernel or an integrand. It reads like a list of `Diagram`, in a fixed order.
+class DiagramSum(Actions, Linear):
+    """A sum of diagrams with the same legs and loops. It reads like a list of `Diagram`.
 
-    Make one with `kernel` or `integrand`, whose arguments it keeps as attributes. `word` holds
-    the species of the legs.
+    Make one with `kernel` or `integrand`, whose arguments it keeps as attributes; `word` holds
+    the fields of the legs. `where`, +, - and rational factors give sums again, which have the
+    attributes of their first term.
+
+    Examples
+    --------
+    >>> import loopgraph as lg
+    >>> K = lg.kernel(1, 2)
+    >>> ghosts = K.where("ghosts>0")
+    >>> ghosts.indices, K - ghosts
+    ((1, 2), kernel(1, 2).where([0]))
+    >>> [str(d.weight) for d in K + ghosts / 2]
+    ['1', '3/2', '3/2']
     """
 
     kind: str
@@ -42,6 +54,12 @@ class DiagramSum(Actions):
     snails: bool = False
     on_shell: bool = False
     limit: int | None = size.LIMIT
+    nf_over_n: Fraction | None = None
+    xi: Fraction | None = Fraction(0)
+    _made_of: tuple[Part, ...] | None = field(default=None, kw_only=True)  # None: all of it
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "word", self.word.replace("g", theory_named(self.theory).boson))
 
     @property
     def legs(self) -> int:
@@ -49,196 +67,157 @@ class DiagramSum(Actions):
         return len(self.word)
 
     @cached_property
-    def _table(self) -> Table:
-        size.check_size(self.loops, self.legs, self.theory, self.kind == "kernel", self.limit)
-        quartic = self.theory != "phi3"
-        if self.kind == "kernel":
-            return bare_kernel(self.loops, self.legs, quartic, self.snails).table
-        return integrand_table(Assembly(self.legs, quartic, self.snails, self.on_shell), self.loops)
+    def _parts(self) -> tuple[Part, ...]:
+        if self._made_of is not None:
+            return self._made_of
+        options = self.theory, self.weights, self.snails, self.on_shell, self.limit
+        parameters = Parameters(self.nf_over_n, self.xi)
+        return (Part(Listing(self.kind, self.loops, self.word, *options, parameters)),)
 
-    def _species(self, rows: Rows) -> tuple[Rows, Rows, Rows]:
-        """For each diagram on these shapes: its shape's position, its heights and its sign."""
-        if self.theory != "ym":
-            heights = np.zeros((len(rows), self.legs + self.loops), int)
-            return np.arange(len(rows)), heights, np.ones(len(rows), int)
-        right = surgery.regions(rows, self.legs)
-        owner, heights = ghosts.assignments(rows, right, ghosts.rim_heights(self.word), self.loops)
-        return owner, heights, ghosts.signs(rows, right, owner, heights)
-
-    @cached_property
-    def _starts(self) -> Rows:
-        """The index of the first diagram of each shape, and then the number of diagrams."""
-        counts = surgery.in_chunks(
-            lambda rows: np.bincount(self._species(rows)[0], minlength=len(rows)), self._table.rows
-        )
-        return np.concatenate([[0], counts.cumsum()])
-
-    def _on_shapes(self, start: int, stop: int) -> Iterator[Diagram]:
-        table = self._table
-        rows = table.rows[start:stop]
-        shapes = [Shape(code, self.legs, self.loops) for code in surgery.keys(rows).tolist()]
-        numerators = table.numerators[start:stop].tolist()
-        fractions = {top: Fraction(top, table.denominator) for top in set(numerators)}
-        weights = [fractions[top] for top in numerators]
-        if self.weights == "feynman":
-            weights = [w * shape.symmetry_factor for w, shape in zip(weights, shapes, strict=True)]
-        owner, heights, signs = self._species(rows)
-        places = owner.tolist()
-        return map(
-            Diagram,
-            map(shapes.__getitem__, places),
-            zip(*heights.T.tolist(), strict=True),
-            repeat(self.theory),
-            signs.tolist(),
-            map(weights.__getitem__, places),
-        )
+    def _with(self, parts: tuple[Part, ...]) -> DiagramSum:
+        """The sum of these parts. All of a kernel or an integrand is that sum again."""
+        first = parts[0].source if parts else None
+        if not isinstance(first, Listing):
+            return replace(self, _made_of=parts)
+        options = first.theory, first.weights, first.snails, first.on_shell, first.limit
+        whole = DiagramSum(first.kind, first.loops, first.word, *options, *first.parameters)
+        if parts != whole._parts:
+            return replace(whole, _made_of=parts)
+        vars(whole)["_parts"] = parts  # whose diagrams may have been sewn already
+        return whole
 
     def __iter__(self) -> Iterator[Diagram]:
-        step = CHUNK // 4  # each shape becomes several diagrams
-        starts = range(0, len(self._table), step)
-        return chain.from_iterable(self._on_shapes(start, start + step) for start in starts)
+        return chain.from_iterable(self._parts)
 
     def __len__(self) -> int:
-        return int(self._starts[-1])
+        return sum(len(part.indices) for part in self._parts)
 
     @overload
     def __getitem__(self, index: int) -> Diagram: ...
     @overload
     def __getitem__(self, index: slice) -> list[Diagram]: ...
     def __getitem__(self, index: int | slice) -> Diagram | list[Diagram]:
-        if not isinstance(index, slice):
-            if not -len(self) <= operator.index(index) < len(self):
-                raise IndexError(
-                    f"no diagram {index}: the sum has {counted(len(self), 'diagram')}, from index 0"
-                )
-            return self[index : index + 1 or None][0]
-        wanted = range(len(self))[index]
-        if not wanted:
-            return []
-        ends = sorted([wanted[0], wanted[-1]])
-        first, last = (self._starts.searchsorted(ends, side="right") - 1).tolist()
-        run, offset = list(self._on_shapes(first, last + 1)), int(self._starts[first])
-        return [run[position - offset] for position in wanted]
+        if isinstance(index, slice):
+            places = map(self._place, range(len(self))[index])
+            runs = groupby(places, operator.itemgetter(0))
+            return [d for number, run in runs for d in self._parts[number].at(i for _, i in run)]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(
+                f"no diagram {index}: the sum has {counted(len(self), 'diagram')}, from index 0"
+            )
+        return self[index : index + 1 or None][0]
 
-    def index(self, diagram: Diagram) -> int:
-        """The position of a diagram, as the commands print it."""
-        shape = self._table.find(diagram.shape) if isinstance(diagram, Diagram) else None
-        run = [] if shape is None else list(self._on_shapes(shape, shape + 1))
-        if diagram not in run:
-            raise InputError(f"{diagram!r} is not a diagram of {self!r}")
-        return int(self._starts[shape]) + run.index(diagram)
+    def _place(self, position: int) -> tuple[int, int]:
+        """The part that holds a position, and the diagram's index in it."""
+        for number, part in enumerate(self._parts):
+            if position < len(indices := part.indices):
+                return number, indices[position]
+            position -= len(indices)
+        raise IndexError(position)
 
-    def _terms(self) -> DiagramSum:
+    @property
+    def indices(self) -> Sequence[int]:
+        """The index that each diagram has in its whole kernel or integrand.
+
+        Commands, pictures, files and audits show these. ``self[i]`` has index ``indices[i]``.
+        """
+        runs = [part.indices for part in self._parts]
+        return runs[0] if len(runs) == 1 else tuple(chain(*runs))
+
+    def index(self, diagram: Diagram | str) -> int:
+        """The index of a diagram, or of its printed form, as the commands print it."""
+        if isinstance(diagram, str):
+            diagram = Diagram.parse(diagram, theory=self.theory)
+        for part in self._parts if isinstance(diagram, Diagram) else ():
+            if (index := part.find(diagram)) is not None:
+                return index
+        raise InputError(f"{diagram!r} is not a diagram of {self!r}")
+
+    def where(self, *conditions: Choice) -> DiagramSum:
+        """The diagrams that meet every condition, as a sum with the same options and indices.
+
+        A condition is a function of a diagram, one or more indices, or a text such as ``"r=0"``
+        or ``"S<1/2"``. A text can name ``index``, ``weight``, ``sign``, ``S``, ``r``, or the
+        number of ghost lines (``ghosts``), quark loops (``quarks``) or ``quartic`` vertices.
+        """
+        texts = [Condition.parse(text) for text in conditions if isinstance(text, str)]
+        functions = [function for function in conditions if callable(function)]
+        total = self
+        for condition in conditions:
+            if not isinstance(condition, str) and not callable(condition):
+                total = total._at(condition)
+        if not texts and not functions:
+            return total
+
+        def selected(part: Part) -> Part:
+            listed = zip(part.indices, track(part, "selecting", len(part.indices)), strict=True)
+            kept = (
+                index
+                for index, d in listed
+                if all(text.holds(d, index) for text in texts) and all(f(d) for f in functions)
+            )
+            in_words = not functions and (part.chosen is None or bool(part.conditions))
+            return part.keeping(kept, (*part.conditions, *map(str, texts)) if in_words else ())
+
+        return total._with(tuple(map(selected, total._parts)))
+
+    def _at(self, given: int | Iterable[int]) -> DiagramSum:
+        if isinstance(given, Diagram) or not isinstance(given, Iterable | Integral):
+            raise InputError(
+                f"a condition is a text such as 'r=0', a function or some indices, not {given!r}"
+            )
+        count = max((len(part.source) for part in self._parts), default=0)
+        wanted: dict[int, None] = {}
+        for index in given if isinstance(given, Iterable) else [given]:
+            if not -count <= whole_number("an index", index, None) < count:
+                raise InputError(f"no diagram {index}: the indices run from 0 to {count - 1}")
+            wanted[int(index) % count] = None  # each once, in the order given
+        held = ((p, p.indices if p.chosen is None else set(p.chosen)) for p in self._parts)
+        return self._with(tuple(p.keeping(i for i in wanted if i in own) for p, own in held))
+
+    def _plus(self, other: DiagramSum) -> DiagramSum:
+        self._check_alike(*((s.word, s.loops, s.on_shell) for s in (self, other)))
+        return self._with(added(self._parts + other._parts))
+
+    def _times(self, factor: Fraction) -> DiagramSum:
+        return self._with(added(replace(p, factor=p.factor * factor) for p in self._parts))
+
+    def _as_sum(self) -> DiagramSum:
         return self
 
+    @property
+    def _name(self) -> str:
+        """Text that differs for different sums, which `repr` need not."""
+        if self._made_of is None:
+            return repr(self)
+        lines = (f"{d} {d.theory} {d.parameters} {d.sign * d.weight}\n" for d in self)
+        digest = hashlib.sha256(repr(self.indices).encode())
+        for line in lines:
+            digest.update(line.encode())
+        return f"{self!r} ({digest.hexdigest()[:16]})"
+
     def __repr__(self) -> str:
-        legs = self.legs if set(self.word) == {"g"} else self.word
-        plain = DiagramSum(self.kind, self.loops, self.word)
-        options = "".join(
-            f", {name}={getattr(self, name)!r}"
-            for name in ("theory", "weights", "snails", "on_shell")
-            if getattr(self, name) != getattr(plain, name)
-        )
-        return f"{self.kind}({self.loops}, {legs!r}{options})"
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return DiagramSum, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+        return spelled(self._parts)
 
 
-def kernel(
-    loops: int,
-    legs: int | str,
-    *,
-    theory: str = "ym",
-    weights: str = "planar",
-    snails: bool = False,
-    limit: int | None = size.LIMIT,
-) -> DiagramSum:
-    """The loop kernel: the sum of the planar one-particle irreducible diagrams.
-
-    Parameters
-    ----------
-    loops
-        1 or more.
-    legs
-        A number of gluons, or a word over g, b (antighost) and c (ghost) such as ``"cbg"``.
-    theory
-        ``"ym"`` (gluons and ghosts), ``"gluon"`` (no ghosts) or ``"phi3"``.
-    weights
-        ``"planar"``: the paper's bare kernel, the coefficient of N^L Tr(1...n).
-        ``"feynman"``: each diagram also has its symmetry factor S.
-    snails
-        Keep the leg-free pieces that hang on one vertex. Possible through two loops.
-    limit
-        Refuse to list more diagrams than about this; None for no limit.
-
-    Examples
-    --------
-    >>> import loopgraph as lg
-    >>> len(lg.kernel(2, 4)), sum(d.weight for d in lg.kernel(2, 2, weights="feynman"))
-    (226, Fraction(101, 12))
-    """
-    return _checked("kernel", loops, legs, theory, weights, snails, False, limit)
-
-
-def integrand(
-    loops: int,
-    legs: int | str,
-    *,
-    theory: str = "ym",
-    weights: str = "planar",
-    snails: bool = False,
-    on_shell: bool = False,
-    limit: int | None = size.LIMIT,
-) -> DiagramSum:
-    """The whole planar integrand of eq. n-loop; with no loops, the tree amplitude.
-
-    The arguments are those of `kernel`, but all legs are gluons. `on_shell` drops the loop
-    corrections on external legs, and makes the symbolic forms use k_i^2 = 0 and e_i.k_i = 0.
-
-    Examples
-    --------
-    >>> import loopgraph as lg
-    >>> len(lg.integrand(2, 4)), len(lg.integrand(2, 4, on_shell=True))
-    (1876, 814)
-    """
-    return _checked("integrand", loops, legs, theory, weights, snails, on_shell, limit)
-
-
-def _checked(
-    kind: str,
-    loops: int,
-    legs: int | str,
-    theory: str,
-    weights: str,
-    snails: bool,
-    on_shell: bool,
-    limit: int | None,
-) -> DiagramSum:
-    loops = whole_number("loops", loops, 0)
-    if kind == "kernel" and not loops:
-        raise InputError("a kernel has at least 1 loop; for trees, ask for the integrand")
-    one_of("theory", theory, size.THEORIES)
-    one_of("weights", weights, size.WEIGHTS)
-    for name, flag in (("snails", snails), ("on_shell", on_shell)):
-        if flag not in (True, False):
-            raise InputError(f"{name} must be True or False, not {flag!r}")
-    if isinstance(limit, float) and limit.is_integer():
-        limit = int(limit)
-    if limit is not None:
-        limit = whole_number("limit", limit, 1)
-    count = len(legs) if isinstance(legs, str) else int(legs) if isinstance(legs, Integral) else 0
-    # A sum with too many diagrams to list is still of use if currents can evaluate it.
-    if count > 2 - bool(loops) and limit is not None and size.log_steps(loops, count) > log(limit):
-        if loops <= 2 and size.log_diagrams(loops, count, theory, kind == "kernel") > log(limit):
-            size.refuse_above(limit, size.log_steps(loops, count), loops, count, "tensor products")
-        size.check_size(loops, count, theory, kind == "kernel", limit)
-    word = size.leg_word(legs, theory, least=2 if loops else 3)
-    if kind == "integrand" and set(word) != {"g"}:
-        raise InputError(f"an integrand has gluon legs only; for {word!r}, ask for the kernel")
-    if snails and loops > 2 and theory != "phi3":
+def sum_of(diagrams: Iterable[Diagram]) -> DiagramSum:
+    """Diagrams that a user has listed, as a sum."""
+    listed = tuple(diagrams)
+    if len({(diagram.word, diagram.loops) for diagram in listed}) != 1:
+        raise InputError("expected one or more diagrams, all with the same legs and loops")
+    first = listed[0]
+    if set(first.word) & set("qQ"):
         raise InputError(
-            "snails are available through two loops only: from three loops on, some diagrams "
-            "with snails have r = L, so no sewing reaches them and the sum would be incomplete"
+            f"{first!r} has quark legs, and there are rules for closed quark loops only"
         )
-    return DiagramSum(kind, loops, word, theory, weights, bool(snails), bool(on_shell), limit)
+    nf_over_n, xi = first.parameters
+    return DiagramSum(
+        "diagrams",
+        first.loops,
+        first.word,
+        first.theory,
+        limit=None,
+        nf_over_n=nf_over_n,
+        xi=xi,
+        _made_of=(Part(listed),),
+    )

@@ -10,15 +10,19 @@ that follows leg i (counted from 1, so region 0 follows leg n), and region n + j
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Rows = NDArray[Any]
+from loopgraph.errors import TooLargeError
+from loopgraph.graphs.arrays import Mask, Regions, Rows
+
+Entry = TypeVar("Entry", bound=np.generic)
 
 DART = np.dtype("<i2")
 EMPTY = -(2**15)
+MOST_VERTICES = 4000  # dart numbers are 16-bit integers
 CHUNK = 1024  # rows handled together: small enough to stay in the processor's cache
 
 # Column 4 * is_quartic + slot: how far from that slot the vertex's darts are, clockwise.
@@ -31,7 +35,13 @@ _TURNS = np.array(
 ).T.copy()
 
 
-def in_chunks(function: Callable[[Rows], Rows], rows: Rows) -> Rows:
+def check_vertices(count: int) -> None:
+    """Refuse graphs that a row cannot hold."""
+    if count > MOST_VERTICES:
+        raise TooLargeError(f"too large: no diagram can have more than {MOST_VERTICES} vertices")
+
+
+def in_chunks(function: Callable[[Rows], NDArray[Entry]], rows: Rows) -> NDArray[Entry]:
     """Apply a row-by-row `function` to a long table with bounded scratch memory."""
     starts = range(0, max(len(rows), 1), CHUNK)
     return np.concatenate([function(rows[start : start + CHUNK]) for start in starts])
@@ -103,12 +113,12 @@ def renumber(rows: Rows) -> tuple[Rows, Rows]:
     return renamed.take(order.T), new.reshape(count, -1)[:, :width]
 
 
-def keys(rows: Rows) -> Rows:
+def keys(rows: Rows) -> NDArray[np.void]:
     """Each row as one sortable value."""
     return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * DART.itemsize}").reshape(-1)
 
 
-def regions(rows: Rows, legs: int) -> Rows:
+def regions(rows: Rows, legs: int) -> Regions:
     """The region in the corner that follows each dart clockwise, as [shape, vertex, slot].
 
     Seen from its vertex, a dart has this region on its right and that of the slot before on
@@ -137,17 +147,17 @@ def regions(rows: Rows, legs: int) -> Rows:
     return np.where(label < legs, label, face).reshape(count, width // 4, 4)
 
 
-def left_of(right: Rows) -> Rows:
+def left_of(right: Regions) -> Regions:
     """The region on the left of each dart, from `regions`."""
     return right[..., [3, 0, 1, 2]]
 
 
-def is_quartic(rows: Rows) -> Rows:
+def is_quartic(rows: Rows) -> Mask:
     """Whether each vertex is quartic, as [shape, vertex]."""
     return rows[:, 3::4] != EMPTY
 
 
-def has_snail(rows: Rows, right: Rows) -> Rows:
+def has_snail(rows: Rows, right: Regions) -> Mask:
     """Whether a leg-free piece hangs on one vertex: then a region meets that vertex twice."""
     twice = (right[..., 0] == right[..., 2]) | (right[..., 1] == right[..., 3])
     return (twice & is_quartic(rows)).any(axis=1)

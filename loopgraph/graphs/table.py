@@ -9,8 +9,9 @@ from math import gcd, lcm, prod
 
 import numpy as np
 
+from loopgraph.graphs.arrays import Numerators, Positions, Rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, DART, Rows, glue, in_chunks, keys, renumber
+from loopgraph.graphs.surgery import CHUNK, DART, glue, in_chunks, keys, renumber
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Table:
     """Shapes with exact weights: row i has weight ``numerators[i] / denominator``."""
 
     rows: Rows
-    numerators: Rows
+    numerators: Numerators
     denominator: int = 1
 
     def __len__(self) -> int:
@@ -65,7 +66,7 @@ class _Catalogue:
     def __init__(self) -> None:
         self.met: dict[bytes, int] = {}
 
-    def numbers(self, rows: Rows) -> Rows:
+    def numbers(self, rows: Rows) -> Positions:
         """The number of each canonical row."""
         met = self.met
         return np.array([met.setdefault(code, len(met)) for code in keys(rows).tolist()], np.int32)
@@ -76,7 +77,7 @@ class _Catalogue:
         codes = np.fromiter(islice(self.met, start, None), f"V{size}", len(self.met) - start)
         return codes.view(DART).reshape(-1, size // DART.itemsize)
 
-    def finish(self) -> tuple[Rows, Rows]:
+    def finish(self) -> tuple[Rows, Positions]:
         """The shapes in sorted order, and where each number went."""
         rows = self.rows()
         self.met.clear()
@@ -84,7 +85,7 @@ class _Catalogue:
         return rows[order], order.argsort().astype(np.int32)
 
 
-def add_up(terms: Iterable[Table]) -> tuple[Table, Rows]:
+def add_up(terms: Iterable[Table]) -> tuple[Table, Positions]:
     """Add the weights of equal shapes; also say which row of the sum each given row went to."""
     catalogue = _Catalogue()
     shares = [
@@ -100,7 +101,7 @@ def add_up(terms: Iterable[Table]) -> tuple[Table, Rows]:
     return Table(rows, total, denominator).reduced(), place[given]
 
 
-def add_rotations(table: Table, legs: int) -> tuple[Table, Rows]:
+def add_rotations(table: Table, legs: int) -> tuple[Table, Positions]:
     """Add a sum's copies with leg i renamed i + t, for each turn t; also say where each row went.
 
     Each shape is turned once, by one leg. Further turns follow from that map.
@@ -115,7 +116,8 @@ def add_rotations(table: Table, legs: int) -> tuple[Table, Rows]:
         )
         fresh = catalogue.rows(known)
     rows, place = catalogue.finish()
-    turn, numbers = np.concatenate(onward), np.arange(len(table))
+    turn = np.concatenate(onward)
+    numbers: Positions = np.arange(len(table))
     total, images = np.zeros(len(rows), np.int64), np.empty((legs, len(table)), np.int32)
     for image in images:
         image[:], numbers = place[numbers], turn[numbers]

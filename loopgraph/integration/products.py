@@ -8,8 +8,8 @@ import flint
 from loopgraph.algebra.contraction import Vector
 from loopgraph.algebra.denominators import Group
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.numerators import _Expander
-from loopgraph.algebra.values import whole_weights
+from loopgraph.algebra.numerators import Expander
+from loopgraph.algebra.runs import whole_weights
 from loopgraph.integration.coefficients import Ring
 
 
@@ -36,7 +36,7 @@ class Numerators:
             if i != j or i >= legs
         }
         self._one, self.d = self._whole(ring.one), self._whole(ring.symbols["d"])
-        self._expander = _Expander(self, legs, loops)  # type: ignore[arg-type]
+        self._expander = Expander(legs, loops, self.dot, self.d)
 
     def _whole(self, poly: Poly) -> Poly:
         if self._ring.modulus is not None:

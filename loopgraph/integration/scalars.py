@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING
 
 from loopgraph.algebra.denominators import Group, by_denominator
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.values import Terms, signature_of
 from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.sums import DiagramSum, sum_of
 from loopgraph.integration.coefficients import Ring, by_powers
 from loopgraph.integration.family import Family, Powers
 from loopgraph.integration.frame import Frame, helicity_frame, point_frame
@@ -138,7 +137,7 @@ def monic_factors(poly: Poly) -> list[tuple[Poly, int]]:
 
 
 def integrals(
-    terms: Terms | Diagram, point: Point | str, *, modulus: int | None = None
+    terms: DiagramSum | Diagram, point: Point | str, *, modulus: int | None = None
 ) -> IntegralSum:
     """A sum with up to five legs as scalar integrals, with coefficients rational in d.
 
@@ -164,7 +163,7 @@ def integrals(
     (['l1', 'l1+k1'], (18 - 27*d)/(d - 1))
     """
     terms = _listed(terms)
-    word, loops = signature_of(terms)
+    word, loops = terms.word, terms.loops
     if len(word) > MOST_LEGS:
         raise InputError(
             f"scalar integrals are for up to {MOST_LEGS} legs, not {len(word)}: more momenta are "
@@ -182,13 +181,13 @@ def integrals(
     return in_frame(terms, frame, point if isinstance(point, str) else None)
 
 
-def _listed(terms: object) -> Terms:
+def _listed(terms: object) -> DiagramSum:
     if isinstance(terms, DiagramSum):
         return terms
     found = [terms] if isinstance(terms, Diagram) else terms
     if not isinstance(found, Sequence) or not all(isinstance(x, Diagram) for x in found):
         raise InputError(f"expected a sum or diagrams, not {type(terms).__name__}")
-    return found
+    return sum_of(found)
 
 
 def _frame(point: Point | str, word: str, modulus: int | None) -> Frame:
@@ -213,10 +212,10 @@ def _frame(point: Point | str, word: str, modulus: int | None) -> Frame:
     return point_frame(point, word, modulus)
 
 
-def in_frame(terms: Terms, frame: Frame, helicities: str | None = None) -> IntegralSum:
+def in_frame(terms: DiagramSum, frame: Frame, helicities: str | None = None) -> IntegralSum:
     """`integrals` for legs that are already resolved."""
     scalars = ("d",)
-    word, loops = signature_of(terms)
+    word, loops = terms.word, terms.loops
     products = Products(frame, loops, scalars)
     family, ring, squares = products.family, products.ring, products.squares
     groups = _with_a_scale(terms, family)
@@ -257,7 +256,7 @@ def in_frame(terms: Terms, frame: Frame, helicities: str | None = None) -> Integ
     )
 
 
-def _with_a_scale(terms: Terms, family: Family) -> list[Group]:
+def _with_a_scale(terms: DiagramSum, family: Family) -> list[Group]:
     """The diagrams by denominator, without those that are scaleless as a whole."""
     groups = by_denominator(track(terms, "grouping", len(terms)))
     for over in (group.denominator for group in groups):

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from loopgraph.algebra.expansion import expand
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.graphs.components import comb
-from loopgraph.graphs.sums import kernel
+from loopgraph.graphs.requests import kernel
 from loopgraph.integration import kite
 from loopgraph.integration.projection import integrated
 from loopgraph.integration.series import EPS, Integrated
@@ -81,7 +80,7 @@ def two_point(loops: int, legs: int | str, weights: str, theory: str) -> SelfEne
 
 def ghost_vertex() -> Integrated:
     """The one-loop kernel with legs ``"cbg"`` at zero gluon momentum, over the tree vertex."""
-    tree = integrated(expand(comb("cbg"))).plain
+    tree = integrated(comb("cbg")[0].expand()).plain
     return Integrated(kite.combination([(1 / tree, integrated(kernel(1, "cbg").expand()))]))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
@@ -15,6 +15,16 @@ from loopgraph.jobs.store import Store
 from loopgraph.progress import track
 
 Piece = TypeVar("Piece")
+
+
+class DaskClient(Protocol):
+    """What is used of ``distributed.Client``, which need not be installed."""
+
+    def get_executor(self, **options: Any) -> Executor: ...
+    def nthreads(self) -> Any: ...
+
+
+Workers: TypeAlias = Executor | DaskClient
 
 
 @contextmanager

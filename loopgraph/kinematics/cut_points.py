@@ -15,41 +15,12 @@ from typing import Any
 import flint
 import numpy as np
 
-from loopgraph.kinematics.helicity import helicity_point, padded
-from loopgraph.kinematics.point import Array, Point, signature
+from loopgraph.kinematics.helicity import padded
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.seeded import nonzero, outer_regions
 
 _STEPS = 64  # halvings and doublings that are tried before a face is given up
-
-
-def legs_point(word: str, on_shell: bool, generator: random.Random) -> Point:
-    """Momenta and polarizations, in enough dimensions to leave the invariants independent."""
-    legs = len(word)
-
-    def vector() -> Array:
-        return np.array([Fraction(_nonzero(generator)) for _ in range(max(legs - 1, 4))])
-
-    def null() -> Array:
-        """Where a random line through the null vector (1, 1, 0, ...) meets the cone again."""
-        while (v := vector())[0] == v[1]:
-            pass
-        v[:2] -= _dot(v, v) / (2 * (v[0] - v[1]))
-        return v
-
-    momenta = [null() if on_shell else vector() for _ in range(legs - 1)]
-    if on_shell and legs == 3:
-        momenta = list(helicity_point("--+", seed=generator.getrandbits(32)).momenta[:2])
-    elif on_shell and legs > 3:  # stretch the last but one, until the last is null too
-        rest = sum(momenta[:-1])
-        while not _dot(rest, momenta[-1]):
-            momenta[-1] = null()
-        momenta[-1] *= -_dot(rest, rest) / (2 * _dot(rest, momenta[-1]))
-    momenta.append(-sum(momenta))
-    polarizations = []
-    for letter, k in zip(word, momenta, strict=True):
-        a, b = vector(), vector()
-        transverse = a * _dot(b, k) - b * _dot(a, k)
-        polarizations.append(None if letter != "g" else transverse if on_shell else a)
-    return Point(momenta, polarizations, (), "split")
 
 
 def loop_momenta(
@@ -57,8 +28,7 @@ def loop_momenta(
 ) -> list[Array] | None:
     """Loop momenta of length 4 * loops + `legs.dimension` on the cut, if this try finds any."""
     size = legs.dimension
-    outer = -np.cumsum([0 * legs.momenta[0], *legs.momenta[:-1]], axis=0)
-    placed = dict(enumerate(outer))
+    placed = dict(enumerate(outer_regions(legs)))
     for face in generator.sample(range(legs.legs, legs.legs + loops), loops):
         beside = sorted({a + b - face for a, b in lines if face in (a, b)} & placed.keys())
         anchors = np.array(padded([placed[region] for region in beside or [0]], size))
@@ -74,10 +44,6 @@ def _dot(one: Array, other: Array) -> Any:
     return (one * other) @ signature("split", len(one))
 
 
-def _nonzero(generator: random.Random) -> int:
-    return generator.choice((-1, 1)) * generator.randint(1, 40)
-
-
 def _step(others: Array, generator: random.Random) -> Array | None:
     """A random y such that (y - v)^2 = y^2 for each v of `others`, and y^2 is not negative."""
     size = others.shape[1]
@@ -87,7 +53,7 @@ def _step(others: Array, generator: random.Random) -> Array | None:
         return None
     free = [axis for axis in range(size) if axis not in rows]
 
-    def solution(known: Array, constant: int = 1) -> Array:
+    def solution(known: Array | Sequence[int | Fraction], constant: int = 1) -> Array:
         """The solution that shares its free components with `known`."""
         y = np.array([Fraction(x) for x in known])
         for axis, row in rows.items():
@@ -99,7 +65,7 @@ def _step(others: Array, generator: random.Random) -> Array | None:
     rising, falling, level = 0 * centre, 0 * centre, 0 * centre
     for axis in axes:  # y^2 is a sum of one parabola, or one straight line, along each axis
         curvature, slope = _dot(axis, axis), _dot(axis, centre)
-        shift = axis * _nonzero(generator) / max(abs(axis))
+        shift = axis * nonzero(generator) / max(abs(axis))
         if curvature:
             centre = centre - axis * slope / curvature
         if curvature < 0:

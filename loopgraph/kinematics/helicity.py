@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 
 from loopgraph.errors import InputError, whole_number
-from loopgraph.graphs.size import check_vertices
-from loopgraph.kinematics.point import Array, Point, signature
+from loopgraph.graphs.surgery import check_vertices
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.point import Point, signature
 
 
 class HelicityPoint(Point):
@@ -137,12 +138,12 @@ def helicity_point(
     return HelicityPoint(helicities, spinors, *vectors, metric)
 
 
-def padded(vectors: Iterable[Array], dimension: int) -> list[Any]:
+def padded(vectors: Iterable[Array | None], dimension: int) -> list[Any]:
     """The vectors with zeros added, up to this length. None stays None."""
     return [None if v is None else [*v, *[0] * (dimension - len(v))] for v in vectors]
 
 
-def _determinant(one: Array, other: Array) -> Any:
+def _determinant(one: Array | list[Any], other: Array | list[Any]) -> Any:
     return one[0] * other[1] - one[1] * other[0]
 
 

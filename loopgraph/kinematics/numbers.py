@@ -3,50 +3,80 @@
 Every array has the points of a batch on its last axis.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import add
-from typing import Any
+from typing import Generic, TypeAlias, TypeVar, cast
 
 import flint
 import numpy as np
+from numpy.typing import NDArray
 
 from loopgraph.errors import InputError, whole_number
-from loopgraph.kinematics.point import Array
 
-Tensor = Any
+Array: TypeAlias = NDArray  # of floats or complex numbers, or of exact numbers as objects
+Ratios: TypeAlias = tuple[Array, Array]  # integer entries, and one denominator for each point
+Tensor: TypeAlias = Array | Ratios
+
+T = TypeVar("T")
 
 
-class Floats:
+class Numbers(ABC, Generic[T]):
+    """The operations on the tensors `T` of one kind of number."""
+
+    @abstractmethod
+    def entries(self, array: Array) -> Array:
+        """An array of the numbers that tensors are built from."""
+
+    @abstractmethod
+    def tensor(self, array: Array) -> T:
+        """An array of `entries` as a tensor."""
+
+    @abstractmethod
+    def contract(self, indices: str, one: T, other: T) -> T:
+        """Multiply and sum, in the notation of `numpy.einsum`."""
+
+    @abstractmethod
+    def total(self, tensors: Sequence[T]) -> T:
+        """The sum of one or more tensors."""
+
+    @abstractmethod
+    def divide(self, tensor: T, by: Array) -> T:
+        """Divide by one of `entries` for each point."""
+
+    @abstractmethod
+    def folded(self, scalar: T, parts: int) -> T:
+        """Cut the batch of a tensor without indices into equal parts, and add them."""
+
+    @abstractmethod
+    def values(self, scalar: T) -> Array:
+        """What the user gets for a tensor without indices."""
+
+
+class Floats(Numbers[Array]):
     """Real or complex floating point. A tensor is a plain array."""
 
     def entries(self, array: Array) -> Array:
-        """An array of the numbers that tensors are built from."""
         return array
 
-    def tensor(self, array: Array) -> Tensor:
-        """An array of `entries` as a tensor."""
+    def tensor(self, array: Array) -> Array:
         return array
 
-    def contract(self, indices: str, one: Tensor, other: Tensor) -> Tensor:
-        """Multiply and sum, in the notation of `numpy.einsum`."""
+    def contract(self, indices: str, one: Array, other: Array) -> Array:
         return np.einsum(indices, one, other)
 
-    def total(self, tensors: Sequence[Tensor]) -> Tensor:
-        """The sum of one or more tensors."""
+    def total(self, tensors: Sequence[Array]) -> Array:
         return reduce(add, tensors)
 
-    def divide(self, tensor: Tensor, by: Array) -> Tensor:
-        """Divide by one of `entries` for each point."""
+    def divide(self, tensor: Array, by: Array) -> Array:
         return tensor * (1 / by)
 
-    def folded(self, scalar: Tensor, parts: int) -> Tensor:
-        """Cut the batch of a tensor without indices into equal parts, and add them."""
+    def folded(self, scalar: Array, parts: int) -> Array:
         return scalar.reshape(parts, -1).sum(axis=0)
 
-    def values(self, scalar: Tensor) -> Array:
-        """What the user gets for a tensor without indices."""
+    def values(self, scalar: Array) -> Array:
         return scalar
 
 
@@ -63,23 +93,23 @@ class Modular(Floats):
     def entries(self, array: Array) -> Array:
         return self._entry(array)
 
-    def divide(self, tensor: Tensor, by: Array) -> Tensor:
+    def divide(self, tensor: Array, by: Array) -> Array:
         if not all(map(int, by)):
             raise InputError(
-                f"the modulus {self.modulus} divides L! or the denominator of a weight"
+                f"the modulus {self.modulus} divides L!, or the denominator of a weight, xi or nf/N"
             )
         return super().divide(tensor, by)
 
-    def values(self, scalar: Tensor) -> Array:
+    def values(self, scalar: Array) -> Array:
         return np.array([int(value) for value in scalar], object)
 
 
 _integers = np.frompyfunc(flint.fmpz, 1, 1)
 _lcm = np.frompyfunc(flint.fmpz.lcm, 2, 1)
-_ONE = _integers(np.ones(1, object))
+_ONE: Array = np.asarray(_integers(np.ones(1, object)))
 
 
-class Exact(Floats):
+class Exact(Numbers[Ratios]):
     """The rationals. A tensor is an integer array and one denominator for each point.
 
     That takes one gcd for each sum of tensors, where fractions would take one for each entry.
@@ -88,24 +118,30 @@ class Exact(Floats):
     def entries(self, array: Array) -> Array:
         return _integers(array)
 
-    def tensor(self, array: Array) -> Tensor:
+    def tensor(self, array: Array) -> Ratios:
         return array, _ONE
 
-    def contract(self, indices: str, one: Tensor, other: Tensor) -> Tensor:
+    def contract(self, indices: str, one: Ratios, other: Ratios) -> Ratios:
         return np.einsum(indices, one[0], other[0]), one[1] * other[1]
 
-    def total(self, tensors: Sequence[Tensor]) -> Tensor:
+    def total(self, tensors: Sequence[Ratios]) -> Ratios:
         if len(tensors) == 1:
             return tensors[0]
-        common = reduce(_lcm, (below for _, below in tensors))
+        common: Array = reduce(_lcm, (below for _, below in tensors))
         return reduce(add, (above * (common // below) for above, below in tensors)), common
 
-    def divide(self, tensor: Tensor, by: Array) -> Tensor:
+    def divide(self, tensor: Ratios, by: Array) -> Ratios:
         return tensor[0], tensor[1] * by
 
-    def folded(self, scalar: Tensor, parts: int) -> Tensor:
+    def folded(self, scalar: Ratios, parts: int) -> Ratios:
         return self.total(list(zip(*(side.reshape(parts, -1) for side in scalar), strict=True)))
 
-    def values(self, scalar: Tensor) -> Array:
+    def values(self, scalar: Ratios) -> Array:
         ratios = map(flint.fmpq, *np.broadcast_arrays(*scalar))
         return np.array([Fraction(int(ratio.p), int(ratio.q)) for ratio in ratios], object)
+
+
+def numbers_for(exact: bool, modulus: int | None = None) -> Numbers[Tensor]:
+    """The kind of number for a point. It is given back only the tensors that it has made."""
+    kind = Modular(modulus) if modulus is not None else Exact() if exact else Floats()
+    return cast(Numbers[Tensor], kind)

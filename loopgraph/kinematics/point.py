@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from numbers import Complex, Integral, Rational, Real
 from typing import Any
 
 import numpy as np
 
-from loopgraph.errors import InputError, one_of, whole_number
-from loopgraph.graphs.size import leg_word
-
-Array = Any  # a numpy array of floats, complex numbers or exact objects
+from loopgraph.errors import InputError, one_of
+from loopgraph.kinematics.numbers import Array
 
 METRICS = ("minkowski", "euclidean", "split")
 
@@ -88,7 +86,7 @@ class Point:
 
     @property
     def dimension(self) -> int:
-        """The length of the vectors, and the value of d."""
+        """The length of the vectors, which is also d unless another is given."""
         return int(self.momenta[0].shape[-1])
 
     @property
@@ -104,6 +102,19 @@ class Point:
     def dot(self, one: Array, other: Array) -> Any:
         """The product of two vectors in this point's metric."""
         return (np.asarray(one) * other * signature(self.metric, self.dimension)).sum(axis=-1)
+
+    def padded(self, dimension: int) -> Point:
+        """The same point in more dimensions, in which its vectors are zero."""
+
+        def longer(vector: Array) -> Array:
+            zeros = np.zeros((*vector.shape[:-1], dimension - self.dimension), vector.dtype)
+            return np.concatenate([vector, zeros], axis=-1) if zeros.size else vector
+
+        other = copy(self)
+        other.momenta = tuple(map(longer, self.momenta))
+        other.polarizations = tuple(e if e is None else longer(e) for e in self.polarizations)
+        other.loop_momenta = tuple(map(longer, self.loop_momenta))
+        return other
 
     def substitutions(self) -> dict[Any, Any]:
         """The value of d and of each dot product, for ``expression.xreplace``."""
@@ -229,31 +240,3 @@ def _check_conserved(momenta: list[Array], rounding: float) -> None:
             f"the momenta do not sum to zero{where}: they are all incoming, and their sum is "
             f"({', '.join(map(str, total[wrong[0]]))})"
         )
-
-
-def random_point(
-    loops: int, legs: int | str, *, seed: int = 0, dimension: int = 4, metric: str = "minkowski"
-) -> Point:
-    """A seeded off-shell point with integer components, on no pole of any diagram.
-
-    Examples
-    --------
-    >>> random_point(2, "cbg", seed=1).polarizations[:2]
-    (None, None)
-    """
-    word = leg_word(legs, "ym")
-    loops, dimension = whole_number("loops", loops, 0), whole_number("dimension", dimension, 1)
-    signs = signature(one_of("metric", metric, METRICS), dimension)
-    generator, reach = random.Random(whole_number("seed", seed, 0)), 20 + len(word) + loops
-
-    def vector() -> list[int]:
-        return [generator.randint(-reach, reach) for _ in signs]
-
-    regions = np.zeros((1, dimension), int)
-    while len(regions) < len(word) + loops:
-        new = vector()
-        if ((regions - new) ** 2 @ signs).all():
-            regions = np.vstack([regions, new])
-    outer = regions[: len(word)]
-    polarizations = [vector() if letter == "g" else None for letter in word]
-    return Point(outer - np.roll(outer, -1, axis=0), polarizations, regions[len(word) :], metric)

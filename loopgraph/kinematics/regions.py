@@ -1,16 +1,14 @@
 """A point made ready for evaluation: region momenta, propagators and poles."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from math import factorial, lcm
-from typing import Any
 
 import numpy as np
 
 from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs.routing import forward, momentum_text
-from loopgraph.kinematics.numbers import Exact, Floats, Modular, Tensor
-from loopgraph.kinematics.point import Array, Point, signature
-from loopgraph.progress import track
+from loopgraph.kinematics.numbers import Array, Modular, Numbers, Tensor
+from loopgraph.kinematics.point import Point, signature
 
 
 class Kinematics:
@@ -20,12 +18,14 @@ class Kinematics:
     long products stay in range; `finish` undoes that. `word` has one of g, b, c, s for each leg.
     """
 
-    def __init__(self, point: Point, word: str, numbers: Floats, part: slice) -> None:
+    def __init__(
+        self, point: Point, word: str, numbers: Numbers[Tensor], part: slice, d: int
+    ) -> None:
         def columns(vectors: Iterable[Array]) -> Array:
             return np.array([np.atleast_2d(vector)[part].T for vector in vectors])
 
         self.word, self.numbers, self.loops = word, numbers, point.loops
-        self.legs, self.dimension = point.legs, point.dimension
+        self.legs, self.dimension, self.d = point.legs, point.dimension, d
         self.signs = np.array(signature(point.metric, point.dimension), object)
         self._first = None if point.batch is None else part.start
         steps = columns([0 * point.momenta[0], *point.momenta[:-1], *point.loop_momenta])
@@ -34,10 +34,12 @@ class Kinematics:
         self._exact = point.exact
         self.regions, self._scale = self._whole(steps)
         self.metric = self.constant(self.signs)
-        self.polarizations: list[Array] = []
+        self.polarizations: list[Array | None] = []
         self._polarization_scale = self.number(1)
         for letter, vector in zip(word, point.polarizations, strict=True):
-            entries, scale = self._whole(columns([vector])[0]) if letter == "g" else (None, 1)
+            entries, scale = None, self.number(1)
+            if letter == "g" and vector is not None:
+                entries, scale = self._whole(columns([vector])[0])
             self.polarizations.append(entries)
             self._polarization_scale = self._polarization_scale * scale
         self._squares: dict[tuple[int, int], Array] = {}
@@ -54,7 +56,7 @@ class Kinematics:
             )
         return self.numbers.entries(array * scale // 1), self.numbers.entries(scale)
 
-    def constant(self, array: Array) -> Array:
+    def constant(self, array: Array | Sequence[int]) -> Array:
         """Integers that are the same at every point."""
         kind = object if self._exact else float
         return self.numbers.entries(np.asarray(array).astype(kind))[..., None]
@@ -117,38 +119,3 @@ class Kinematics:
         below = self._scale ** max(degree, 0) * self._polarization_scale
         below = below * self.number(factorial(loops) * denominator)
         return numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
-
-
-def check_loops(point: Point, loops: int) -> None:
-    """Refuse a point without one loop momentum for each loop."""
-    if point.loops != loops:
-        raise InputError(f"the point has {point.loops} loop momenta, but needs {loops}")
-
-
-def at_point(
-    compute: Callable[[Kinematics], Array],
-    point: Point,
-    word: str,
-    loops: int,
-    modulus: int | None,
-    chunk: int,
-) -> Any:
-    """Check that a point fits, and evaluate `compute` on it, `chunk` points at a time."""
-    if not isinstance(point, Point):
-        raise InputError(f"expected a loopgraph.Point, not {type(point).__name__}")
-    if point.legs != len(word):
-        raise InputError(f"the point has {point.legs} momenta, but there are {len(word)} legs")
-    check_loops(point, loops)
-    for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
-        if letter == "g" and vector is None:
-            raise InputError(f"leg {leg} is a gluon, but the point gives it no polarization")
-    if modulus is not None and not point.exact:
-        raise InputError("a value modulo a prime needs a point of integers or fractions")
-    numbers = Modular(modulus) if modulus is not None else Exact() if point.exact else Floats()
-    starts = track(range(0, point.batch or 1, chunk), "points")
-    parts = (Kinematics(point, word, numbers, slice(start, start + chunk)) for start in starts)
-    with np.errstate(all="ignore"):
-        values = np.concatenate([compute(part) for part in parts])
-    if not point.exact and not np.isfinite(values).all():
-        raise InputError("the value is too large for a float: rescale the point, or make it exact")
-    return values.item() if point.batch is None else values

@@ -16,6 +16,22 @@ class ScalarProduct(sympy.Symbol):
     def _latex(self, printer: Any) -> str:
         return latex_dot(self.name)
 
+    def _mcode(self, printer: Any) -> str:
+        """Mathematica would read e1.k2^2 as e1.(k2^2). This is the spelling of our own export."""
+        return "sp[{},{}]".format(*self.name.split("."))
+
+    def _sympyrepr(self, printer: Any) -> str:
+        """``srepr`` is read back among sympy's names alone, so it has to bring this one along."""
+        return "__import__('loopgraph').dot({!r}, {!r})".format(*self.name.split("."))
+
+    def _identifier(self, printer: Any) -> str:
+        return self.name.replace(".", "_")
+
+    # No programming language has a dot in a name. These are the hooks of sympy's code printers.
+    _ccode = _cxxcode = _fcode = _rust_code = _julia = _octave = _rcode = _identifier
+    _javascript = _glsl = _maple = _smtlib = _pythoncode = _numpycode = _mpmathcode = _identifier
+    _lambdacode = _numexprcode = _jaxcode = _cupycode = _identifier
+
 
 def dot(one: str, other: str) -> ScalarProduct:
     r"""The dot product of two vectors named like ``e1``, ``k2`` or ``l1``, in either order.
@@ -33,7 +49,7 @@ def _factor(text: str) -> sympy.Expr:
     name, _, power = text.partition("^")
     if name[0].isdigit():
         return sympy.Rational(name)
-    return (D if name == "d" else ScalarProduct(name)) ** int(power or 1)
+    return (ScalarProduct(name) if "." in name else sympy.Symbol(name)) ** int(power or 1)
 
 
 def polynomial(text: str) -> sympy.Expr:

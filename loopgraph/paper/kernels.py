@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from loopgraph.errors import InputError, one_of
+from loopgraph.errors import InputError, flag, one_of
 from loopgraph.graphs.divisions import divisions
-from loopgraph.graphs.size import WEIGHTS
+from loopgraph.graphs.theories import WEIGHTS
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.regions import check_loops
+from loopgraph.kinematics.request import check_loops
 from loopgraph.paper.currents import comb
-from loopgraph.paper.legs import Legs, Word, check_length, face, flag, open_letter
+from loopgraph.paper.legs import Legs, Word, check_length, face, open_letter
 from loopgraph.paper.matrices import Chain
 from loopgraph.paper.sewing import SIGNS, bare_kernel, joined, with_gluon_line
 from loopgraph.paper.spaces import Line

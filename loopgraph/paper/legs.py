@@ -9,8 +9,8 @@ from itertools import pairwise
 from numbers import Integral
 from typing import overload
 
-from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
-from loopgraph.graphs.size import leg_word
+from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_number
+from loopgraph.graphs.theories import THEORIES, Theory
 from loopgraph.kinematics.point import Point
 from loopgraph.paper.spaces import Numbers, Space, Symbols
 from loopgraph.paper.tensors import Tensor, ghost, metric, total, vector
@@ -107,9 +107,10 @@ class Legs:
         theory: str = "ym",
         snails: bool = False,
     ) -> None:
-        self._theory = one_of("theory", theory, ("ym", "gluon"))
+        own = tuple(name for name, t in THEORIES.items() if t.gauged and not t.quarks)
+        self._theory = THEORIES[one_of("theory", theory, own)]
         self._snails = flag("snails", snails)
-        self._word = _species(legs, theory)
+        self._word = _species(legs, self._theory)
         count = len(self._word)
         if point is None and count > 12:
             raise TooLargeError(f"too large: symbols reach 12 legs, not {count}; give a point")
@@ -156,23 +157,16 @@ class Legs:
         return f"<Legs {self._word} {where}>"
 
 
-def flag(name: str, value: bool) -> bool:
-    """Return `value` if it is True or False."""
-    if value not in (True, False):
-        raise InputError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _species(legs: int | str, theory: str) -> str:
+def _species(legs: int | str, theory: Theory) -> str:
     if not isinstance(legs, str) or "*" not in legs:
-        return leg_word(legs, theory)
+        return theory.word(legs)
     if set(legs) - set("gbc*"):
         raise InputError(f"legs must be a number or a word over g, b, c and *, not {legs!r}")
-    if theory != "ym":
-        raise InputError(f"theory {theory!r} has no ghosts, so the legs cannot be {legs!r}")
+    if not theory.ghosts:
+        raise InputError(f"theory {theory.name!r} has no ghosts, so the legs cannot be {legs!r}")
     if legs.count("*") > MOST_STARS:
         raise TooLargeError(f"too large: at most {MOST_STARS} legs can be *; name their species")
-    leg_word(len(legs), theory)
+    theory.word(len(legs))
     return legs
 
 
@@ -203,7 +197,7 @@ def face(legs: Legs, loop: int) -> int:
 def open_letter(legs: Legs, name: str, start: int, end: int) -> Current:
     """A letter whose polarization is the open index `name`, with ghosts b_name and c_name."""
     space = legs._space
-    b, c = (ghost(space, f"{f}_{name}") if legs._theory == "ym" else total(space, ()) for f in "bc")
+    b, c = (ghost(space, f"{f}_{name}") if legs._theory.ghosts else total(space, ()) for f in "bc")
     return Current(legs, (name,), start, end, metric(space, "mu", name), b, c)
 
 

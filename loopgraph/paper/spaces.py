@@ -14,7 +14,7 @@ import flint
 from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs import routing
 from loopgraph.kinematics.names import dot_name
-from loopgraph.kinematics.numbers import Exact, Floats
+from loopgraph.kinematics.numbers import numbers_for
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.regions import Kinematics
 
@@ -83,8 +83,8 @@ class Numbers:
         for momentum in point.momenta[:-1]:
             outer.append(outer[-1] - momentum)
         self._regions = [self._vector(region) for region in (*outer, *point.loop_momenta)]
-        kind = Exact() if point.exact else Floats()
-        self._poles = Kinematics(point, "s" * point.legs, kind, slice(0, 1))
+        kind = numbers_for(point.exact)
+        self._poles = Kinematics(point, "s" * point.legs, kind, slice(0, 1), self.d)
 
     def number(self, number: Any) -> Scalar:
         """A number as a coefficient."""

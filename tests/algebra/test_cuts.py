@@ -6,7 +6,7 @@ import pytest
 
 import loopgraph as lg
 from loopgraph import helicity_point, maximal_cut
-from loopgraph.algebra.values import propagators
+from loopgraph.algebra.runs import propagators
 from loopgraph.checks.literature import ladder
 
 
@@ -95,7 +95,7 @@ def test_a_doubled_propagator_is_cut_once():
 
 def test_tree_lines_are_not_cut():
     diagram = next(own for own in lg.integrand(1, 4) if not own.shape.is_kernel)
-    assert 0 < len(maximal_cut(diagram).denominator.lines) < len(propagators(diagram.shape))
+    assert 0 < len(maximal_cut(diagram).denominator.lines) < len(propagators(diagram))
 
 
 def test_a_shape_has_weight_one():

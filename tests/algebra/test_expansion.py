@@ -7,6 +7,7 @@ import pytest
 import sympy
 
 import loopgraph as lg
+from loopgraph.algebra.estimates import log_terms
 from loopgraph.graphs import size
 from loopgraph.kinematics.symbols import D, dot
 
@@ -88,7 +89,9 @@ def test_an_expansion_can_be_pickled():
 
 def test_the_limit_on_terms_lies_above_the_promised_sizes():
     for loops, legs in [(5, 2), (3, 5)]:
-        assert size.log_terms(loops, "g" * legs, "ym", False) < log(size.LIMIT * size.TERMS_EACH)
+        assert log_terms(lg.integrand(loops, legs)._parts[0].whole) < log(
+            size.LIMIT * size.TERMS_EACH
+        )
 
 
 def test_a_loop_on_a_leg_cannot_be_put_on_shell():

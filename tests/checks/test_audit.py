@@ -204,7 +204,7 @@ def test_a_wrong_vertex_coefficient_is_traced_to_its_diagrams(plant, fields):
 
     def has_the_vertex(d):
         around = (tuple(d.heights[d.shape.right[dart]] for dart in v) for v in d.shape.darts)
-        words = (rules.fields_around(heights, False) for heights in around)
+        words = (rules.fields_around(heights, "g") for heights in around)
         return any(len(word) == len(fields) and fields in 2 * word for word in words)
 
     expected = [index for index, d in enumerate(result.sum) if has_the_vertex(d)]

@@ -138,7 +138,7 @@ def test_an_interrupted_audit_resumes(monkeypatch, tmp_path):
     expected, compare, started = audit(2, 2).report("csv"), run.compare, []
 
     def interrupted(job, piece):
-        started.append(piece.start)
+        started.append(piece.indices[0])
         if len(started) == 3:
             raise KeyboardInterrupt
         return compare(job, piece)

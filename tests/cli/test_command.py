@@ -70,7 +70,7 @@ def test_diagrams_lists_weights_and_signs(tmp_path):
         ("audit -L 1 -n 2 -o out.png", "loopgraph draw"),
         ("diagrams -L 1 -n -3", "too few legs"),
         ("integrand -L 1 -n 10", "terms"),
-        ("evaluate -L 1 -n 200", "tensor products"),
+        ("evaluate -L 1 -n 200", "even a value without them"),
         ("evaluate -L 1 -n 20 --dimension 200", "--limit"),
         ("evaluate -L 1 -n cbg --kernel --helicity ++-", "needs gluon legs"),
         ("integrand -L 50 -n 4", "--limit"),

@@ -2,7 +2,8 @@
 
 - `demands`: what the enumerator asks of each diagram, and the text by which the two are matched;
 - `signs`, `rules`, `weighing`: graph-factor rules, and what their sewings add up to;
-- `rows`, `comparison`, `plan`: the findings, the comparison of one piece, and the pieces;
+- `job`, `plan`, `comparison`: what is asked, its pieces, and the comparison of one piece;
+- `rows`, `findings`: what was found, for one diagram and for all;
 - `text`, `export`, `result`: the reports;
 - `run`: `audit` and `audit_graph`.
 """

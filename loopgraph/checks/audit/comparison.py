@@ -1,56 +1,21 @@
 """Comparing one piece of a sum with the enumerator: diagram by diagram, and at exact points."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
-from typing import Any
 
-from loopgraph.checks.audit.demands import Demand, demands, diagram_of, spelling_of
+from loopgraph.checks.audit.demands import Demand, demands, spelling_of
+from loopgraph.checks.audit.job import Job
 from loopgraph.checks.audit.plan import Piece
 from loopgraph.checks.audit.rows import Number, Row, plain, product
-from loopgraph.checks.audit.weighing import Scales, bare_weight, common_factor
-from loopgraph.evaluation import evaluate
+from loopgraph.checks.audit.weighing import bare_weight, common_factor
 from loopgraph.feynman import Evaluator
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.sums import DiagramSum
-from loopgraph.kinematics.point import Point, random_point
+from loopgraph.graphs.sums import sum_of
+from loopgraph.kinematics.point import Point
 
 Match = tuple[Diagram, Demand | None]
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that the findings depend on."""
-
-    total: DiagramSum
-    scales: Scales
-    seed: int
-    points: int
-
-    @property
-    def name(self) -> str:
-        """The job in words, which tells its pieces from those of any other."""
-        rule = f"rule {self.scales.rule.name}, " if self.scales.rule.name else ""
-        return f"audit of {self.total!r}, {rule}{self.points} points from seed {self.seed}"
-
-    def point(self, number: int) -> dict[str, Any]:
-        """A seeded rational point, as plain lists. Dimension and metric change between points."""
-        total = self.total
-        dimension, metric = ((4, "minkowski"), (5, "euclidean"))[number % 2]
-        whole = random_point(
-            total.loops, total.word, seed=self.seed + number, dimension=dimension, metric=metric
-        )
-
-        def over(below: int, vectors: Any) -> list[Any]:
-            return [None if v is None else [Fraction(x, below) for x in v] for v in vectors]
-
-        return {
-            "momenta": over(2, whole.momenta),
-            "polarizations": None if total.theory == "phi3" else over(3, whole.polarizations),
-            "loop_momenta": over(2, whole.loop_momenta),
-            "metric": metric,
-        }
 
 
 def compare(job: Job, piece: Piece) -> str:
@@ -59,18 +24,19 @@ def compare(job: Job, piece: Piece) -> str:
     unmet: dict[str, list[Demand]] = {}
     for graph in piece.graphs:
         for demand in demands(graph):
-            if demand.spelling.shape in shapes and piece.only in (None, demand.spelling.text):
-                unmet.setdefault(demand.spelling.text, []).append(demand)
+            text = demand.spelling.text
+            if demand.spelling.shape in shapes and (piece.only is None or text in piece.only):
+                unmet.setdefault(text, []).append(demand)
     matches: list[Match] = []
     for diagram in piece.diagrams:
         waiting = unmet.get(spelling_of(diagram).text)
         matches.append((diagram, waiting.pop() if waiting else None))
-    rows = [_row(job, index, *match) for index, match in enumerate(matches, piece.start)]
+    rows = [_row(job, index, *match) for index, match in zip(piece.indices, matches, strict=True)]
     for text, left in unmet.items():
         for demand in left:
-            matches.append((diagram_of(text, job.total.theory), demand))
+            matches.append((Diagram.parse(text, theory=job.total.theory), demand))
             rows.append(_row(job, None, *matches[-1]))
-    values = [_values(job, job.point(number), matches, rows) for number in range(job.points)]
+    values = [_values(job, number, matches, rows) for number in range(job.points)]
     return json.dumps({"rows": rows, "values": values}, default=plain)
 
 
@@ -113,13 +79,15 @@ def _row(job: Job, index: int | None, diagram: Diagram, demand: Demand | None) -
         demand.loop_values(),
     )
     counted = (demand.automorphisms or row.automorphisms, demand.flips or row.flips)
+    # With a quark loop the enumerator has no S. The shape's other diagrams check it.
+    demanded_S = drawing.feynman_weight or diagram.symmetry_factor
     wrong = {
         "weight": row.weight != demanded,
         "carried": row.carried != demanded,
         "sign": row.sign != drawing.sign,
-        "S": {row.S, diagram.symmetry_factor} != {drawing.feynman_weight}
+        "S": {row.S, diagram.symmetry_factor} != {demanded_S}
         or (row.automorphisms, row.flips) != counted
-        or row.automorphisms * row.flips * drawing.feynman_weight != 1,
+        or row.automorphisms * row.flips * demanded_S != 1,
         "r": diagram.r != sum(demanded_values)
         or any(
             tuple(own[face - diagram.legs] for face in spelling.faces) != demanded_values
@@ -137,14 +105,19 @@ def _row(job: Job, index: int | None, diagram: Diagram, demand: Demand | None) -
 
 
 def _values(
-    job: Job, lists: dict[str, Any], matches: list[Match], rows: list[Row]
+    job: Job, number: int, matches: list[Match], rows: list[Row]
 ) -> tuple[Number, Fraction]:
     """The piece's value by the recursion and by the enumerator.
 
     If weights and signs do not account for a difference, the diagrams are evaluated one at a
     time, and `rows` gets the problem ``value`` for those that differ.
     """
-    point, evaluator = Point(**lists), Evaluator(**lists)
+    lists, parameters = job.point(number), job.parameters(number)
+    point, evaluator = Point(**lists), Evaluator(**lists, **parameters._asdict())
+
+    def weighted(diagram: Diagram, weight: Fraction) -> Diagram:
+        return diagram._replace(weight=weight, parameters=parameters)
+
     terms, defined = [], True
     unsigned: dict[int, Fraction] = {}
     theirs = accounted = Fraction()
@@ -157,18 +130,15 @@ def _values(
         if weight is None:
             defined = False
             continue
-        terms.append(_weighted(diagram, diagram.sign, weight))
+        terms.append(weighted(diagram, weight))
         if demand is not None:
             unsigned[place] = value * demand.drawing.sign
             accounted += diagram.sign * weight * unsigned[place]
-    ours = evaluate(terms, point, "diagrams") if terms else Fraction()
+    ours = sum_of(terms).evaluate(point) if terms else Fraction()
     if ours != accounted:
         for place, value in unsigned.items():
-            row, alone = rows[place], _weighted(matches[place][0], 1, Fraction(1))
+            row, diagram = rows[place], matches[place][0]
+            alone = weighted(diagram, Fraction(diagram.sign))  # which takes its sign away
             if "value" not in row.problems and alone.evaluate(point, "diagrams") != value:
                 rows[place] = replace(row, problems=(*row.problems, "value"))
     return ours if defined else None, theirs
-
-
-def _weighted(diagram: Diagram, sign: int, weight: Fraction) -> Diagram:
-    return Diagram(diagram.shape, diagram.heights, diagram.theory, sign, weight)

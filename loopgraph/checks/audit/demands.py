@@ -4,18 +4,16 @@ Both sides are spelt by the walk in this module, so the match owes nothing to th
 of the recursion.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import networkx as nx
-
 from loopgraph.feynman import Drawing, FeynmanGraph
-from loopgraph.graphs.diagram import Diagram
+from loopgraph.feynman.theories import field_at
+from loopgraph.graphs.diagram import ARROWS, Diagram
 
-End = tuple[int, int]  # a line, and +1 if a ghost's arrow leaves by it, -1 if one arrives, else 0
+End = tuple[int, str]  # a line, and the field that the vertex has on it
 Corners = Sequence[Sequence[int]]  # for each vertex, the region after each of its ends
 
 _NO_ARROWS = str.maketrans("", "", "<>")
@@ -29,7 +27,7 @@ class Spelling(NamedTuple):
 
     @property
     def shape(self) -> str:
-        """The text without the ghosts."""
+        """The text without the ghosts and quarks."""
         return self.text.translate(_NO_ARROWS)
 
 
@@ -38,12 +36,15 @@ class Demand(NamedTuple):
 
     spelling: Spelling
     drawing: Drawing
-    automorphisms: int | None  # of the underlying graph: known where there are no ghosts
+    automorphisms: int | None  # of the underlying graph: known where no line has an arrow
     flips: int | None
 
     def weight(self, weights: str) -> Fraction:
         """The weight in one of the two weightings."""
-        return self.drawing.planar_weight if weights == "planar" else self.drawing.feynman_weight
+        drawing = self.drawing
+        return (
+            drawing.planar_weight if weights == "planar" else drawing.feynman_weight or Fraction()
+        )
 
     def loop_values(self) -> tuple[int, ...]:
         """The loop values, read off the drawing, in the order of the spelling's faces."""
@@ -54,23 +55,21 @@ class Demand(NamedTuple):
 def demands(graph: FeynmanGraph) -> Iterator[Demand]:
     """The diagrams that draw a Feynman graph."""
     drawings = graph.drawings()
-    counts = (None, None) if "ghost" in graph.species else (graph.automorphisms, len(drawings))
+    arrows = {"ghost", "quark"} & set(graph.species)
+    counts = (None, None) if arrows else (graph.automorphisms, len(drawings))
     legs = len(graph.legs)
-
-    def flow(line: int, side: int) -> int:
-        if line < legs:
-            return {"b": 1, "c": -1}.get(graph.legs[line], 0)
-        return 1 - 2 * side if graph.species[line] == "ghost" else 0
-
     for drawing in drawings:
-        ends = [[(end[0], flow(*end)) for end in vertex] for vertex in drawing.vertices]
+        ends = [
+            [(end[0], field_at(end, graph.legs, graph.species)) for end in vertex]
+            for vertex in drawing.vertices
+        ]
         yield Demand(_spell(ends, drawing.regions, legs), drawing, *counts)
 
 
 def spelling_of(diagram: Diagram) -> Spelling:
     """Spell a diagram of the recursion."""
     shape = diagram.shape
-    ends = [[(shape.line_of[dart], diagram.flow(dart)) for dart in own] for own in shape.darts]
+    ends = [[(shape.line_of[dart], diagram.field(dart)) for dart in own] for own in shape.darts]
     return _spell(ends, corners_of(diagram), diagram.legs)
 
 
@@ -91,38 +90,17 @@ def _spell(vertices: Sequence[Sequence[End]], corners: Corners, legs: int) -> Sp
     for vertex, entry in queue:
         words = []
         for slot in (*range(entry, len(vertices[vertex])), *range(entry)):
-            line, flow = vertices[vertex][slot]
+            line, field = vertices[vertex][slot]
             if line not in names:
                 round_, letter = divmod(len(names) - legs, 26)
                 names[line] = chr(ord("a") + letter) * (round_ + 1)
                 onward = [place for place in places[line] if place[0] not in seen]
                 seen.update(far for far, _ in onward)
                 queue += onward
-            words.append(names[line] + ("", ">", "<")[flow])
+            words.append(names[line] + ARROWS[field])
             regions.append(corners[vertex][slot])
         text += f"({' '.join(words)})"
     return Spelling(text, tuple(region for region in dict.fromkeys(regions) if region >= legs))
-
-
-def diagram_of(text: str, theory: str) -> Diagram:
-    """The diagram that a spelling describes."""
-    vertices = [re.findall(r"(\w+)([<>]?)", vertex) for vertex in text[1:-1].split(")(")]
-    ends: dict[str, list[tuple[int | str, str]]] = {}
-    graph = nx.MultiGraph(theory=theory)
-    for vertex, lines in enumerate(vertices):
-        for name, arrow in lines:
-            ends.setdefault(name, []).append((vertex, arrow))
-            if name.isdigit():
-                ends[name].append((name, ""))
-                graph.add_node(name, leg=int(name))
-    for name, ((one, arrow), (other, _)) in ends.items():
-        ghost = {"species": "ghost", "tail": one if arrow == ">" else other} if arrow else {}
-        graph.add_edge(one, other, name, **ghost)
-    for vertex, lines in enumerate(vertices):
-        graph.nodes[vertex]["order"] = [
-            (ends[name][ends[name][0][0] == vertex][0], name) for name, _ in lines
-        ]
-    return Diagram.from_graph(graph)
 
 
 def loop_values(corners: Corners, legs: int, *, keep_quartic: bool = False) -> dict[int, int]:

@@ -9,13 +9,12 @@ from html import escape
 from io import StringIO
 from itertools import islice
 from json import dumps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from loopgraph.checks.audit import text
+from loopgraph.checks.audit.findings import Findings
 from loopgraph.checks.audit.rows import FRACTIONS, Row, plain
-
-if TYPE_CHECKING:
-    from loopgraph.checks.audit.result import Audit
+from loopgraph.checks.audit.text import HEADINGS, cells, closing, details
+from loopgraph.graphs.theories import DEFAULT
 
 FORMAT, VERSION = "loopgraph-audit", 1
 PREVIEW = 30  # rows in a notebook
@@ -27,7 +26,7 @@ _CELL = (
 )
 
 
-def csv(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
+def csv(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
     """One line for each diagram.
 
     A fraction takes two integer columns, because spreadsheets read 1/2 as a date. Every other
@@ -46,7 +45,7 @@ def csv(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
                 cells.append(" ".join(value))
             else:
                 cells.append(list(value) if isinstance(value, tuple) else value)
-        yield _csv_line([*cells, "; ".join(line.strip() for line in text.details(row))])
+        yield _csv_line([*cells, "; ".join(line.strip() for line in details(row))])
 
 
 def _csv_line(cells: list[Any]) -> str:
@@ -55,10 +54,11 @@ def _csv_line(cells: list[Any]) -> str:
     return line.getvalue()
 
 
-def json(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
+def json(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
     """One object, with a line for each row. Fractions are strings, and undefined is null."""
     total = audit.sum
-    options = ("kind", "loops", "word", "theory", "weights", "snails", "on_shell")
+    options: tuple[str, ...] = ("kind", "loops", "word", "theory", "weights", "snails", "on_shell")
+    options += tuple(k for k, usual in DEFAULT._asdict().items() if getattr(total, k) != usual)
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -70,6 +70,8 @@ def json(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
         "counts": audit.counts,
         "smallest": audit.smallest,
         "values": [value._asdict() for value in audit.values],
+        "by_currents": audit.by_currents,
+        "parameters": [audit._job.parameters(i)._asdict() for i in range(len(audit.values))],
     }
     yield "{"
     yield from (f'"{name}": {dumps(value, default=plain)},' for name, value in head.items())
@@ -81,7 +83,7 @@ def json(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
     yield "]}"
 
 
-def html(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
+def html(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
     """A page that needs no other file."""
     yield '<!DOCTYPE html>\n<html lang="en">\n<head><meta charset="utf-8">'
     yield f"<title>{escape(audit.verdict)}</title></head>\n<body>"
@@ -89,22 +91,22 @@ def html(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
     yield "</body>\n</html>"
 
 
-def preview(audit: Audit, rows: Iterable[Row]) -> str:
+def preview(audit: Findings, rows: Iterable[Row]) -> str:
     """The notebook view: the first of `rows`."""
     shown = list(islice(rows, PREVIEW))
     note = f"Showing {len(shown)} of {len(audit)} diagrams; write('audit.html') has them all."
     return "\n".join(_body(audit, shown, note if len(shown) < len(audit) else ""))
 
 
-def _body(audit: Audit, rows: Iterable[Row], note: str) -> Iterator[str]:
-    headings = "".join(f"<th>{escape(name)}</th>" for name in (*text.HEADINGS, "sewings"))
+def _body(audit: Findings, rows: Iterable[Row], note: str) -> Iterator[str]:
+    headings = "".join(f"<th>{escape(name)}</th>" for name in (*HEADINGS, "sewings"))
     yield f'<table style="font-family:monospace">\n<thead><tr>{headings}</tr></thead>\n<tbody>'
     for row in rows:
-        cells = [*map(escape, text.cells(row)), "<br>".join(map(escape, text.details(row)))]
+        entries = [*map(escape, cells(row)), "<br>".join(map(escape, details(row)))]
         start = "<tr>" if row.ok else '<tr style="background:#fdd;color:#600">'
-        yield start + "".join(f"{_CELL}{cell}</td>" for cell in cells) + "</tr>"
+        yield start + "".join(f"{_CELL}{cell}</td>" for cell in entries) + "</tr>"
     yield "</tbody>\n</table>"
     if note:
         yield f"<p>{escape(note)}</p>"
-    yield "<pre>" + escape("\n".join(text.closing(audit))) + "</pre>"
+    yield "<pre>" + escape("\n".join(closing(audit))) + "</pre>"
     yield f"<p><strong>{escape(audit.verdict)}</strong></p>"

@@ -19,16 +19,16 @@ PIECE = 400  # diagrams, roughly: a piece ends only where the shape changes
 
 
 class Piece(NamedTuple):
-    """A run of the sum from index `start`, and the Feynman graphs with drawings of its `shapes`.
+    """Some diagrams of the sum, and the Feynman graphs with drawings of their `shapes`.
 
-    `only` is the spelling of the single diagram that is wanted, if not all are.
+    `only` has the spellings of the diagrams that are wanted, if not all are.
     """
 
-    start: int
+    indices: Sequence[int]
     diagrams: list[Diagram]
     shapes: list[str]
     graphs: list[FeynmanGraph]
-    only: str | None = None
+    only: frozenset[str] | None = None
 
 
 @dataclass
@@ -40,15 +40,20 @@ class _Outline:
 
 
 class Plan(Sequence[Piece]):
-    """The pieces of a whole audit. The diagrams of each are made when it is asked for.
+    """The pieces of an audit. The diagrams of each are made when it is asked for.
 
     Every shape of either side belongs to exactly one piece. Shapes that the sum lacks come last.
+    Of a selection nothing can be missing, so only its own diagrams are looked for.
     """
 
     def __init__(self, total: DiagramSum) -> None:
-        self._total = total
+        self._whole = total._parts[0].whole is not None
+        self._total = total = total if self._whole else total.where(sorted(total.indices))
         self._outlines: list[_Outline] = []
         graphs = _graphs(total)
+        if not self._whole:
+            sizes = {len(diagram.shape.line_darts) for diagram in total}
+            graphs = tuple(graph for graph in graphs if len(graph.lines) in sizes)
         owners: dict[str, _Outline] = {}
         outline = _Outline(-PIECE, 0)
         for _, run in groupby(track(total, "planning", len(total)), lambda d: d.shape):
@@ -63,6 +68,8 @@ class Plan(Sequence[Piece]):
         for shapes, alike in _by_topology(graphs):
             for shape in shapes:
                 if shape not in owners:
+                    if not self._whole:
+                        continue
                     if lacking is None or len(lacking.graphs) >= PIECE:
                         self._outlines.append(lacking := _Outline(0, 0))
                     owners[shape] = lacking
@@ -77,11 +84,13 @@ class Plan(Sequence[Piece]):
     def __getitem__(self, number: Any) -> Any:
         outline = self._outlines[number]
         diagrams = self._total[outline.start : outline.stop]
-        return Piece(outline.start, diagrams, outline.shapes, outline.graphs)
+        only = None if self._whole else frozenset(spelling_of(d).text for d in diagrams)
+        indices = self._total.indices[outline.start : outline.stop]
+        return Piece(indices, diagrams, outline.shapes, outline.graphs, only)
 
 
-def piece_for(total: DiagramSum, diagram: Diagram, index: int | None) -> Piece:
-    """The piece that audits one diagram, which is in the sum at `index` or else not at all."""
+def piece_without(total: DiagramSum, diagram: Diagram) -> Piece:
+    """The piece that audits one diagram which the sum does not have."""
     spelling, lines = spelling_of(diagram), len(diagram.lines)
     candidates = [graph for graph in _graphs(total) if len(graph.lines) == lines]
     graphs = [
@@ -90,8 +99,7 @@ def piece_for(total: DiagramSum, diagram: Diagram, index: int | None) -> Piece:
         if spelling.shape in shapes
         for graph in alike
     ]
-    diagrams = [] if index is None else [total[index]]
-    return Piece(index or 0, diagrams, [spelling.shape], graphs, spelling.text)
+    return Piece((), [], [spelling.shape], graphs, frozenset([spelling.text]))
 
 
 def _graphs(total: DiagramSum) -> tuple[FeynmanGraph, ...]:
@@ -116,7 +124,12 @@ def _graphs(total: DiagramSum) -> tuple[FeynmanGraph, ...]:
 
 
 def _by_topology(graphs: Sequence[FeynmanGraph]) -> Iterator[tuple[list[str], list[FeynmanGraph]]]:
-    """Runs of graphs that differ in their ghosts only, with the shapes that draw them."""
+    """Runs of graphs that differ in their species only, with the shapes that draw them."""
     for _, run in groupby(track(graphs, "drawing"), lambda graph: list(map(sorted, graph.lines))):
         alike = list(run)
-        yield sorted({demand.spelling.shape for demand in demands(alike[0])}), alike
+        yield sorted({demand.spelling.shape for demand in demands(_plainest(alike))}), alike
+
+
+def _plainest(alike: list[FeynmanGraph]) -> FeynmanGraph:
+    """One without quark loops, which leave only some of the drawings at leading colour."""
+    return min(alike, key=lambda graph: graph.quark_loops)

@@ -1,38 +1,18 @@
 """The result of an audit."""
 
-import json
-import operator
-import zlib
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator
 
-from loopgraph.checks.audit import export, text
-from loopgraph.checks.audit.comparison import Job
-from loopgraph.checks.audit.rows import PROBLEMS, Number, Row, restored, total
+from loopgraph.checks.audit.export import csv, html, json, preview
+from loopgraph.checks.audit.findings import Findings
+from loopgraph.checks.audit.rows import Row
+from loopgraph.checks.audit.text import explanation, table
 from loopgraph.errors import InputError, one_of, whole_number
-from loopgraph.files import PathLike, whole_file
-from loopgraph.wording import counted
+from loopgraph.files import PathLike, check_suffix, suffix_of, whole_file
 
-FORMATS = {"table": text.table, "csv": export.csv, "json": export.json, "html": export.html}
-
-
-class Value(NamedTuple):
-    """The two integrands at one point, which is given as the arguments of `loopgraph.Point`."""
-
-    point: dict[str, Any]
-    recursion: Number
-    enumerator: Fraction
-
-    @property
-    def ok(self) -> bool:
-        """Whether the two are exactly equal."""
-        return self.recursion == self.enumerator
+FORMATS = {"table": table, "csv": csv, "json": json, "html": html}
 
 
-class Audit:
+class Audit(Findings):
     """The findings of `audit` or `audit_graph`. It reads like a list of `Row`, and prints a table.
 
     ``result[i]`` is the row of diagram i of the sum. Iteration gives the missing diagrams too.
@@ -47,6 +27,8 @@ class Audit:
         The wrong row with the fewest vertices, or None.
     values
         For each point: the `point`, and the exact values by `recursion` and `enumerator`.
+    by_currents
+        For each point, the value by currents where `evaluate` takes that route, or else None.
 
     Examples
     --------
@@ -58,61 +40,10 @@ class Audit:
     (Fraction(-1, 1), Fraction(1, 1))
     """
 
-    def __init__(self, job: Job, findings: Iterable[str], subject: str | None = None) -> None:
-        self.sum = job.total
-        self.smallest: Row | None = None
-        self._job, self._subject = job, subject or repr(job.total)
-        self._rows = self._wrong = 0
-        # Rows are kept compressed, a piece at a time, with their indices and whether all are right.
-        self._pieces: list[tuple[range, bool, bytes]] = []
-        values = [Value(job.point(number), Fraction(), Fraction()) for number in range(job.points)]
-        found: Counter[str] = Counter()
-        for finding in findings:
-            piece = json.loads(finding)
-            wrong = [row for row in piece["rows"] if row["problems"]]
-            indices = [row["index"] for row in piece["rows"] if row["index"] is not None]
-            held = range(indices[0], indices[-1] + 1) if indices else range(0)
-            self._pieces.append((held, not wrong, zlib.compress(finding.encode())))
-            self._rows += len(piece["rows"])
-            self._wrong += len(wrong)
-            for row in wrong:
-                found.update(row["problems"])
-                if self.smallest is None or _size(row["vertices"]) < _size(self.smallest.vertices):
-                    self.smallest = restored(row)
-            values = [
-                Value(point, total([ours, own and Fraction(own)]), theirs + Fraction(other))
-                for (point, ours, theirs), (own, other) in zip(values, piece["values"], strict=True)
-            ]
-        self.values = tuple(values)
-        self.counts = {name: found[name] for name in PROBLEMS if found[name]}
-
-    @property
-    def ok(self) -> bool:
-        """Whether every diagram is right and the integrands are equal at every point."""
-        return not self.counts and all(value.ok for value in self.values)
-
-    @property
-    def verdict(self) -> str:
-        """The outcome in one line, which starts with PASS or FAIL."""
-        rule = self._job.scales.rule.name
-        subject = self._subject + (f" with rule {rule}" if rule else "")
-        kinds = ", ".join(f"{name}: {count}" for name, count in self.counts.items())
-        diagrams = f"{self._wrong or self._rows:,} of {counted(self._rows, 'diagram')}"
-        return (
-            f"{'PASS' if self.ok else 'FAIL'} {subject}: "
-            f"{diagrams} {f'wrong ({kinds})' if kinds else 'right'}; values equal at "
-            f"{sum(value.ok for value in self.values)} of {counted(len(self.values), 'point')}"
-        )
-
-    @property
-    def problems(self) -> list[Row]:
-        """The rows of the missing, surplus and wrong diagrams."""
-        return list(self._select(problems_only=True))
-
     def explain(self, diagram: int | Row) -> str:
         """One diagram step by step, from one loop to its verdict. Give its index or its row."""
         if isinstance(diagram, Row):
-            return "\n".join(text.explanation(self._job, diagram))
+            return "\n".join(explanation(self._job, diagram))
         try:
             return self.explain(self[whole_number("the index", diagram, 0)])
         except IndexError as error:
@@ -133,30 +64,6 @@ class Audit:
     def _lines(self, format: str, problems_only: bool) -> Iterator[str]:
         return FORMATS[one_of("format", format, tuple(FORMATS))](self, self._select(problems_only))
 
-    def _select(self, problems_only: bool) -> Iterator[Row]:
-        for _, right, packed in self._pieces:
-            if not (problems_only and right):
-                yield from (
-                    restored(row) for row in _unpack(packed) if row["problems"] or not problems_only
-                )
-
-    def __iter__(self) -> Iterator[Row]:
-        return self._select(problems_only=False)
-
-    def __len__(self) -> int:
-        return self._rows
-
-    def __getitem__(self, index: int) -> Row:
-        index = operator.index(index)
-        wanted = index + len(self.sum) * (index < 0)
-        for held, _, packed in self._pieces:
-            if wanted in held:
-                return restored(_unpack(packed)[wanted - held.start])
-        raise IndexError(f"this audit of {self._subject} has no diagram {index}")
-
-    def __bool__(self) -> bool:
-        return self.ok
-
     def __str__(self) -> str:
         return self.report().removesuffix("\n")
 
@@ -164,18 +71,12 @@ class Audit:
         return f"<Audit {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        return export.preview(self, self._select(problems_only=bool(self.counts)))
+        return preview(self, self._select(problems_only=bool(self.counts)))
 
 
 def format_of(path: PathLike | None) -> str:
     """The format that a file's suffix names, or else the table."""
-    suffix = Path(path or "").suffix.lower().removeprefix(".")
+    suffix = "html" if suffix_of(path) == "htm" else suffix_of(path)
+    if path is not None and suffix not in FORMATS:
+        check_suffix(path, "the table in plain text", ".csv, .json and .html")
     return suffix if suffix in FORMATS else "table"
-
-
-def _size(vertices: str) -> int:
-    return vertices.count("(")
-
-
-def _unpack(packed: bytes) -> list[dict[str, Any]]:
-    return json.loads(zlib.decompress(packed))["rows"]

@@ -6,7 +6,6 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from loopgraph.checks.audit.demands import diagram_of
 from loopgraph.graphs.diagram import Diagram
 
 Number = Fraction | None  # None: undefined
@@ -17,7 +16,7 @@ PROBLEMS = {
     "surplus": "the sum has this diagram, or has it again, and the enumerator does not",
     "weight": "its sewings do not add up to the demanded weight",
     "carried": "the sum does not carry it with the demanded weight",
-    "sign": "its ghost sign is not the enumerator's",
+    "sign": "its sign is not the enumerator's",
     "S": "S, |Aut| or the number of flips is not the enumerator's",
     "r": "its loop values are not those of the enumerator's drawing",
     "value": "its vertices and propagators do not have the enumerator's value",
@@ -86,7 +85,7 @@ class Row:
     weight, carried, demanded
         What the sewings add up to, what the sum carries, and what the enumerator demands.
     demanded_sign, demanded_r, demanded_S
-        From the enumerator's drawing; None for a surplus diagram.
+        From the enumerator's drawing; None for a surplus diagram, and S also with quark loops.
     kernels
         The one-particle irreducible parts, each with its `share`, `bare_weight` and `sewings`.
 
@@ -131,7 +130,7 @@ class Row:
     @property
     def diagram(self) -> Diagram:
         """The diagram itself, also if it is missing from the sum: to draw it, say."""
-        return diagram_of(self.vertices, self.theory)
+        return Diagram.parse(self.vertices, theory=self.theory)
 
 
 #: The fields, of any of the three records, that hold a `Number`.

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import isfinite
-from numbers import Rational, Real
 from typing import Any
 
-from loopgraph.checks.audit import demands, signs
-from loopgraph.errors import InputError, one_of
+from loopgraph.checks.audit.demands import corners_of, loop_values
+from loopgraph.checks.audit.signs import PRINTED, closes_ghost_loop, sewn_sign
+from loopgraph.errors import InputError, fraction, one_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.sums import DiagramSum
@@ -58,35 +57,32 @@ def split(given: Any, symmetry_factor: Fraction) -> tuple[Fraction, Fraction]:
 
 
 def _exact(number: Any) -> Fraction:
-    if isinstance(number, Rational) and not isinstance(number, bool):
-        return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, bool) or not isinstance(number, Real) or not isfinite(number):
+    try:
+        return fraction("g", number)
+    except InputError:
         raise InputError(
             f"a graph factor must be a finite number g or a pair (S, 1/(L-r)), not {number!r}"
-        )
-    exact = Fraction(float(number))
-    simple = exact.limit_denominator(10**6)  # so that the float 1/3 means one third
-    return simple if abs(simple - exact) <= abs(exact) / 10**14 else exact
+        ) from None
 
 
 def _printed_signs(step: Step) -> tuple[Fraction, Fraction]:
     """Correction 1: the child gets the sign that eq. eq:sewing gives it, in place of its own."""
     symmetry_factor, bare = own_factors(step)
-    return symmetry_factor, bare * signs.sewn_sign(step, signs.PRINTED) * step.child.sign
+    return symmetry_factor, bare * sewn_sign(step, PRINTED) * step.child.sign
 
 
 def _printed_signs_and_minus(step: Step) -> tuple[Fraction, Fraction]:
     """Correction 1, with the sign that section 5 adds for a closed ghost loop."""
     symmetry_factor, bare = _printed_signs(step)
-    return symmetry_factor, -bare if signs.closes_ghost_loop(step) else bare
+    return symmetry_factor, -bare if closes_ghost_loop(step) else bare
 
 
 def _printed_values(diagram: Diagram) -> tuple[int, ...]:
     """Correction 2: only cubic vertices go with their legs. Eq. bk, at one loop, has no r."""
     if diagram.loops == 1:
         return diagram.loop_values
-    corners = demands.corners_of(diagram)
-    return tuple(demands.loop_values(corners, diagram.legs, keep_quartic=True).values())
+    corners = corners_of(diagram)
+    return tuple(loop_values(corners, diagram.legs, keep_quartic=True).values())
 
 
 def _printed_r(step: Step) -> tuple[Fraction, Fraction]:

@@ -5,23 +5,29 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import networkx as nx
 
-from loopgraph.checks.audit.comparison import Job, compare
-from loopgraph.checks.audit.plan import Plan, piece_for
+from loopgraph.checks.audit.comparison import compare
+from loopgraph.checks.audit.job import Job
+from loopgraph.checks.audit.plan import Plan, piece_without
 from loopgraph.checks.audit.result import Audit
 from loopgraph.checks.audit.rules import Function, Rule, own_factors, read_rule, split
 from loopgraph.checks.audit.weighing import Scales
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.files import PathLike
-from loopgraph.graphs import size, sums
+from loopgraph.graphs import size
 from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.listing import Listing
+from loopgraph.graphs.requests import requested
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.theories import THEORIES
 from loopgraph.jobs import results
+from loopgraph.jobs.pieces import Workers
 
 POINTS = 2
 
@@ -40,15 +46,18 @@ def audit(
     index: int | None = None,
     seed: int = 0,
     points: int = POINTS,
-    executor: Any = None,
+    executor: Workers | None = None,
     folder: PathLike | None = None,
+    nf_over_n: Fraction | float | None = None,
+    xi: Fraction | float | None = 0,
 ) -> Audit:
     """Check each diagram of a kernel or an integrand against ordinary Feynman graphs.
 
     Parameters
     ----------
-    loops, legs, theory, weights, snails, on_shell, limit
-        As for `loopgraph.kernel` and `loopgraph.integrand`. A sum can stand in place of them all.
+    loops, legs, theory, weights, snails, on_shell, limit, nf_over_n, xi
+        As for `loopgraph.kernel` and `loopgraph.integrand`. A sum, or a selection from one, can
+        stand in place of them all. A symbol gets another number at each point.
     kind
         ``"kernel"`` or ``"integrand"``. The default is the kernel, unless `on_shell` is set or
         there are no loops.
@@ -57,7 +66,7 @@ def audit(
         the paper, or a function of a `loopgraph.Step`. The function returns g, or the pair of S
         and the factor that stands for 1/(L - r).
     index
-        Audit only the diagram at this position of the sum.
+        Audit only the diagram with this index.
     seed, points
         Which rational points the two integrands are compared at, and how many.
     executor
@@ -77,10 +86,9 @@ def audit(
     >>> audit(3, 2, theory="phi3", rule=lambda step: step.S / step.loops).ok
     False
     """
-    options: dict[str, Any] = {"theory": theory, "weights": weights, "limit": limit}
     if isinstance(loops, DiagramSum):
-        given = (legs, kind, theory, weights, snails, on_shell, limit)
-        if given != (None, None, "ym", "planar", False, False, size.LIMIT):
+        given = (legs, kind, theory, weights, snails, on_shell, limit, nf_over_n, xi)
+        if given != (None, None, "ym", "planar", False, False, size.LIMIT, None, 0):
             raise InputError("a sum brings its own legs and options: give none of them with it")
         total = loops
     elif isinstance(loops, Diagram | nx.Graph):
@@ -90,13 +98,10 @@ def audit(
     else:
         if kind is None:
             kind = "integrand" if on_shell or loops == 0 else "kernel"
-        options["snails"] = False if read_rule(rule).snails else snails  # such a rule adds its own
-        if one_of("kind", kind, ("kernel", "integrand")) == "integrand":
-            total = sums.integrand(loops, legs, on_shell=on_shell, **options)
-        elif on_shell:
-            raise InputError("on_shell applies to integrands: leave out kind or on_shell")
-        else:
-            total = sums.kernel(loops, legs, **options)
+        one_of("kind", kind, ("kernel", "integrand"))
+        snails = False if read_rule(rule).snails else snails  # such a rule adds its own
+        options = theory, weights, snails, on_shell, limit, nf_over_n, xi
+        total = requested(kind, loops, legs, *options)
     with auditing(total, rule, index, seed, points, executor, folder) as result:
         return result
 
@@ -108,14 +113,17 @@ def auditing(
     index: int | None,
     seed: int,
     points: int,
-    executor: Any,
+    executor: Workers | None,
     folder: PathLike | None,
 ) -> Iterator[Audit]:
     """Run an audit. Its pieces stay in `folder` until the block has ended without an error."""
     chosen = read_rule(rule)
     if callable(rule):
         _check_function(rule, executor, folder)
-    if chosen.snails:  # also past two loops, where the sum is incomplete: that is to be shown
+    _check_sum(total)
+    if chosen.snails and not total.snails:  # also past two loops, to show what is missing there
+        if total._made_of is not None:
+            raise InputError(f"rule {rule} adds snails, which changes the indices: select none")
         total = replace(total, snails=True)
     job = Job(
         total, Scales(chosen), whole_number("seed", seed, 0), whole_number("points", points, 1)
@@ -126,13 +134,23 @@ def auditing(
             yield Audit(job, findings)
         return
     index = whole_number("index", index, 0)
-    if index >= len(total):
+    if index not in total.indices:
         raise InputError(f"no diagram {index}: {total!r} has {len(total)}, numbered from 0")
-    finding = compare(job, piece_for(total, total[index], index))
-    yield Audit(job, [finding], f"diagram {index} of {total!r}")
+    (piece,) = Plan(total.where(index))
+    yield Audit(job, [compare(job, piece)], f"diagram {index} of {total!r}")
 
 
-def _check_function(rule: Function, executor: Any, folder: PathLike | None) -> None:
+def _check_sum(total: DiagramSum) -> None:
+    if [(type(part.source), part.factor) for part in total._parts] != [(Listing, 1)]:
+        raise InputError(
+            f"cannot audit {total!r}: Feynman graphs fix the weights of one kernel or integrand, "
+            "or of a selection from it, and not those of multiples or mixtures"
+        )
+    if total._parts[0].chosen == ():
+        raise InputError(f"there is nothing to audit: {total!r} is empty")
+
+
+def _check_function(rule: Function, executor: Workers | None, folder: PathLike | None) -> None:
     if folder is not None:
         raise InputError(
             "a rule given as a function cannot resume from a folder, because nothing shows that "
@@ -183,16 +201,15 @@ def audit_graph(
             "audit each of Diagram.from_graph(graph).kernels"
         )
     claim = split(factor, diagram.symmetry_factor)
-    word = diagram.word.replace("s", "g")
-    total = sums.kernel(diagram.loops, word, theory=diagram.theory, weights="feynman", limit=limit)
+    weights = "planar" if THEORIES[diagram.theory].quarks else "feynman"
+    options = diagram.theory, weights, False, False, limit, *diagram.parameters
+    total = requested("kernel", diagram.loops, diagram.word, *options)
     total = replace(total, snails=diagram.shape.has_snail)
-    try:
-        index = total.index(diagram)
-    except InputError:  # no sewing reaches it; a request that is too large is refused again below
-        index = None
+    index = total._parts[0].find(diagram)  # None if no sewing reaches it
+    (piece,) = [piece_without(total, diagram)] if index is None else Plan(total.where(index))
     name = f"g = {claim[0] * claim[1]}"
     job = Job(total, Scales(Rule(name, partial(_claimed, diagram, claim))), 0, POINTS)
-    return Audit(job, [compare(job, piece_for(total, diagram, index))], str(diagram))
+    return Audit(job, [compare(job, piece)], str(diagram))
 
 
 def _claimed(diagram: Diagram, claim: Any, step: Step) -> Any:

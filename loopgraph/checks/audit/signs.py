@@ -36,7 +36,8 @@ def sewn_sign(step: Step, replacements: Mapping[str, int]) -> int:
         sign, monomial = 1, _current([*letters, (B, at_b)])
     odd = [symbol for symbol in monomial if symbol[1] in "bc"]
     swaps = sum(left > right for left, right in combinations(odd, 2))
-    return sign * (-1) ** swaps * replacements.get(at_b + at_a, 1)
+    closed = step.child.quark_loops - step.parent.quark_loops  # the paper has no rule for these
+    return sign * (-1) ** (swaps + closed) * replacements.get(at_b + at_a, 1)
 
 
 def _current(letters: Iterable[Symbol]) -> list[Symbol]:

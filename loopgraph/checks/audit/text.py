@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from decimal import Context
-from typing import TYPE_CHECKING
 
+from loopgraph.checks.audit.findings import Findings
+from loopgraph.checks.audit.job import Job
 from loopgraph.checks.audit.rows import PROBLEMS, Number, Part, Row, Sewing
 from loopgraph.wording import counted
-
-if TYPE_CHECKING:
-    from loopgraph.checks.audit.comparison import Job
-    from loopgraph.checks.audit.result import Audit
 
 HEADINGS = (
     *("index", "sign", "values", "r", "1/(L-r)", "|Aut|", "flips", "S", "g"),
@@ -57,7 +54,7 @@ def _rounded(number: Number) -> str:
     return f"{Context(prec=12).divide(number.numerator, number.denominator):.11e}"
 
 
-def table(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
+def table(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
     """The lines of the readable report. The last is the verdict."""
     yield _LAYOUT.format(*HEADINGS)
     for row in rows:
@@ -68,7 +65,7 @@ def table(audit: Audit, rows: Iterable[Row]) -> Iterator[str]:
     yield audit.verdict
 
 
-def closing(audit: Audit) -> Iterator[str]:
+def closing(audit: Findings) -> Iterator[str]:
     """What comes between the rows and the verdict: the rule, a counterexample and the values."""
     rule = audit._job.scales.rule
     if rule.smallest is not None:
@@ -81,10 +78,14 @@ def closing(audit: Audit) -> Iterator[str]:
         yield ""
     for number, value in enumerate(audit.values):
         where = f"d = {len(value.point['momenta'][0])}, {value.point['metric']}"
+        used = audit._job.parameters(number)._asdict()
+        where += "".join(f", {name} = {x}" for name, x in used.items() if x)
         yield (
             f"point {number} ({where}): recursion {_rounded(value.recursion)}, enumerator "
             f"{_rounded(value.enumerator)}: {'exactly equal' if value.ok else 'different'}"
         )
+        if audit._currents_differ[number]:
+            yield f"  but evaluate, by currents, gives {_rounded(audit.by_currents[number])}"
 
 
 def explanation(job: Job, row: Row) -> Iterator[str]:
@@ -113,7 +114,8 @@ def explanation(job: Job, row: Row) -> Iterator[str]:
     if row.demanded_sign is not None:
         yield (
             f"  The enumerator demands weight {row.demanded}, sign {row.demanded_sign:+}, "
-            f"S = {row.demanded_S} and r = {row.demanded_r}."
+            + ("" if row.demanded_S is None else f"S = {row.demanded_S} ")
+            + f"and r = {row.demanded_r}."
         )
     yield from (f"  Wrong ({problem}): {PROBLEMS[problem]}." for problem in row.problems)
     if row.ok:

@@ -15,7 +15,7 @@ class Scales:
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
-        self._bare: dict[tuple[bytes, tuple[int, ...]], Number] = {}
+        self._bare: dict[tuple[bytes, tuple[int, ...], tuple[int, ...]], Number] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Rule]]:
         return Scales, (self.rule,)
@@ -51,7 +51,7 @@ class Scales:
     def _bare_weight(self, parent: Diagram) -> Number:
         if not parent.loops:
             return Fraction(1)
-        key = parent.shape.code, parent.heights
+        key = parent.shape.code, parent.heights, parent.quarks
         if key in self._bare:
             return self._bare[key]
         if self.rule.function is own_factors:

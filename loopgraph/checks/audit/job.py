@@ -1,0 +1,73 @@
+"""What an audit is asked to do, and the points at which it compares values."""
+
+import warnings
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from loopgraph.checks.audit.weighing import Scales
+from loopgraph.errors import InputWarning
+from loopgraph.evaluation import default_method
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.theories import THEORIES, Parameters
+from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.request import Request
+from loopgraph.kinematics.seeded import random_point
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that the findings depend on."""
+
+    total: DiagramSum
+    scales: Scales
+    seed: int
+    points: int
+
+    @property
+    def name(self) -> str:
+        """The job in words, which tells its pieces from those of any other."""
+        rule = f"rule {self.scales.rule.name}, " if self.scales.rule.name else ""
+        return f"audit of {self.total._name}, {rule}{self.points} points from seed {self.seed}"
+
+    def point(self, number: int) -> dict[str, Any]:
+        """A seeded rational point, as plain lists. Dimension and metric change between points."""
+        total = self.total
+        dimension, metric = ((4, "minkowski"), (5, "euclidean"))[number % 2]
+        whole = random_point(
+            total.loops, total.word, seed=self.seed + number, dimension=dimension, metric=metric
+        )
+
+        def over(below: int, vectors: Any) -> list[Any]:
+            return [None if v is None else [Fraction(x, below) for x in v] for v in vectors]
+
+        return {
+            "momenta": over(2, whole.momenta),
+            "polarizations": over(3, whole.polarizations)
+            if THEORIES[total.theory].gauged
+            else None,
+            "loop_momenta": over(2, whole.loop_momenta),
+            "metric": metric,
+        }
+
+    def parameters(self, number: int) -> Parameters:
+        """nf/N and xi at a point. One that is a symbol gets another number at each."""
+        total, shift = self.total, self.seed + number
+        symbol = total.nf_over_n is None and THEORIES[total.theory].quarks
+        return Parameters(
+            Fraction(5 + 2 * shift, 7) + Fraction(1, 2) if symbol else total.nf_over_n,
+            Fraction(1 - 3 * shift, 3) if total.xi is None else total.xi,
+        )
+
+    def by_currents(self, number: int) -> Fraction | None:
+        """The value at a point by currents, if that is the method that `evaluate` would choose.
+
+        It is then a small part of the audit's work, and owes nothing to the list of diagrams.
+        """
+        point, total = Point(**self.point(number)), self.total
+        method = default_method(total._parts[0], Request(point, total.word, total.loops))
+        if self.scales.rule.name or method != "currents":
+            return None
+        with warnings.catch_warnings():  # off shell, more terms have a chance to be wrong
+            warnings.simplefilter("ignore", InputWarning)
+            return replace(total, **self.parameters(number)._asdict()).evaluate(point)
