@@ -35,6 +35,9 @@ def _file_or_folder(context: click.Context, _: click.Parameter, path: str | None
     "one, which has the same integral. json and the families hold one. [default: all]",
 )
 @click.option(
+    "--name", metavar="NAME", help="What a file for FORM calls the expression. [default: integrand]"
+)
+@click.option(
     "--output",
     "-o",
     metavar="FILE",
@@ -47,6 +50,7 @@ def integrand(
     total: DiagramSum,
     format: str | None,
     average: bool,
+    name: str | None,
     output: Path | None,
     executor: Any,
     folder: Path | None,
@@ -67,6 +71,7 @@ def integrand(
     if folder is None and output is not None and output.is_dir():
         folder = output / "integrand.pieces"
     say = partial(click.echo, err=True)
-    summary = deliver(total, output or sys.stdout, format, average, None, executor, folder, say)
+    target = output or sys.stdout
+    summary = deliver(total, target, format, average, None, executor, folder, say, name)
     if output is not None:
         say(f"wrote {output}: {summary}")

@@ -1,4 +1,4 @@
-"""A sum as an expression: plain text, LaTeX, FORM and Mathematica."""
+"""A sum as an expression: plain text, LaTeX and Mathematica."""
 
 import re
 import textwrap
@@ -59,25 +59,6 @@ class Text(Expression):
 
     def footer(self, summary: str) -> str:
         return f"# end: {summary}\n"
-
-
-class Form(Expression):
-    """Declarations and one local expression, to ``#include`` in a FORM program."""
-
-    def header(self) -> str:
-        ring = self.signature.ring
-        return self.comment("*", "prop(p) is 1/p.p, and d is the dimension.") + (
-            f"Symbol {', '.join(ring.scalars)};\nVectors {', '.join(ring.vectors)};\n"
-            "CFunction prop;\nLocal integrand =\n"
-        )
-
-    def below(self, over: Denominator) -> str:
-        return "".join(
-            power(f" * prop({over.momentum_text(line)})", n) for line, n in over.powers.items()
-        )
-
-    def footer(self, summary: str) -> str:
-        return f";\n* end: {summary}\n"
 
 
 class Mathematica(Expression):

@@ -26,6 +26,7 @@ from loopgraph.progress import track
 from loopgraph.wording import counted
 
 PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
+NAME = "integrand"  # of the expression, unless the user chooses another
 
 _DOT = re.compile(r"([ekl]\d+\.[ekl]\d+)")
 
@@ -55,6 +56,7 @@ class Layout:
     signature: Signature
     title: str
     average: bool
+    name: str = NAME
 
     #: Whether the format can hold the average over the labellings of the faces.
     averages: ClassVar[bool] = False
@@ -63,6 +65,11 @@ class Layout:
     nothing: ClassVar[str] = "0\n"
     #: The length of a term, over that in plain text.
     bulk: ClassVar[float] = 1
+
+    @classmethod
+    def check_name(cls, name: object) -> str | None:
+        """A user's name for the expression, if it can serve. None if the format names nothing."""
+        return None
 
     def header(self) -> str:
         """The text before the first fraction."""
@@ -188,6 +195,7 @@ def streamed(
     executor: Workers | None,
     folder: PathLike | None,
     foresee: Callable[[Size], None],
+    name: str = NAME,
 ) -> Iterator[Stream]:
     """The text of a sum. Pieces kept in `folder` are deleted if the block ends without error.
 
@@ -200,15 +208,15 @@ def streamed(
                 f"this expansion was made with on_shell={source.signature.on_shell}: "
                 "expand the sum again to change that"
             )
-        layout = kind(source.signature, title_of(source), average)
+        layout = kind(source.signature, title_of(source), average, name)
         foresee(_size(layout, ((over, len(poly)) for over, poly in source.numerators.items())))
         fractions = track(source.numerators.items(), "writing")
         yield Stream(layout, (_spelled(layout, [fraction]) for fraction in fractions))
         return
     signature, groups = prepare(source, on_shell)
-    layout = kind(signature, title_of(source), average)
+    layout = kind(signature, title_of(source), average, name)
     foresee(_size(layout, ((g.denominator, estimates.terms_of(g, signature)) for g in groups)))
-    name = f"{source._name} as {kind.__name__}, average={average}, on_shell={signature.on_shell}"
+    job = f"{source._name} as {kind.__name__}, average={average}, on_shell={signature.on_shell}"
     work, pieces = partial(_expanded, layout), _runs(groups, layout)
-    with results(work, pieces, name=name, executor=executor, folder=folder) as texts:
+    with results(work, pieces, name=job, executor=executor, folder=folder) as texts:
         yield Stream(layout, texts)

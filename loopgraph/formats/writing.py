@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from loopgraph.algebra.expansion import Expansion
-from loopgraph.errors import InputError, one_of
+from loopgraph.errors import InputError, one_of, warn
 from loopgraph.files import PathLike, check_suffix, check_writable, is_compressed, whole_file
-from loopgraph.formats import diagrams, expansions, expressions, integrals, kira
+from loopgraph.formats import diagrams, expansions, expressions, form, integrals, kira
 from loopgraph.formats.documents import brief
 from loopgraph.formats.points import point_text
-from loopgraph.formats.streams import Layout, Size, streamed, title_of
+from loopgraph.formats.streams import NAME, Layout, Size, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum, sum_of
 from loopgraph.jobs.pieces import Workers
@@ -28,7 +28,7 @@ Target = PathLike | IO[str]
 _LAYOUTS: dict[str, type[Layout]] = {
     "text": expressions.Text,
     "latex": expressions.Latex,
-    "form": expressions.Form,
+    "form": form.Form,
     "mathematica": expressions.Mathematica,
     "json": expansions.Json,
     "pysecdec": integrals.PySecDec,
@@ -65,6 +65,7 @@ def write(
     on_shell: bool | None = None,
     executor: Workers | None = None,
     folder: PathLike | None = None,
+    name: str | None = None,
 ) -> None:
     """Write a sum, diagrams, an expansion or a point. A file appears whole or not at all.
 
@@ -90,6 +91,8 @@ def write(
         does not depend on it.
     folder
         Keeps the finished pieces of the expansion, so that the same call can resume.
+    name
+        What a file for FORM calls the expression; by default, ``integrand``.
 
     Examples
     --------
@@ -102,9 +105,10 @@ def write(
       + k1.k1
     ) * prop(l1) * prop(l1+k1)
     ;
+    .sort
     * end: 1 term over 1 denominator
     """
-    deliver(obj, path_or_stream, format, average, on_shell, executor, folder)
+    deliver(obj, path_or_stream, format, average, on_shell, executor, folder, called=name)
 
 
 def deliver(
@@ -116,6 +120,7 @@ def deliver(
     executor: Workers | None,
     folder: PathLike | None,
     announce: Callable[[str], None] = lambda text: None,
+    called: str | None = None,
 ) -> str:
     """`write`, which can `announce` the size to expect, and says in a few words what it wrote."""
     name = _format(obj, target, format)
@@ -123,6 +128,7 @@ def deliver(
         raise InputError(f"average must be True or False, not {brief(average)}")
     if on_shell not in (True, False, None):
         raise InputError(f"on_shell must be True, False or None, not {brief(on_shell)}")
+    called = _expression_name(called, name)
     _check_target(target, name)
     if isinstance(obj, Point):
         if name != "json":
@@ -141,11 +147,21 @@ def deliver(
         raise InputError(f"{name} holds loop integrals, and a tree has none: write an expression")
     unlimited = isinstance(source, DiagramSum) and source.limit is None
     foresee = partial(_foresee, None if unlimited else target, folder, announce)
-    with streamed(total, layout, bool(average), on_shell, executor, folder, foresee) as stream:
+    average = bool(average)
+    with streamed(total, layout, average, on_shell, executor, folder, foresee, called) as stream:
         if name == "kira" and isinstance(target, str | os.PathLike):
             return f"{kira.write_folder(stream, target)}, as {name}"
         _send(stream, target)
         return f"{stream.summary}, as {name}"
+
+
+def _expression_name(given: str | None, format: str) -> str:
+    if given is None:
+        return NAME
+    if checked := _LAYOUTS.get(format, Layout).check_name(given):
+        return checked
+    warn(f"the name {brief(given)} is not used: a file in the format {format} names no expression")
+    return NAME
 
 
 def _title(source: DiagramSum | list[Diagram]) -> str:
