@@ -2,49 +2,20 @@
 
 import random
 from collections.abc import Iterator
-from fractions import Fraction
 from math import prod
 from typing import Any
 
-from sympy import Rational, zeta
-
 from loopgraph.algebra.cuts import MaximalCut, maximal_cut
 from loopgraph.graphs.requests import integrand, kernel
-from loopgraph.integration.series import EPS
-from loopgraph.integration.two_point import beta_0, ghost_vertex, self_energy
 from loopgraph.kinematics.helicity import helicity_point
 
 Check = tuple[str, object, object]
 
-# The coefficients from the leading pole upwards. Two loops: Davydychev, Osland and Tarasov,
-# hep-ph/9801380, section 6, as FeynCalc's examples quote it; their J is minus the gluon's row.
-_SELF_ENERGIES = {
-    (1, "gluon"): (Rational(5, 3), Rational(31, 9), Rational(188, 27)),
-    (1, "ghost"): (Rational(1, 2), 1, 2),
-    (2, "gluon"): (Rational(25, 12), Rational(583, 72), Rational(14311, 432) - zeta(3)),
-    (2, "ghost"): (1, Rational(67, 16), Rational(503, 32) - 3 * zeta(3) / 4),
-}
-
 
 def checks(seed: int) -> Iterator[Check]:
     """What is checked, the computed value and the expected one. They should be equal."""
-    yield from _integrated()
     yield from _trees(seed)
     yield from _all_plus_cuts(seed)
-
-
-def _integrated() -> Iterator[Check]:
-    for (loops, field), row in _SELF_ENERGIES.items():
-        name, result = f"{loops}-loop {field} self-energy", self_energy(loops, field)
-        published = sum(c * EPS**power for power, c in enumerate(row, -loops))
-        yield name, result.series(2 - loops), published
-        if result.longitudinal is not None:
-            yield f"{name}, longitudinal part in any d", result.longitudinal.exact, 0
-    left_over = self_energy(2, "gluon", weights="feynman").longitudinal
-    transverse = left_over is None or left_over.exact == 0
-    yield "feynman weights leave a longitudinal part at 2 loops", not transverse, True
-    yield "pole of the 1-loop ghost-gluon vertex", ghost_vertex().series(-1), 1 / (2 * EPS)
-    yield "beta_0", beta_0(), Fraction(11, 3)
 
 
 def _trees(seed: int) -> Iterator[Check]:

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from loopgraph import __version__
-from loopgraph.cli import audit, diagrams, draw, evaluate, integrand, integrate, verify
+from loopgraph.cli import audit, beta, diagrams, draw, evaluate, integrand, integrate, verify
 from loopgraph.errors import InputError, InputWarning
 from loopgraph.progress import show_progress
 
@@ -69,6 +69,7 @@ cli.add_command(audit.audit)
 cli.add_command(verify.verify)
 cli.add_command(draw.draw)
 cli.add_command(integrate.integrate)
+cli.add_command(beta.beta)
 
 
 def main() -> None:

@@ -1,20 +1,19 @@
+import json
+import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import pytest
 import sympy
 from click.testing import CliRunner
-from hypothesis import given
-from hypothesis import strategies as st
 from sympy import Rational as R
 from sympy import zeta
 
 import loopgraph as lg
-from loopgraph import beta_0, self_energy
+from loopgraph import self_energy
 from loopgraph.cli.integrate import integrate
-from loopgraph.integration import kite
-from loopgraph.integration.series import Integrated
-from loopgraph.integration.two_point import two_point
+from loopgraph.integration.propagators.two_point import two_point
 
 eps, d = sympy.symbols("eps d")
 GLUON = 25 / (12 * eps**2) + 583 / (72 * eps) + R(14311, 432) - zeta(3)
@@ -28,7 +27,6 @@ def test_published_series():
     assert self_energy(2, "ghost").series() == GHOST
     assert self_energy(2, "ghost").series(-2) == 1 / eps**2
     assert self_energy(1, "ghost").series(-2) == 0
-    assert beta_0() == Fraction(11, 3)
 
 
 def test_transversality_needs_ghosts_and_planar_weights():
@@ -52,35 +50,66 @@ def test_a_long_series_converges_to_the_exact_form(loops, field):
     assert 0 < abs(error.evalf(60)) < 1e-22
 
 
-def test_the_kite_is_six_zeta_three():
-    series = Integrated(kite.integral((1, 1, 1, 1, 1))).series(0)
-    assert series == 6 * zeta(3)
+def row_cases():
+    for row in json.loads((Path(__file__).parents[2] / "data" / "self_energies.json").read_text()):
+        marks = [pytest.mark.slow] * (row["loops"] == 3)
+        yield pytest.param(row, id=f"{row['field']}-{row['loops']}", marks=marks)
 
 
-def test_the_measure_against_a_numerical_bubble_in_three_dimensions():
-    radial = mpmath.quad(lambda r: mpmath.log(abs((r + 1) / (r - 1))) / r, [0, 1, mpmath.inf])
-    eta = mpmath.gamma(0.5) ** 2 * mpmath.gamma(1.5) * mpmath.rgamma(1e-9)  # eps just below 1/2
-    bubble = Integrated(kite.integral((1, 1))).exact.subs(d, 3 + R(1, 10**9))
-    assert float(bubble) * eta * mpmath.pi**1.5 == pytest.approx(2 * mpmath.pi * radial)
+@pytest.mark.parametrize("row", list(row_cases()))
+def test_reference_rows(row):
+    z, xi = (Fraction(row[name]) if name in row else None for name in ("z", "xi"))
+    expected = sum(sympy.sympify(c) * eps ** int(n) for n, c in row["by_power_of_eps"].items())
+    result = self_energy(row["loops"], row["field"], theory="qcd", nf_over_n=z, xi=xi)
+    assert result.series(0) == expected.expand()
+    if z == 0:
+        assert self_energy(row["loops"], row["field"], xi=xi).series(0) == expected.expand()
 
 
-@given(st.tuples(*[st.integers(-2, 2)] * 2, *[st.integers(1, 2)] * 3), st.permutations(range(5)))
-def test_an_identity_that_the_reduction_does_not_use(drawn, order):
-    """The integral of the divergence of (x - region 0) times the integrand is zero."""
-    indices = x0, x1, _, _, xy = tuple(drawn[place] for place in order)
+def test_three_loops_of_the_ghost():
+    result = self_energy(3, "ghost")
+    assert result.series(-2) == 343 / (144 * eps**3) + 877 / (54 * eps**2)
+    assert result.series(0).coeff(zeta(5)) == R(-25, 8)
+    with pytest.raises(lg.TooLargeError, match=r"order 2 at most.*zeta\(5, 3\)"):
+        result.series(3)
 
-    def shifted(up=None, down=None):
-        return kite.integral(tuple(n + (i == up) - (i == down) for i, n in enumerate(indices)))
 
-    terms = [(kite.DIMENSION - 2 * x0 - x1 - xy, shifted())]
-    terms += [(-x1, shifted(1, 0)), (x1, shifted(1)), (-xy, shifted(4, 0)), (xy, shifted(4, 2))]
-    assert not any(kite.combination(terms))
+@pytest.mark.slow
+def test_the_deepest_three_loop_series_against_the_exact_form():
+    """What is left out is about 15,000 eps^3, so an error of 0.02 eps^2 would show."""
+    result = self_energy(3, "ghost")
+    with mpmath.workdps(50):
+        small = mpmath.mpf(10) ** -6
+        exact = sympy.lambdify(d, result.exact, "mpmath")(4 - 2 * small)
+        assert 0 < exact - sympy.lambdify(eps, result.series(2), "mpmath")(small) < 2e4 * small**3
+
+
+@pytest.mark.parametrize(
+    ("z", "xi"), [(2, 1), (Fraction(5, 3), Fraction(-2, 7)), (None, 3), (1, None)]
+)
+@pytest.mark.parametrize("field", ["gluon", "ghost"])
+def test_numbers_are_the_symbols_replaced(field, z, xi):
+    numbers = {name: value for name, value in (("z", z), ("xi", xi)) if value is not None}
+    general = self_energy(2, field, theory="qcd", xi=None)
+    result = self_energy(2, field, theory="qcd", nf_over_n=z, xi=xi)
+    assert result.series(1) == general.series(1).subs(numbers).expand()
+
+
+def test_results_pickle():
+    result = self_energy(2, theory="gluon", xi=None)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result and hash(copy) == hash(result) and copy != self_energy(2)
+    assert copy.series(1) == result.series(1)
+    assert copy.longitudinal.exact == pickle.loads(pickle.dumps(result.longitudinal)).exact != 0
 
 
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: self_energy(3), "1 and 2 loops"),
+        (lambda: self_energy(4), "1, 2 and 3 loops"),
+        (lambda: self_energy(1, nf_over_n=2), "no quarks"),
+        (lambda: self_energy(1, theory="qcd", weights="feynman"), "no meaning with quarks"),
+        (lambda: self_energy(1, xi="Landau"), "xi"),
         (lambda: self_energy(0), "at least 1"),
         (lambda: self_energy(1, "quark"), "gluon, ghost"),
         (lambda: self_energy(1, "ghost", theory="gluon"), "no ghosts"),
@@ -119,3 +148,16 @@ def test_the_command_takes_its_options(tmp_path):
 def test_the_command_refuses_other_legs(legs):
     error = CliRunner().invoke(integrate, ["--loops", "1", "--legs", legs]).exception
     assert isinstance(error, lg.InputError) and "2, gg, cb or bc" in str(error)
+
+
+def test_the_command_takes_quarks_and_a_gauge():
+    options = ["-L", "1", "--theory", "qcd", "--nf-over-n", "3/2", "--xi", "1", "--order", "-1"]
+    output = CliRunner().invoke(integrate, options).output
+    assert printed(output, "series") == [0, 7 / (6 * eps)]
+    assert "nf/N = 3/2, xi = 1" in output
+
+
+def test_the_command_refuses_an_order_before_it_integrates(monkeypatch):
+    monkeypatch.setattr("loopgraph.integration.propagators.two_point.two_point", None)
+    error = CliRunner().invoke(integrate, ["--loops", "3", "--order", "3"]).exception
+    assert isinstance(error, lg.TooLargeError) and "order 2 at most" in str(error)

@@ -1,0 +1,1 @@
+"""Integrals with one external momentum, and the self-energies and beta function from them."""

@@ -1,0 +1,28 @@
+import subprocess
+import sys
+
+import pytest
+
+from loopgraph.checks.renormalisation import checks
+
+
+@pytest.mark.parametrize(
+    ("full", "count"), [(False, 14), pytest.param(True, 19, marks=pytest.mark.slow)]
+)
+def test_every_check_passes(full, count):
+    results = list(checks(full))
+    assert [name for name, computed, expected in results if computed != expected] == []
+    assert len({name for name, _, _ in results}) == len(results) == count
+
+
+@pytest.mark.slow
+def test_a_wrong_ghost_vertex_fails_every_kind_of_check():
+    code = """
+from loopgraph.algebra.rules import RULES
+from loopgraph.checks.renormalisation import checks
+RULES["bcg"] = (RULES["bcg"][0]._replace(coefficient=2),)
+print([name for name, computed, expected in checks() if computed != expected])
+"""
+    failed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    for name in ("2-loop ghost self", "transverse", "higher poles", "depend on xi", "quark terms"):
+        assert name in failed
