@@ -11,7 +11,17 @@ from typing import Any
 import click
 
 from loopgraph import __version__
-from loopgraph.cli import audit, beta, diagrams, draw, evaluate, integrand, integrate, verify
+from loopgraph.cli import (
+    audit,
+    beta,
+    diagrams,
+    draw,
+    evaluate,
+    integrals,
+    integrand,
+    integrate,
+    verify,
+)
 from loopgraph.errors import InputError, InputWarning
 from loopgraph.progress import show_progress
 
@@ -68,6 +78,7 @@ cli.add_command(evaluate.evaluate)
 cli.add_command(audit.audit)
 cli.add_command(verify.verify)
 cli.add_command(draw.draw)
+cli.add_command(integrals.integrals)
 cli.add_command(integrate.integrate)
 cli.add_command(beta.beta)
 

@@ -12,7 +12,7 @@ from loopgraph.cli.parallel import with_workers
 from loopgraph.graphs.sums import DiagramSum
 
 
-def _file_or_folder(context: click.Context, _: click.Parameter, path: str | None) -> Path | None:
+def file_or_folder(context: click.Context, _: click.Parameter, path: str | None) -> Path | None:
     """Kira's files go into a folder, which `write` checks."""
     kira = (context.params.get("format") or "").lower() == "kira"
     return Path(path) if kira and path and path != "-" else text_file(path)
@@ -41,7 +41,7 @@ def _file_or_folder(context: click.Context, _: click.Parameter, path: str | None
     "--output",
     "-o",
     metavar="FILE",
-    callback=_file_or_folder,
+    callback=file_or_folder,
     help="Write here instead of to standard output; compressed if the name ends in .gz. For "
     "kira, a folder.",
 )

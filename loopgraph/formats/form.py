@@ -12,7 +12,7 @@ from loopgraph.formats.expressions import Expression, power
 # What any of our files declares, of any size, since one program can include several.
 _DECLARED = re.compile(
     "|".join(["d", *SYMBOLS, r"[ekl]\d+", "prop", *(f"V{fields}" for fields in RULES)])
-    + r"|diagram|faces|gluon|quark|ix\d+|lg[a-z]\d*"
+    + r"|diagram|faces|gluon|quark|ix\d+|lg[a-z]\d*|planar|num|den|s12|s23"
 )
 
 

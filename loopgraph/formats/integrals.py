@@ -1,18 +1,40 @@
-"""A sum as integrals of its family, for pySecDec and FeynCalc."""
+"""A sum as tensor integrals of its family, and what FeynCalc needs to know of a family."""
 
-import json
 from collections import Counter
+from collections.abc import Mapping
 from functools import cached_property
 from typing import ClassVar
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
-from loopgraph.formats import documents
 from loopgraph.formats.expressions import power
 from loopgraph.formats.streams import Layout, respelled
-from loopgraph.formats.tensors import Family, Integral, family_of
+from loopgraph.formats.tensors import Integral, Tensors, tensors_of
+from loopgraph.integration.coefficients import Ring
+from loopgraph.integration.family import Family
+from loopgraph.integration.frame import product
 
-FAMILY = "planar"  # the family's name in Kira and FeynCalc
+FAMILY = "planar"  # the family's name in Kira, FeynCalc and FORM
+
+Rules = dict[tuple[str, str], str]  # the value of each product of two external momenta
+
+
+def rules_of(family: Family, ring: Ring, invariants: Mapping[str, Poly]) -> Rules:
+    """The products of the external momenta, given the invariants by name."""
+    squares, k = {line: invariants[x] for line, x in family.invariants.items()}, family.external
+    return {(a, b): str(product(family, ring, squares, a, b)) for a in k for b in k[k.index(a) :]}
+
+
+def topology(family: Family, rules: Rules) -> str:
+    """The family as FeynCalc's ``FCTopology``."""
+    lists: tuple[list[str], ...] = (
+        [f"SFAD[{momentum}]" for momentum in family.momenta],
+        family.loop_momenta,
+        family.external,
+        [f"Hold[SPD][{a},{b}] -> {value}" for (a, b), value in rules.items()],
+        [],
+    )
+    return f"FCTopology[{FAMILY}" + "".join(f",\n  {{{', '.join(x)}}}" for x in lists) + "]"
 
 
 class Integrals(Layout):
@@ -21,15 +43,20 @@ class Integrals(Layout):
     cancel: ClassVar[bool] = True
 
     @property
-    def family(self) -> Family:
-        """The family of the sum."""
-        return family_of(self.signature, self.cancel)
+    def tensors(self) -> Tensors:
+        """The family of the sum, and how a numerator falls into it."""
+        return tensors_of(self.signature, self.cancel)
+
+    @property
+    def rules(self) -> Rules:
+        """The products of the external momenta, in the invariants."""
+        ring = self.tensors.outside
+        return rules_of(self.tensors.family, ring, ring.symbols)
 
     def fraction(self, over: Denominator, poly: Poly) -> tuple[str, int]:
-        tree = "".join(power(f" / {name}", n) for name, n in self.family.tree(over).items())
-        found = list(self.family.integrals(over, poly))
-        text = self.separator.join(self.term(integral, tree) for integral in found)
-        return text, sum(integral.terms for integral in found)
+        tree = "".join(power(f" / {name}", n) for name, n in self.tensors.tree(over).items())
+        found = list(self.tensors.integrals(over, poly))
+        return "".join(self.term(x, tree) for x in found), sum(x.terms for x in found)
 
     def term(self, integral: Integral, tree: str) -> str:
         """One integral; `tree` divides its coefficient by the tree propagators."""
@@ -39,9 +66,10 @@ class Integrals(Layout):
 class WolframIntegrals(Integrals):
     """One integral on each line, in Mathematica's syntax."""
 
-    #: Templates for a dot product and for an integral, and the name of the dimension.
+    #: Templates for a dot product, for an integral, and for an integral with a tensor.
     dot: ClassVar[str]
     integral: ClassVar[str]
+    with_tensor: ClassVar[str]
     dimension: ClassVar[str]
 
     @cached_property
@@ -50,100 +78,31 @@ class WolframIntegrals(Integrals):
 
     def introduction(self, notation: str) -> str:
         """The comment at the top of the file."""
-        return "(*\n{}*)\n".format(
-            self.comment(
-                " ",
-                f"{notation} A factor such as {self.dot.format('e1', 'l1')} belongs under the "
-                f"integral beside it. s12 is (k1+k2)^2, and so on; {self.dimension} is the "
-                "dimension.",
-            )
-        )
+        names = f"s12 is (k1+k2)^2, and so on; {self.dimension} is the dimension."
+        return f"(*\n{self.comment(' ', notation, names)}*)\n"
 
     def term(self, integral: Integral, tree: str) -> str:
-        tensor = "".join(power(f" * {name}", n) for name, n in Counter(integral.tensor).items())
-        rest = f"{tensor} * ({integral.coefficient}){tree}".replace("d", self.dimension)
-        head = self.integral.format(",".join(map(str, integral.powers)))
-        return f"+ {head}{respelled(rest, self._dots)}\n"
+        text = self.integral.format(",".join(map(str, integral.powers)))
+        if integral.tensor:
+            tensor = " * ".join(power(name, n) for name, n in Counter(integral.tensor).items())
+            text = self.with_tensor.format(integral=text, tensor=tensor)
+        coefficient = integral.coefficient.replace("d", self.dimension)
+        return respelled(f"+ {text} * ({coefficient}){tree}\n", self._dots)
 
 
 class FeynCalc(WolframIntegrals):
     """The list {topology, sum}, which ``Get`` returns."""
 
     dot, integral, dimension = "SPD[{},{}]", "GLI[" + FAMILY + ", {{{}}}]", "D"
+    with_tensor = 'FCGV["GLIProduct"][{tensor}, {integral}]'
 
     def header(self) -> str:
-        family = self.family
-        lists: tuple[list[str], ...] = (
-            [f"SFAD[{momentum}]" for momentum in family.momenta],
-            family.loop_momenta,
-            family.external,
-            [f"Hold[SPD][{a},{b}] -> {value}" for (a, b), value in family.products.items()],
-            [],
+        notation = (
+            "With FeynCalc loaded, {topology, sum} = Get[file] reads it. The first argument of "
+            "a GLIProduct belongs under its integral: FCLoopTensorReduce[sum, {topology}] must "
+            "come before any table of integrals."
         )
-        arguments = "".join(f",\n  {{{', '.join(items)}}}" for items in lists)
-        notation = "With FeynCalc loaded, {topology, sum} = Get[file] reads it."
-        return f"{self.introduction(notation)}{{FCTopology[{FAMILY}{arguments}],\n(\n"
+        return f"{self.introduction(notation)}{{{topology(self.tensors.family, self.rules)},\n(\n"
 
     def footer(self, summary: str) -> str:
         return f"(* end: {summary} *))}}\n"
-
-
-class PySecDec(Integrals):
-    """Keyword arguments of ``LoopIntegralFromPropagators``, as JSON.
-
-    Numerators stay in index notation. Cancelling them against propagators would make scaleless
-    integrals, which sector decomposition cannot take.
-    """
-
-    cancel = False
-    separator = ",\n"
-    nothing = ""
-
-    @cached_property
-    def _dots(self) -> dict[str, str]:
-        return self.spelling("{}{}".format)
-
-    def header(self) -> str:
-        family, word = self.family, self.signature.word
-        polarizations = [f"e{leg + 1}" for leg, letter in enumerate(word) if letter == "g"]
-        rules = {f"{a}*{b}": str(value) for (a, b), value in family.products.items()}
-        ring = self.signature.ring
-        unit = {a: tuple(int(a == b) for b in ring.basis) for a in ring.basis}
-        for position, a in enumerate(polarizations, 1):
-            for b in polarizations[position:] + family.external:
-                rules[f"{a}*{b}"] = respelled(str(ring.dot(unit[a], unit[b])), self._dots)
-        arguments = {
-            "propagators": [f"({momentum})**2" for momentum in family.momenta],
-            "loop_momenta": family.loop_momenta,
-            "external_momenta": family.external + polarizations,
-            "Lorentz_indices": [f"mu{i}" for i in range(1, len(word) + self.signature.loops)],
-            "replacement_rules": list(rules.items()),
-            "regulators": ["eps"],
-            "dimensionality": "4-2*eps",
-        }
-        start = documents.opening(
-            "loopgraph-pysecdec",
-            notes=self.notes(
-                "The sum is that of coefficient * LoopIntegralFromPropagators(**family, "
-                "**integral) over the terms. s12 is (k1+k2)^2, e1k2 is e1.k2, and so on."
-            ),
-            parameters=[*family.invariants.values(), *map(self._dots.get, family.constants)],
-            family=arguments,
-        )
-        return start + ' "terms": [\n'
-
-    def term(self, integral: Integral, tree: str) -> str:
-        numerator = "*".join(
-            f"{vector}(mu{index})"
-            for index, name in enumerate(integral.tensor, 1)
-            for vector in name.split(".")
-        )
-        coefficient = respelled(f"({integral.coefficient}){tree}", self._dots)
-        record = {
-            "integral": {"powerlist": integral.powers, "numerator": numerator or "1"},
-            "coefficient": coefficient.replace("d", "(4-2*eps)").replace("^", "**"),
-        }
-        return f"  {json.dumps(record)}"
-
-    def footer(self, summary: str) -> str:
-        return "\n ]\n}\n"

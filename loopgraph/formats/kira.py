@@ -3,34 +3,38 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, warn
 from loopgraph.files import PathLike, check_writable, whole_file
-from loopgraph.formats.integrals import FAMILY, WolframIntegrals
-from loopgraph.formats.streams import Stream
-from loopgraph.formats.tensors import Family, family_of
-from loopgraph.wording import counted
+from loopgraph.formats.integrals import FAMILY, Rules, WolframIntegrals
+from loopgraph.integration.family import Family, Powers, sector
 
-Powers = tuple[int, ...]
 Ranks = tuple[int, ...]  # for each loop momentum, how many factors e.l hold it
 
-_SUM = "integrand.m"
-_FILES = (_SUM, "config/integralfamilies.yaml", "config/kinematics.yaml", "integrals", "jobs.yaml")
+SUM, FORM_SUM = "integrand.m", "integrand.frm"
+_SETUP = ("config/integralfamilies.yaml", "config/kinematics.yaml", "integrals", "jobs.yaml")
 _HEAD = re.compile(rf"^\+ {FAMILY}\[([-\d,]+)\]([^(]*)", re.MULTILINE)
+
+_TENSORS = (
+    "a factor such as sp[e1,l1] belongs under the integral beside it, so Kira's rules give a wrong "
+    "answer unless a projector or a tensor reduction comes first. `loopgraph integrals` (in "
+    "Python: lg.integrals) gives scalar integrals, to which they apply as they are"
+)
 
 
 class Kira(WolframIntegrals):
     """The sum, in the notation of the rules that Kira's ``kira2math`` writes."""
 
     dot, integral, dimension = "sp[{},{}]", FAMILY + "[{}]", "d"
+    with_tensor = "{integral} * {tensor}"
 
     def header(self) -> str:
         notation = (
             f"{FAMILY}[...] is an integral of config/integralfamilies.yaml, with these powers of "
-            "its propagators. sp[a,b] is a dot product."
+            "its propagators. sp[a,b] is a dot product. Beware: " + _TENSORS + "."
         )
         return self.introduction(notation) + "(\n"
 
@@ -48,7 +52,7 @@ def check_folder(path: PathLike) -> None:
             raise InputError(f"cannot write Kira's files into {folder}: no permission")
     if not path.exists():
         check_writable(path)
-    for name in _FILES:
+    for name in (SUM, FORM_SUM, *_SETUP):
         if (path / name).parent.exists():
             check_writable(path / name)
 
@@ -67,24 +71,36 @@ def _made(folder: Path) -> Iterator[None]:
         raise
 
 
-def write_folder(stream: Stream, path: PathLike) -> str:
-    """Write the files, of which none appears until all are complete, and say what they hold."""
-    path, family = Path(path), family_of(stream.layout.signature, Kira.cancel)
+def write_folder(
+    path: PathLike, sums: Mapping[str, Iterable[str]], family: Family, rules: Rules
+) -> int:
+    """Write the `sums` and the reduction of those in `SUM`, and count its integrals.
+
+    No file appears until all are complete.
+    """
+    path = Path(path)
     with _made(path), _made(path / "config"), ExitStack() as stack:
-        files = [stack.enter_context(whole_file(path / name)) for name in _FILES]
+        files = {name: stack.enter_context(whole_file(path / name)) for name in (*sums, *_SETUP)}
         heads: set[tuple[str, str]] = set()
-        for text in stream:
-            files[0].write(text)
-            heads.update(_HEAD.findall(text))
+        for name, texts in sums.items():
+            for text in texts:
+                files[name].write(text)
+                heads.update(_HEAD.findall(text))
         integrals = _needed(heads, family)
-        sectors = _top_sectors(integrals)
-        files[1].write(_families(family, sectors))
-        files[2].write(_kinematics(family))
-        files[3].writelines(Kira.integral.format(",".join(map(str, x))) + "\n" for x in integrals)
-        files[4].write(_jobs(integrals, sectors))
-        for file in files:
+        sectors = _top_sectors(integrals, family)
+        setup = (
+            _families(family, sectors),
+            _kinematics(family, rules),
+            "".join(Kira.integral.format(",".join(map(str, x))) + "\n" for x in integrals),
+            _jobs(integrals, sectors, ["kira2math", "kira2form"][: len(sums)]),
+        )
+        for name, text in zip(_SETUP, setup, strict=True):
+            files[name].write(text)
+        for file in files.values():
             file.flush()  # a full disk must show before the first file takes its place
-    return f"{counted(len(integrals), 'integral')} for {stream.summary}"
+    if any("sp" in tensor for _, tensor in heads):
+        warn(f"{path / SUM} holds tensor integrals: {_TENSORS}")
+    return len(integrals)
 
 
 def _needed(heads: Iterable[tuple[str, str]], family: Family) -> list[Powers]:
@@ -93,7 +109,7 @@ def _needed(heads: Iterable[tuple[str, str]], family: Family) -> list[Powers]:
     A projector or a tensor reduction trades each e.l for a k.l, or two of them for an l.l. So a
     propagator can lose a power at the cost of one rank in each loop momentum that it carries.
     """
-    loops, legs = len(family.loop_momenta), len(family.external) + 1
+    loops, legs = family.loops, family.legs
     pending: dict[Ranks, set[Powers]] = defaultdict(set)
     for powers_text, tensor in heads:
         counts = [0] * loops
@@ -112,14 +128,23 @@ def _needed(heads: Iterable[tuple[str, str]], family: Family) -> list[Powers]:
     return sorted(found, reverse=True)
 
 
-def _top_sectors(integrals: list[Powers]) -> list[int]:
-    """The sectors that lie in no other. Propagator i is bit i of a sector's number."""
-    sectors = {sum(1 << i for i, power in enumerate(x) if power > 0) for x in integrals}
+def _top_sectors(integrals: list[Powers], family: Family) -> list[int]:
+    """Sectors that cover the integrals, all with the same number of propagators.
+
+    Kira drops a top sector that overlaps a larger one. So a small sector is replaced by the
+    relabelling of a large one that it falls under, and failing that it is filled up.
+    """
+    sectors = sorted(set(map(sector, integrals)), key=lambda x: (-x.bit_count(), x))
+    places, size = range(len(family.lines)), max((x.bit_count() for x in sectors), default=0)
     tops: list[int] = []
-    for sector in sorted(sectors, reverse=True):
-        if all(sector & ~top for top in tops):
-            tops.append(sector)
-    return tops[::-1]
+    for own in sectors:
+        if all(own & ~top for top in tops):
+            images = (x for top in tops for x in family.images([top >> i & 1 for i in places]))
+            new = next((top for top in map(sector, images) if not own & ~top), own)
+            while new.bit_count() < size:
+                new |= new + 1  # sets the lowest bit that is not set
+            tops.append(new)
+    return sorted(tops)
 
 
 def _items(key: str, indent: str, items: Iterable[str]) -> str:
@@ -135,19 +160,20 @@ def _families(family: Family, sectors: list[int]) -> str:
     ) + _items("propagators", "    ", (f'"{momentum}", 0' for momentum in family.momenta))
 
 
-def _kinematics(family: Family) -> str:
-    last = f"k{len(family.external) + 1}"
-    rules = (f'[{a}, {b}], "{value}"'.replace(" ", "") for (a, b), value in family.products.items())
+def _kinematics(family: Family, rules: Rules) -> str:
+    last, named = f"k{family.legs}", set(re.findall(r"s\w+", " ".join(rules.values())))
+    symbols = (f"{name}, 2" for name in family.invariants.values() if name in named)
+    values = (f'[{a}, {b}], "{value.replace(" ", "")}"' for (a, b), value in rules.items())
     return (
         f"kinematics:\n  incoming_momenta: [{', '.join(family.external)}, {last}]\n"
         "  outgoing_momenta: []\n"
         f"  momentum_conservation: [{last}, -{'-'.join(family.external)}]\n"
-        + _items("kinematic_invariants", "  ", (f"{s}, 2" for s in family.invariants.values()))
-        + _items("scalarproduct_rules", "  ", (rule.replace(",", ", ") for rule in rules))
+        + _items("kinematic_invariants", "  ", symbols)
+        + _items("scalarproduct_rules", "  ", values)
     )
 
 
-def _jobs(integrals: list[Powers], sectors: list[int]) -> str:
+def _jobs(integrals: list[Powers], sectors: list[int], exports: Sequence[str]) -> str:
     r = max((sum(power for power in x if power > 0) for x in integrals), default=0)
     s = max((-sum(power for power in x if power < 0) for x in integrals), default=0)
     return f"""\
@@ -161,7 +187,4 @@ jobs:
       run_initiate: true
       run_triangular: true
       run_back_substitution: true
-  - kira2math:
-      target:
-        - [{FAMILY}, integrals]
-"""
+""" + "".join(f"  - {job}:\n      target:\n        - [{FAMILY}, integrals]\n" for job in exports)

@@ -147,6 +147,7 @@ class Stream:
 def _spelled(layout: Layout, fractions: Iterable[tuple[Denominator, Poly]]) -> str:
     """A piece: its numbers of denominators and of terms, and then its text."""
     parts = [layout.fraction(over, poly) for over, poly in fractions if not poly.is_zero()]
+    parts = [(text, terms) for text, terms in parts if terms]
     denominators = len(parts) * len(layout.signature.labellings(layout.average))
     text = layout.separator.join(text for text, _ in parts)
     return f"{denominators} {sum(terms for _, terms in parts)} {text}"

@@ -10,19 +10,29 @@ from typing import IO, Any
 from loopgraph.algebra.expansion import Expansion
 from loopgraph.errors import InputError, one_of, warn
 from loopgraph.files import PathLike, check_suffix, check_writable, is_compressed, whole_file
-from loopgraph.formats import diagrams, expansions, expressions, form, integrals, kira
+from loopgraph.formats import (
+    diagrams,
+    expansions,
+    expressions,
+    form,
+    integrals,
+    kira,
+    pysecdec,
+    scalars,
+)
 from loopgraph.formats.documents import brief
 from loopgraph.formats.points import point_text
 from loopgraph.formats.streams import NAME, Layout, Size, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum, sum_of
+from loopgraph.integration.integral_sum import IntegralSum
 from loopgraph.jobs.pieces import Workers
 from loopgraph.kinematics.point import Point
 from loopgraph.progress import track
 from loopgraph.resources import check_room, free_disk
 from loopgraph.wording import counted, size_in_bytes
 
-Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | Point
+Writable = DiagramSum | Diagram | Iterable[Diagram] | Expansion | IntegralSum | Point
 Target = PathLike | IO[str]
 
 _LAYOUTS: dict[str, type[Layout]] = {
@@ -31,7 +41,7 @@ _LAYOUTS: dict[str, type[Layout]] = {
     "form": form.Form,
     "mathematica": expressions.Mathematica,
     "json": expansions.Json,
-    "pysecdec": integrals.PySecDec,
+    "pysecdec": pysecdec.PySecDec,
     "kira": kira.Kira,
     "feyncalc": integrals.FeynCalc,
 }
@@ -72,7 +82,8 @@ def write(
     Parameters
     ----------
     obj
-        A `DiagramSum`, a `Diagram`, a list of diagrams, an `Expansion` or a `Point`.
+        A `DiagramSum`, a `Diagram`, a list of diagrams, an `Expansion`, a `Point`, or the result of
+        `integrals`, which takes ``text``, ``form``, ``mathematica`` and the formats of a family.
     path_or_stream
         A file's name or an open text stream; for ``kira``, a folder's name. A name that ends
         in ``.gz`` is compressed.
@@ -135,6 +146,14 @@ def deliver(
             raise InputError(f"a point is written as json, not as {name}")
         _send([point_text(obj)], target)
         return "a point, as json"
+    if isinstance(obj, IntegralSum):
+        scalars.check(obj, name)
+        if name == "kira" and isinstance(target, str | os.PathLike):
+            scalars.write_folder(obj, target)
+        else:
+            texts = scalars.as_form(obj, called) if name == "form" else scalars.TEXTS[name](obj)
+            _send(texts, target)
+        return f"{scalars.summary(obj)}, as {name}"
     source = obj if isinstance(obj, DiagramSum | Expansion) else _diagrams(obj)
     if name in _GRAPHS:
         if isinstance(source, Expansion):
@@ -149,10 +168,24 @@ def deliver(
     foresee = partial(_foresee, None if unlimited else target, folder, announce)
     average = bool(average)
     with streamed(total, layout, average, on_shell, executor, folder, foresee, called) as stream:
-        if name == "kira" and isinstance(target, str | os.PathLike):
-            return f"{kira.write_folder(stream, target)}, as {name}"
-        _send(stream, target)
+        own = stream.layout
+        if isinstance(own, kira.Kira) and isinstance(target, str | os.PathLike):
+            count = kira.write_folder(target, {kira.SUM: stream}, own.tensors.family, own.rules)
+            return f"{counted(count, 'integral')} for {stream.summary}, as {name}"
+        _send(own.merged(stream) if isinstance(own, pysecdec.PySecDec) else stream, target)
         return f"{stream.summary}, as {name}"
+
+
+def scalar_format(
+    target: Target, format: str | None, called: str | None, loops: int, modulus: int | None
+) -> str:
+    """The format for scalar integrals, with all else checked before the work of finding them."""
+    name = _format([], target, format)
+    scalars.check_format(name, loops, modulus)
+    _check_target(target, name)
+    if called is not None:
+        _LAYOUTS[name].check_name(called)
+    return name
 
 
 def _expression_name(given: str | None, format: str) -> str:

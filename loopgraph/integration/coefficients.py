@@ -1,8 +1,9 @@
 """The polynomials that multiply integrals: over the rationals, or modulo a prime."""
 
+import copyreg
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import cast
+from typing import Any, cast
 
 import flint
 
@@ -60,7 +61,7 @@ class Ring:
         conjugate = self.conjugate(constant)
         return conjugate / self.reduced(constant * conjugate)
 
-    def inner(self, one: Iterable[Poly], other: Iterable[Poly]) -> Poly:
+    def inner(self, one: Iterable[Poly | int], other: Iterable[Poly]) -> Poly:
         """The sum of the products."""
         return self.reduced(sum((a * b for a, b in zip(one, other, strict=True)), self.zero))
 
@@ -88,3 +89,22 @@ def by_powers(poly: Poly, symbols: Sequence[Poly]) -> Iterator[tuple[tuple[int, 
             if rest:
                 pending.append(((*exponents, exponent), rest))
             exponent += 1
+
+
+def monic_factors(poly: Poly) -> list[tuple[Poly, int]]:
+    """The irreducible factors of a monic polynomial, with their powers."""
+    return [(x / x.leading_coefficient(), int(n)) for x, n in poly.factor()[1]]
+
+
+def _residues(names: tuple[str, ...], modulus: int, text: str) -> Poly:
+    ring = Ring(names, modulus)
+    return type(ring.one)(text, ring.context)
+
+
+def _pickled(poly: flint.nmod_mpoly | flint.fmpz_mod_mpoly) -> tuple[Any, ...]:
+    """Polynomials modulo a prime pickle as their text, as the rational ones do."""
+    return _residues, (poly.context().names(), int(poly.context().modulus()), str(poly))
+
+
+copyreg.pickle(flint.nmod_mpoly, _pickled)
+copyreg.pickle(flint.fmpz_mod_mpoly, _pickled)

@@ -9,6 +9,7 @@ from loopgraph.algebra.dots import Poly
 from loopgraph.errors import InputError
 from loopgraph.integration.coefficients import Ring
 from loopgraph.integration.family import Family, Line
+from loopgraph.kinematics import shell
 from loopgraph.kinematics.point import Point, signature
 
 Matrix = list[list[Poly]]
@@ -49,7 +50,9 @@ def _family(legs: int, loops: int, squares: dict[Line, Poly]) -> Family:
 def product(family: Family, ring: Ring, squares: dict[Line, Poly], one: str, other: str) -> Poly:
     """The dot product of two momenta such as ``k1``, from the distances between regions."""
     terms = family.twice_dot(one, other)
-    return ring.inner(terms.values(), map(squares.get, terms)) * ring.inverse(2 * ring.one)
+    return ring.inner(terms.values(), (squares[line] for line in terms)) * ring.inverse(
+        2 * ring.one
+    )
 
 
 def gram(legs: int, ring: Ring, squares: dict[Line, Poly]) -> tuple[Poly, Matrix]:
@@ -70,8 +73,11 @@ def gram(legs: int, ring: Ring, squares: dict[Line, Poly]) -> tuple[Poly, Matrix
     return determinant(dots), [[minor(dots, a, b) for b in places] for a in places]
 
 
-def point_frame(point: Point, word: str, modulus: int | None) -> Frame:
-    """The frame of a point. A leg that is no gluon has the polarization zero."""
+def point_frame(point: Point, word: str, on_shell: bool, modulus: int | None) -> Frame:
+    """The frame of a point. A leg that is no gluon has the polarization zero.
+
+    With `on_shell`, legs that are null to the digits that people type are taken to be null.
+    """
     k = [vector.tolist() for vector in point.momenta[:-1]]
     given = zip(word, point.polarizations, strict=True)
     e: list[list[complex]] = [v.tolist() if x == "g" and v is not None else [] for x, v in given]
@@ -85,21 +91,22 @@ def point_frame(point: Point, word: str, modulus: int | None) -> Frame:
     def size(vectors: Sequence[list[Poly]]) -> Poly:
         return sum((ring.inner(v, map(ring.conjugate, v)) for v in vectors), ring.zero)
 
-    def vanishes(value: Poly, scale: Poly) -> bool:
+    def vanishes(value: Poly, scale: Poly, rounding: float = ROUNDING) -> bool:
         if point.exact or not value:
             return not value
-        return bool((size([[value]]) / (ring.number(ROUNDING) * scale) ** 2).coeffs()[0] < 1)
+        return bool((size([[value]]) / (ring.number(rounding) * scale) ** 2).coeffs()[0] < 1)
 
     squares = {}
     for a, b in combinations(range(legs), 2):
-        between = [sum(column) for column in zip(*momenta[a:b], strict=True)]
-        if not vanishes(dot(between, between), size(momenta[a:b])):
+        between = [sum(column, ring.zero) for column in zip(*momenta[a:b], strict=True)]
+        rounding = shell.ROUNDING if on_shell and b - a in (1, legs - 1) else ROUNDING
+        if not vanishes(dot(between, between), size(momenta[a:b]), rounding):
             squares[a, b] = dot(between, between)
     along = [[ring.zero] * (legs - 1) for _ in word]
     if not squares or "g" not in word:  # without a scale, no polarization is ever looked at
         return Frame(ring, squares, along, [[] for _ in word], [], ring.one)
     determinant, adjugate = gram(legs, ring, squares)
-    if vanishes(determinant, prod(size([v]) for v in momenta)):
+    if vanishes(determinant, prod((size([v]) for v in momenta), start=ring.one)):
         raise InputError(
             f"the Gram determinant of the momenta vanishes{f' modulo {modulus}' if modulus else ''}"
             f", so the polarizations cannot be resolved along them: {legs} legs need momenta "

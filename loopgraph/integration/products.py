@@ -2,12 +2,13 @@
 
 from fractions import Fraction
 from math import lcm, prod
+from typing import cast
 
 import flint
 
 from loopgraph.algebra.contraction import Vector
 from loopgraph.algebra.denominators import Group
-from loopgraph.algebra.dots import Poly
+from loopgraph.algebra.dots import Poly, WholePoly
 from loopgraph.algebra.numerators import Expander
 from loopgraph.algebra.runs import whole_weights
 from loopgraph.integration.coefficients import Ring
@@ -35,19 +36,20 @@ class Numerators:
             for j, x in enumerate(row)
             if i != j or i >= legs
         }
-        self._one, self.d = self._whole(ring.one), self._whole(ring.symbols["d"])
-        self._expander = Expander(legs, loops, self.dot, self.d)
+        self._one = self._whole(ring.one)
+        z, xi = (self._whole(ring.symbols.get(name, ring.zero)) for name in ("z", "xi"))
+        self._expander = Expander(legs, loops, self.dot, self._whole(ring.symbols["d"]), z, xi)
 
-    def _whole(self, poly: Poly) -> Poly:
+    def _whole(self, poly: Poly) -> WholePoly:
         if self._ring.modulus is not None:
-            return poly
+            return cast(WholePoly, poly)  # residues are whole as they are
         integers = flint.fmpz_mpoly_ctx.get(self._ring.names, "lex")
         return integers.from_dict({monomial: x.p for monomial, x in poly.terms()})
 
-    def dot(self, one: Vector, other: Vector) -> Poly:
+    def dot(self, one: Vector, other: Vector) -> WholePoly:
         """The scaled product of two vectors."""
         left, right = ([(i, x) for i, x in enumerate(vector) if x] for vector in (one, other))
-        return sum((x * y * self._dots[i, j] for i, x in left for j, y in right), 0 * self.d)
+        return sum((x * y * self._dots[i, j] for i, x in left for j, y in right), 0 * self._one)
 
     def over(self, group: Group) -> Poly:
         """The sum of sign * weight * numerator over one denominator."""
@@ -58,9 +60,8 @@ class Numerators:
         for run, labels in group.members:
             factors, below = whole_weights(run)
             constants = (self._one * factor for factor in factors)
-            part = self._expander.numerator(list(zip(run, constants, strict=True)), labels)
-            if ring.modulus is None:
-                part = flint.fmpq_mpoly(part, ring.context)
+            whole = self._expander.numerator(list(zip(run, constants, strict=True)), labels)
+            part = cast(Poly, whole) if ring.modulus else flint.fmpq_mpoly(whole, ring.context)
             parts.append(ring.reduced(part) * ring.number(Fraction(1, below)))
         return ring.total(parts) / (self._unit**count * self._scale)
 

@@ -26,38 +26,42 @@ _PAIRINGS: dict[int, list[Pairs]] = {
 
 
 class Products:
-    """Polynomials in the inverse propagators, the w_a.l_j, some `scalars` and a frame's symbols."""
+    """Polynomials in the inverse propagators, e_i.l_j, w_a.l_j, `scalars` and a frame's symbols."""
 
     def __init__(self, frame: Frame, loops: int, scalars: Sequence[str]) -> None:
         self.family = family = frame.family(loops)
-        directions = range(len(frame.metric))
-        inverses = [f"D{place}" for place in range(len(family.lines))]
-        self._across = {(a, j): f"w{a}l{j}" for a, j in grid(directions, range(loops))}
-        tensors = {(i, j): f"e{i}l{j}" for i, j in grid(range(family.legs), range(loops))}
-        names = (*inverses, *tensors.values(), *self._across.values(), *scalars, *frame.ring.names)
-        self.ring = ring = Ring(names, frame.ring.modulus)
+        legs, faces, directions = family.legs, range(loops), range(len(frame.metric))
+        inverses = {line: f"D{place}" for place, line in enumerate(family.lines)}
+        tensors = {(i, j): f"e{i}l{j}" for i, j in grid(range(legs), faces)}
+        self._across = {(a, j): f"w{a}l{j}" for a, j in grid(directions, faces)}
+        names = (*inverses.values(), *tensors.values(), *self._across.values(), *scalars)
+        self.ring = ring = Ring(names + frame.ring.names, frame.ring.modulus)
         #: The squared distance between two regions, unless it vanishes.
         self.squares = {line: ring.converted(x) for line, x in frame.squares.items()}
-        self.squares |= {
-            line: ring.symbols[x] for line, x in zip(family.lines, inverses, strict=True)
-        }
-        self._determinant, self._adjugate = gram(family.legs, ring, self._invariants())
+        self._determinant, self._adjugate = gram(legs, ring, self.squares)
+        self.squares |= {line: ring.symbols[name] for line, name in inverses.items()}
         self._metric = [list(map(ring.converted, row)) for row in frame.metric]
-        # All products of k_1 ... k_(n-1), l_1 ... l_L, w_1 ... w_r, and each vector in those.
-        momenta, legs = family.external + family.loop_momenta, family.legs
-        w_l = [[ring.symbols[self._across[a, j]] for j in range(loops)] for a in directions]
-        w_p = [[ring.zero] * (legs - 1) + row for row in w_l]
+
+        # The products of k_1 ... k_(n-1), l_1 ... l_L, w_1 ... w_r.
+        momenta = family.external + family.loop_momenta
+        w = [
+            [ring.zero] * (legs - 1) + [ring.symbols[self._across[a, j]] for j in faces]
+            for a in directions
+        ]
         self._table = [
-            [product(family, ring, self.squares, p, q) for q in momenta] + [w[i] for w in w_p]
+            [product(family, ring, self.squares, p, q) for q in momenta] + [row[i] for row in w]
             for i, p in enumerate(momenta)
-        ] + [w_p[a] + [x * self._determinant for x in self._metric[a]] for a in directions]
+        ] + [w[a] + [x * self._determinant for x in self._metric[a]] for a in directions]
+
+        # In that basis: e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L, which a contractor works with.
         vectors = [
-            [*map(ring.converted, along), *[0] * loops, *map(ring.converted, across)]
+            [*map(ring.converted, along), *[ring.zero] * loops, *map(ring.converted, across)]
             for along, across in zip(frame.along, frame.across, strict=True)
-        ] + [[int(i == j) for j in range(len(self._table))] for i in range(len(momenta))]
+        ] + [[ring.number(i == j) for j in range(len(self._table))] for i in range(len(momenta))]
         lowered = [[ring.inner(row, v) for row in self._table] for v in vectors]
-        #: The products of e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L.
+        #: The products of the contractor's vectors.
         self.dots = [[ring.inner(v, other) for other in lowered] for v in vectors]
+
         # An e.l is long and has large numbers, so it waits as a symbol until all is summed.
         self._waiting: list[list[tuple[Poly, Poly]]] = [[] for _ in range(legs)]
         for (leg, face), name in tensors.items():
@@ -74,9 +78,6 @@ class Products:
                 parts.append(factor * value)
             poly = self.ring.reduced(self.ring.total([poly, *parts]))
         return poly
-
-    def _invariants(self) -> dict[tuple[int, int], Poly]:
-        return {line: self.squares[line] for line in self.family.invariants}
 
     def averaged(self, poly: Poly) -> tuple[Poly, Poly]:
         """The average of a polynomial, as one without any w_a.l_j over a denominator in d."""

@@ -1,6 +1,7 @@
 import json
 import re
 from fractions import Fraction
+from itertools import permutations, product
 from math import prod
 
 import pytest
@@ -10,6 +11,9 @@ from sympy.parsing.mathematica import parse_mathematica
 
 import loopgraph as lg
 from loopgraph.formats import write
+from loopgraph.integration.family import Family, sector
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*holds tensor integrals")
 
 SUMS = [
     lg.integrand(1, 3),
@@ -19,6 +23,11 @@ SUMS = [
     lg.integrand(2, 4, theory="phi3", on_shell=True),
     lg.integrand(3, 2, theory="phi3"),
 ]
+GAUGED, Z, XI = lg.kernel(1, 2, theory="qcd", xi=None), Fraction(5, 3), Fraction(2, 7)
+
+
+def relabelled(text, order):
+    return re.sub(r"l(\d)", lambda match: "l" + order[int(match[1]) - 1], text)
 
 
 def one_labelling(total, at):
@@ -45,6 +54,39 @@ def kira(total, folder):
     return family, kinematics["kinematics"], jobs["jobs"], {tuple(json.loads(x)) for x in listed}
 
 
+def kept_by_kira(tops):
+    """Kira goes down the list, and skips a sector that overlaps a kept one with more lines."""
+    kept = []
+    for own in sorted(tops, reverse=True):
+        if not any(own & top and own.bit_count() < top.bit_count() for top in kept):
+            kept.append(own)
+    return kept[::-1]
+
+
+def test_kira_keeps_all_the_top_sectors(tmp_path):
+    assert kept_by_kira([349, 430, 487]) == [487]
+    scalar = lg.integrand(2, 4, theory="phi3", on_shell=True)
+    for total in scalar, [scalar[0], scalar[-1]], lg.kernel(3, 2, theory="phi3"):
+        family, _, _, listed = kira(total, tmp_path)
+        tops = kept_by_kira(family["top_level_sectors"])
+        assert all(any(not sector(x) & ~top for top in tops) for x in listed)
+
+
+def test_kira_warns_of_factors_outside_their_integral(tmp_path, recwarn):
+    write(lg.kernel(1, "cb"), tmp_path, "kira")
+    assert not recwarn
+    with pytest.warns(lg.InputWarning, match="rules give a wrong answer.*lg.integrals"):
+        write(lg.kernel(1, 2), tmp_path, "kira")
+    assert "wrong" in (tmp_path / "integrand.m").read_text()
+
+
+def test_feyncalc_has_every_loop_momentum_inside_a_product(text_of):
+    lines = [x for x in text_of(lg.kernel(2, 2), "feyncalc").splitlines() if x.startswith("+")]
+    pattern = r'FCGV\["GLIProduct"\]\[[^(]*, GLI\[planar, \{[-\d,]*\}\]\]'
+    assert any(",l1]" in x for x in lines)
+    assert not any(re.search(r"l\d", re.sub(pattern, "", x)) for x in lines)
+
+
 @pytest.mark.parametrize("total", SUMS, ids=repr)
 def test_kira_s_files_give_the_value(total, values, tmp_path):
     family, kinematics, jobs, listed = kira(total, tmp_path)
@@ -67,9 +109,10 @@ def test_kira_s_files_give_the_value(total, values, tmp_path):
     assert used == {name for name, _ in kinematics["kinematic_invariants"]}
     (bounds,) = jobs[0]["reduce_sectors"]["reduce"]
     assert bounds["sectors"] == family["top_level_sectors"]
+    assert kept_by_kira(bounds["sectors"]) == bounds["sectors"]
     for powers in listed:
-        sector = int("".join("01"[x > 0] for x in reversed(powers)), 2)
-        assert any(sector | top == top for top in bounds["sectors"])
+        own = int("".join("01"[x > 0] for x in reversed(powers)), 2)
+        assert any(own | top == top for top in bounds["sectors"])
         assert sum(x for x in powers if x > 0) <= bounds["r"]
         assert -sum(x for x in powers if x < 0) <= bounds["s"]
 
@@ -104,7 +147,7 @@ def test_sympy_parses_feyncalc(total, values, text_of):
     at = values(total)
     # sympy's parser knows neither Hold nor an empty list.
     text = text_of(total, "feyncalc").replace("Hold[SPD]", "SPD").replace("{}", "{0}")
-    topology, amplitude = parse_mathematica(text)
+    topology, amplitude = parse_mathematica(text.replace('FCGV["GLIProduct"]', "Times"))
     name, propagators, loops, external, rules, reserved = topology.args
     momenta = [str(propagator.args[0]) for propagator in propagators]
     assert (len(loops), len(external), reserved) == (total.loops, total.legs - 1, (0,))
@@ -127,27 +170,44 @@ def test_sympy_parses_feyncalc(total, values, text_of):
     assert number(amplitude) == one_labelling(total, at)
 
 
-@pytest.mark.parametrize("total", SUMS, ids=repr)
-def test_pysecdec_s_arguments_give_the_value(total, values, text_of):
+@pytest.mark.parametrize("total", [*SUMS, GAUGED], ids=repr)
+def test_pysecdec_s_arguments_give_the_value(total, values, text_of, monkeypatch):
+    monkeypatch.setattr(Family, "scaleless", lambda *_: False)
     at, document = values(total), json.loads(text_of(total, "pysecdec"))
     family, found = document["family"], 0
-    names = {x: at.dot(x[:2], x[2:]) for x in document["parameters"] if x[0] == "e"} | {"eps": 0}
+    names = {x: at.dot(x[2:4], x[4:]) for x in document["parameters"] if x[:2] == "sp"}
+    names |= {"eps": 0, "z": Z, "xi": XI}
     momenta = [propagator.removesuffix("**2") for propagator in family["propagators"]]
     for pair, value in family["replacement_rules"]:
         assert at(value, **names) == at.dot(*pair.split("*"))
-    for term in document["terms"]:
+    orders = list(permutations("123"[: total.loops]))
+    for term, order in product(document["terms"], orders):
         numerator = term["integral"]["numerator"]
         assert set(re.findall(r"mu\d+", numerator)) <= set(family["Lorentz_indices"])
         numerator = re.sub(r"(\w+)(\(mu\d+\))\*(\w+)\2", r"\1.\3", numerator)
+        numerator, *own = (relabelled(text, order) for text in (numerator, *momenta))
         above = at(f"F(1)*{numerator}*{term['coefficient']}", **names)
-        found += above * integral(momenta, term["integral"]["powerlist"], at)
-    assert found == one_labelling(total, at)
+        found += above * integral(own, term["integral"]["powerlist"], at) / len(orders)
+    numeric = lg.kernel(1, 2, theory="qcd", nf_over_n=Z, xi=XI) if total is GAUGED else total
+    assert found == numeric.evaluate(at.point) != 0
+
+
+def test_pysecdec_gets_each_integral_once_and_none_that_is_scaleless(text_of):
+    for total in SUMS[3], SUMS[4], lg.kernel(2, 2, snails=True):
+        document = json.loads(text_of(total, "pysecdec"))
+        family = (Family.on_shell if total.on_shell else Family)(total.legs, total.loops)
+        seen = [term["integral"] for term in document["terms"]]
+        assert len(set(map(str, seen))) == len(seen)
+        for powers in (tuple(x["powerlist"]) for x in seen):
+            assert not family.scaleless(powers) and family.canonical(powers) == powers
+        # pySecDec's export_sector stops at what looks like a number with an exponent.
+        assert not re.search(r"\b[0-9]*[eE][0-9+-]", " ".join(document["parameters"]))
 
 
 def test_pysecdec_gives_the_one_loop_self_energy(text_of):
     loop_integral = pytest.importorskip("pySecDec.loop_integral")
     document = json.loads(text_of(lg.kernel(1, 2), "pysecdec"))
-    x0, x1, eps, s, e1e2, e1k1, e2k1 = sympy.symbols("x0 x1 eps s1 e1e2 e1k1 e2k1")
+    x0, x1, eps, s, e1e2, e1k1, e2k1 = sympy.symbols("x0 x1 eps s1 spe1e2 spe1k1 spe2k1")
     found = 0
     for term in document["terms"]:
         li = loop_integral.LoopIntegralFromPropagators(**document["family"], **term["integral"])

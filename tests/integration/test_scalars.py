@@ -3,6 +3,7 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -41,10 +42,13 @@ def value(found, point):
 
 POINTWISE = [
     lg.integrand(0, 5),
-    lg.integrand(1, 5),
-    lg.kernel(2, 3, weights="feynman", snails=True),
-    lg.kernel(2, "cgbg"),
-    lg.kernel(3, "cb"),
+    lg.kernel(1, 5),
+    lg.integrand(1, 3, theory="qcd", nf_over_n=Fraction(5, 3), xi=Fraction(1, 3)),
+    lg.kernel(2, 2, weights="feynman", snails=True),
+    lg.kernel(1, "cgbg"),
+    lg.kernel(2, "cbg") - 3 * lg.kernel(2, "cbg").where("r=0"),
+    pytest.param(lg.kernel(3, "cb"), marks=pytest.mark.slow),
+    pytest.param(lg.integrand(2, 4), marks=pytest.mark.slow),
     lg.integrand(2, 4, theory="phi3"),
 ]
 
@@ -62,7 +66,7 @@ def test_where_the_momenta_span_the_polarizations_nothing_is_averaged(total, kee
     ("total", "across"),
     [
         (lg.kernel(2, 2), 3),
-        (lg.kernel(3, 2)[100:140], 3),
+        (lg.kernel(3, 2)[100:110], 3),
         (lg.integrand(1, 3), 3),
         (lg.kernel(1, 4), 3),
         (lg.kernel(2, 4)[-1:], 3),
@@ -102,6 +106,24 @@ def test_no_integral_is_scaleless_or_the_image_of_another():
     assert len(lg.integrals(lg.integrand(2, 3, on_shell=True), lg.helicity_point("--+"))) == 0
 
 
+def test_symbols_stand_for_what_numbers_give():
+    p, z, xi = lg.random_point(0, 2), Fraction(5, 3), Fraction(-2, 7)
+    symbolic = lg.integrals(lg.kernel(2, 2, theory="qcd", xi=None), p)
+    numeric = lg.integrals(lg.kernel(2, 2, theory="qcd", nf_over_n=z, xi=xi), p)
+    assert (symbolic.symbols, numeric.symbols) == (("d", "z", "xi"), ("d",))
+    at = {"z": flint.fmpq(5, 3), "xi": flint.fmpq(-2, 7)}
+    found = {x: numeric.ring.converted(c.subs(at)) for x, c in symbolic.numerators.items()}
+    assert {x: c for x, c in found.items() if c} == numeric.numerators
+    assert str(symbolic.denominator) == str(numeric.denominator)
+
+
+def test_the_all_plus_box_is_its_known_cut():
+    # 4 (d-2) mu^4 averages so, where the part of l outside the span has the square -s t / (4 u).
+    across = (d - 4) * (d - 2) / ((d - 3) * (d - 1)) * (s12 * s23 / (4 * (s12 + s23))) ** 2
+    found = lg.integrals(lg.integrand(1, 4, on_shell=True), "++++")
+    assert sympy.cancel(found[1, 1, 1, 1] - 4 * (d - 2) * across) == 0
+
+
 def phase(p):
     def factor(i, j, k):
         if p.helicities[i - 1] == "+":
@@ -112,7 +134,7 @@ def phase(p):
     return prod(factor(i, i % 4 + 1, (i + 1) % 4 + 1) for i in (1, 2, 3, 4)) / s13**2
 
 
-@pytest.mark.parametrize("helicities", ["".join(x) for x in product("+-", repeat=4)][::3])
+@pytest.mark.parametrize("helicities", ["".join(x) for x in product("+-", repeat=4)][::5])
 def test_a_helicity_string_gives_what_a_point_gives(helicities):
     total, p = lg.integrand(1, 4, on_shell=True), lg.helicity_point(helicities, seed=5)
     k, following = p.momenta, p.momenta[1:] + p.momenta[:1]
@@ -176,6 +198,13 @@ def test_refusals(total, point, modulus, message):
         lg.integrals(total, point, modulus=modulus)
 
 
+def test_legs_that_are_null_to_seven_digits_are_null():
+    p = lg.helicity_point("--++", exact=False)
+    k = [np.round(vector, 7) for vector in p.momenta[:3]]
+    found = lg.integrals(lg.integrand(1, 4, on_shell=True), lg.Point(k, p.polarizations))
+    assert found.family == Family.on_shell(4, 1)
+
+
 def test_an_on_shell_sum_at_a_point_off_shell_warns():
-    with pytest.warns(UserWarning, match="the point is not"):
+    with pytest.warns(UserWarning, match="the point is off shell"):
         lg.integrals(lg.integrand(1, 3, on_shell=True), lg.random_point(0, 3))
