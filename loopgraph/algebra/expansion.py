@@ -26,6 +26,7 @@ from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import as_fraction
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.linear import Linear
@@ -188,24 +189,25 @@ def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
 
     A value is returned as a number of the kind given, over an integer.
     """
+    balls = isinstance(values[0], flint.arb | flint.acb)  # which stand in for mpmath's numbers
 
-    def exact(x: float) -> flint.fmpq:
-        return flint.fmpq(*x.as_integer_ratio())
+    def exact(x: Any) -> flint.fmpq:
+        return flint.fmpq(*as_fraction(x.mid() if balls else x).as_integer_ratio())
 
-    def rounded(x: flint.fmpq) -> float:
-        return int(x.p) / int(x.q)
+    def rounded(x: flint.fmpq) -> Any:
+        return flint.arb(x) if balls else int(x.p) / int(x.q)
 
-    if isinstance(values[0], complex):
+    if isinstance(values[0], complex | flint.acb):
         line = flint.fmpq_mpoly_ctx.get(("i",), "lex")
         (i,) = line.gens()
-        gaussian = [exact(z.real) + exact(z.imag) * i for z in map(complex, values)]
+        gaussian = [exact(z.real) + exact(z.imag) * i for z in values]
 
         def complex_value(polynomial: Poly) -> tuple[complex, int]:
             z = polynomial.compose(*gaussian, ctx=line) % (i**2 + 1)
-            return complex(rounded(z[(0,)]), rounded(z[(1,)])), 1
+            return type(values[0])(rounded(z[(0,)]), rounded(z[(1,)])), 1
 
         return complex_value
-    if isinstance(values[0], float):
+    if isinstance(values[0], float | flint.arb):
         fractions = [exact(x) for x in values]
         return lambda polynomial: (rounded(polynomial(*fractions)), 1)
     integers = [int(x) for x in values]

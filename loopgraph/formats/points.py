@@ -3,7 +3,8 @@
 import json
 import re
 from fractions import Fraction
-from math import lcm
+from math import ceil, lcm, log2
+from operator import mul
 from typing import Any, NamedTuple
 
 from loopgraph.errors import InputError, TooLargeError, whole_number
@@ -11,12 +12,14 @@ from loopgraph.files import PathLike
 from loopgraph.formats import documents
 from loopgraph.formats.documents import DECIMAL, brief, fields, listed, located, member, rational
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import DOUBLE, in_mpmath, working
 
 NAME = "loopgraph-point"
 LIMIT = 1_000_000  # bytes
 EXACT_DIGITS = 12  # a decimal with more significant digits is a rounded float
 COMMON_DIGITS = 2000  # in the common denominator of the momenta, which are added up
-ROUNDING = Fraction(1, 10**5)  # how far decimal momenta may miss zero, over their largest entry
+FLOAT_DIGITS = 24  # one with more is beyond what programs print for a float, and goes to mpmath
+MOST_BITS = 1600  # with which a complex number is still short enough to be read
 
 _GROUPS = ("momenta", "polarizations", "loop_momenta")
 _LABELS = ("format", "version")
@@ -38,7 +41,13 @@ class _Number(NamedTuple):
 Vectors = list[list[_Number] | None]
 
 
-def read_point(path: PathLike, legs: int | None = None) -> Point:
+def read_point(
+    path: PathLike,
+    legs: int | None = None,
+    *,
+    incoming: int | None = None,
+    modulus: int | None = None,
+) -> Point:
     """Read a point from a JSON file of at most 1 MB.
 
     Parameters
@@ -50,6 +59,8 @@ def read_point(path: PathLike, legs: int | None = None) -> Point:
     legs
         The number of legs that the point must have. With it, the last momentum may be left out
         even if there are no polarizations.
+    incoming, modulus
+        As for `Point`.
 
     Notes
     -----
@@ -67,51 +78,79 @@ def read_point(path: PathLike, legs: int | None = None) -> Point:
     """
     if legs is not None:
         legs = whole_number("legs", legs, 2)
+    incoming = None if incoming is None else whole_number("incoming", incoming, 1)
+    modulus = None if modulus is None else whole_number("modulus", modulus, 2)
     with located(path):
-        return point_from(documents.load(path, LIMIT), legs)
+        return point_from(documents.load(path, LIMIT), legs, incoming, modulus)
 
 
-def point_from(document: dict[str, Any], legs: int | None = None) -> Point:
+def point_from(
+    document: dict[str, Any],
+    legs: int | None = None,
+    incoming: int | None = None,
+    modulus: int | None = None,
+) -> Point:
     """The point in a document, or under its key ``point``."""
     _check_labels(document)
     if member(document, "point") is not None:
         document = fields(document, ["point"], _ROW + _LABELS)["point"]
-    record = fields(document, _GROUPS[:1], (*_GROUPS[1:], "metric", "exact", *_LABELS))
+    record = fields(document, _GROUPS[:1], (*_GROUPS[1:], "metric", "exact", "precision", *_LABELS))
     _check_labels(record)
     groups = [_vectors(name, record.get(name)) for name in _GROUPS]
     numbers = [x for group in groups for vector in group for x in vector or ()]
-    imaginary = any(x.imaginary for x in numbers)
-    rounded = _rounded([vector for vector in groups[0] if vector], len(groups[1]), legs)
-    exact = not (imaginary or rounded or any(x.digits > EXACT_DIGITS for x in numbers))
+    momenta = [vector for vector in groups[0] if vector]
+    rounded = _rounded(momenta, len(groups[1]), legs, incoming, modulus)
+    precision = _precision(record, numbers, rounded)
+    k, e, loop = _values(groups, precision)
+    if not e and legs == len(k) + 1:
+        e = [None] * (len(k) + 1)
+    metric = "minkowski" if record.get("metric") is None else record["metric"]
+    metric = metric.strip().lower() if isinstance(metric, str) else metric
+    with working(precision if precision != DOUBLE else None):
+        point = Point(k, e, loop, metric, incoming=incoming, modulus=modulus)
+    if legs not in (None, point.legs):
+        raise InputError(f"the point has {point.legs} legs, not {legs}")
+    return point
+
+
+def _precision(record: dict[str, Any], numbers: list[_Number], rounded: bool) -> int | None:
+    """The bits that the numbers are to have, or None if they are exact."""
+    digits = max((x.digits for x in numbers), default=0)
+    imaginary, bits = any(x.imaginary for x in numbers), record.get("precision")
+    exact = not (imaginary or rounded or digits > EXACT_DIGITS or bits is not None)
     if record.get("exact") is not None:
         exact = documents.flag("exact", record["exact"])
-        if exact and imaginary:
-            raise InputError("a point with complex numbers cannot be exact")
+        if exact and (imaginary or bits is not None):
+            what = "complex numbers" if imaginary else "a precision"
+            raise InputError(f"a point with {what} cannot be exact")
+    if bits is not None:
+        if whole_number("precision", bits, DOUBLE) > MOST_BITS:
+            raise TooLargeError(f"too large: the precision is at most {MOST_BITS} bits")
+        return int(bits)
+    return None if exact else DOUBLE if digits <= FLOAT_DIGITS else ceil(digits * log2(10))
 
-    def value(x: _Number) -> Fraction | int | float | complex:
-        if exact:
+
+def _values(groups: list[Vectors], precision: int | None) -> list[list[Any]]:
+    """The numbers for `Point`, which allows rounding only where it finds inexact ones."""
+    decimals = any(x.digits for group in groups for vector in group for x in vector or ())
+
+    def value(x: _Number) -> Any:
+        if precision is None or (decimals and not x.digits and not x.imaginary):
             return x.real if x.real.denominator > 1 else int(x.real)
+        if precision > DOUBLE:
+            import mpmath
+
+            with mpmath.workprec(precision):
+                real, imaginary = in_mpmath(x.real), in_mpmath(x.imaginary)
+                return mpmath.mpc(real, imaginary) if imaginary else real
         try:
-            return complex(x.real, x.imaginary) if imaginary else float(x.real)
+            return complex(x.real, x.imaginary) if x.imaginary else float(x.real)
         except OverflowError:
             raise InputError(
                 "the point is not exact, and has a number too large for a float"
             ) from None
 
-    k, e, loop = ([None if v is None else [*map(value, v)] for v in group] for group in groups)
-    if not e and legs == len(k) + 1:
-        e = [None] * (len(k) + 1)
-    metric = "minkowski" if record.get("metric") is None else record["metric"]
-    metric = metric.strip().lower() if isinstance(metric, str) else metric
-    try:
-        point = Point(k, e, loop, metric)
-    except InputError:
-        if exact or not rounded:
-            raise
-        point = Point(k[:-1], e or [None] * len(k), loop, metric)  # the last takes up the rounding
-    if legs not in (None, point.legs):
-        raise InputError(f"the point has {point.legs} legs, not {legs}")
-    return point
+    return [[None if v is None else [*map(value, v)] for v in group] for group in groups]
 
 
 def _check_labels(record: dict[str, Any]) -> None:
@@ -147,8 +186,14 @@ def _number(entry: Any) -> _Number:
     return _Number(real, imaginary, digits)
 
 
-def _rounded(momenta: list[list[_Number]], polarizations: int, legs: int | None) -> bool:
-    """Whether the momenta are all given, and sum to zero within rounding but not exactly."""
+def _rounded(
+    momenta: list[list[_Number]],
+    polarizations: int,
+    legs: int | None,
+    incoming: int | None,
+    modulus: int | None,
+) -> bool:
+    """Whether the momenta are all given, and their decimals do not sum exactly to zero."""
     if len({len(vector) for vector in momenta}) != 1:
         return False  # `Point` has the message for this
     common, bound = 1, 10**COMMON_DIGITS
@@ -158,18 +203,28 @@ def _rounded(momenta: list[list[_Number]], polarizations: int, legs: int | None)
                 f"too large: the common denominator of the momenta has over {COMMON_DIGITS} digits"
             )
     columns = list(zip(*momenta, strict=True))
-    misses = [abs(sum(x.real for x in c)) + abs(sum(x.imaginary for x in c)) for c in columns]
+    signs = [1 if incoming is None or leg < incoming else -1 for leg in range(len(momenta))]
+    sums = [[sum(map(mul, signs, (x[part] for x in c))) for part in (0, 1)] for c in columns]
+    misses = [any(x.numerator % modulus if modulus else x for x in pair) for pair in sums]
     if (polarizations or legs) == len(momenta) + 1:
         if not polarizations and not any(misses):
             raise InputError(
                 f"the point has {len(momenta)} legs, not {legs}: its momenta already sum to zero"
             )
         return False
-    slack = ROUNDING * max(abs(x.real) + abs(x.imaginary) for c in columns for x in c)
-    return any(misses) and all(
-        miss <= slack * any(x.digits for x in column)
-        for miss, column in zip(misses, columns, strict=True)
+    return any(miss and any(x.digits for x in c) for miss, c in zip(misses, columns, strict=True))
+
+
+def number_text(x: Any, precision: int | None = None) -> str:
+    """A number as a file spells it. One of mpmath gets the digits that fix its `precision`."""
+    if precision is None:
+        return str(x).strip("()")
+    import mpmath
+
+    real, imaginary = (
+        mpmath.nstr(part, ceil(precision / log2(10)) + 1) for part in (x.real, x.imag)
     )
+    return f"{real}+{imaginary}j".replace("+-", "-") if x.imag else str(real)
 
 
 def point_text(point: Point) -> str:
@@ -180,9 +235,13 @@ def point_text(point: Point) -> str:
     def typed(x: Fraction | int | float | complex) -> int | float | str:
         if isinstance(x, Fraction):
             return str(x) if x.denominator > 1 else int(x)
-        return str(x).strip("()") if isinstance(x, complex) else x
+        return x if isinstance(x, int | float) else number_text(x, point.precision)
 
     members: dict[str, Any] = {} if point.exact else {"exact": False}
+    if point.precision:
+        if point.precision > MOST_BITS:
+            raise TooLargeError(f"too large: a point file holds at most {MOST_BITS} bits a number")
+        members["precision"] = max(point.precision, DOUBLE)
     for name in _GROUPS:
         vectors = getattr(point, name)
         members[name] = [None if v is None else [typed(x) for x in v.tolist()] for v in vectors]

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
-from fractions import Fraction
-from numbers import Complex, Integral, Rational, Real
+from numbers import Rational
 from typing import Any
 
 import numpy as np
 
-from loopgraph.errors import InputError, one_of
-from loopgraph.kinematics.numbers import Array
+from loopgraph.errors import InputError, one_of, whole_number
+from loopgraph.kinematics.numbers import Array, Modular
+from loopgraph.kinematics.precise import working
+from loopgraph.kinematics.rounding import ROUNDING
+from loopgraph.kinematics.slips import likely_slip
+from loopgraph.kinematics.vectors import METRICS, alike, signature, vectors_in
 
-METRICS = ("minkowski", "euclidean", "split")
+__all__ = ["METRICS", "Point", "signature"]
 
-
-def signature(metric: str, dimension: int) -> list[int]:
-    """The diagonal of a metric: (+,-,-,...), (+,+,+,...), or for ``split`` (+,-,+,-,-,...)."""
-    plus = {"minkowski": [0], "euclidean": range(dimension), "split": [0, 2]}[metric]
-    return [1 if axis in plus else -1 for axis in range(dimension)]
+NOISE = 1e-10  # by which floats may miss a zero sum and be left as they are
 
 
 class Point:
@@ -37,11 +36,19 @@ class Point:
     metric
         ``"minkowski"`` (+,-,...,-), ``"euclidean"``, or ``"split"`` (+,-,+,-,...,-), in which
         helicity states are real.
+    incoming
+        Only this many of the momenta are incoming. The rest are outgoing, and are reversed.
+    modulus
+        A prime, if the momenta sum to zero only modulo it. They then have values only modulo it.
 
     Notes
     -----
     The point is exact if all its numbers are integers or fractions. For a batch, give arrays of
     shape (points, vectors, dimension); what has no such first axis is shared by all the points.
+    One number of mpmath makes them all so, and values keep its precision.
+
+    Rounded momenta may miss a zero sum by 10^-5 of their largest component, and the last then
+    takes up the difference. Integers and fractions are not rounded.
 
     Examples
     --------
@@ -50,29 +57,84 @@ class Point:
     (2, 1, 3, True)
     """
 
+    #: The bits in the numbers, if they are mpmath's.
+    precision: int | None = None
+    #: The prime, if the momenta sum to zero only modulo one.
+    modulus: int | None = None
+    _incoming: int | None = None
+    _given_last: Array | None = None  # before it took up any rounding
+
     def __init__(
         self,
         momenta: Any,
         polarizations: Any = None,
         loop_momenta: Any = (),
         metric: str = "minkowski",
+        *,
+        incoming: int | None = None,
+        modulus: int | None = None,
     ) -> None:
         self.metric = one_of("metric", metric, METRICS)
         given = {"momenta": momenta, "polarizations": polarizations, "loop_momenta": loop_momenta}
-        groups = {name: _vectors(name, group) for name, group in given.items()}
+        groups = {name: vectors_in(name, group) for name, group in given.items()}
         if not groups["momenta"]:
             raise InputError("a point needs momenta")
-        k, e, loop = _alike(groups)
-        rounding = 1e-5 if getattr(momenta, "dtype", None) in ("float32", "complex64") else 1e-10
-        if len(e) == len(k) + 1:
-            k.append(-sum(k))
-        if e and len(e) != len(k):
+        (k, e, loop), self.precision = alike(groups)
+        if e and len(e) - len(k) not in (0, 1):
             raise InputError(f"the point has {len(k)} momenta but {len(e)} polarizations")
-        _check_conserved(k, rounding)
+        if modulus is not None:
+            modulus = Modular(modulus).modulus
+        with working(self.precision):
+            if incoming is not None:
+                self._incoming = whole_number("incoming", incoming, 1)
+                if incoming > (legs := len(e or k)):
+                    raise InputError(f"incoming is {incoming}, but there are only {legs} legs")
+                k[incoming:] = [0 - vector for vector in k[incoming:]]
+            if len(e) == len(k) + 1:
+                k.append(-sum(k))
+            else:
+                self._given_last = k[-1]
+                k[-1] = self._conserving(k, groups["momenta"], modulus)
         #: One array for each vector, of shape (dimension,) or (points, dimension).
         self.momenta: tuple[Array, ...] = tuple(k)
         self.polarizations: tuple[Array | None, ...] = tuple(e or [None] * len(k))
         self.loop_momenta: tuple[Array, ...] = tuple(loop)
+
+    def _conserving(self, k: list[Array], given: list[Any], modulus: int | None) -> Array:
+        """The last momentum, with any rounding taken up. This is where the sum is checked."""
+        total = sum(k[1:], k[0])
+        if not total.any():
+            return k[-1]
+        exact = total.dtype == object and not self.precision
+        if exact and modulus and not any(x.numerator % modulus for x in total.flat):
+            self.modulus = modulus
+            return k[-1]
+        largest = abs(np.array(k)).max(axis=(0, -1), keepdims=True)[0]
+        misses = abs(total) / np.where(largest == 0, 1, largest) if not exact else abs(total)
+        noise = 0 if exact else NOISE
+        if (misses <= (2.0 ** (10 - self.precision) if self.precision else noise)).all():
+            return k[-1]
+        rounded = np.any(np.broadcast_arrays(*map(_is_rounded, given)), axis=0)
+        wrong = np.flatnonzero((misses > np.where(rounded, ROUNDING, noise)).any(axis=-1))
+        if not len(wrong):
+            return -sum(k[:-1], 0 * total)
+        where = f" at point {wrong[0]} of the batch" if total.ndim == 2 else ""
+        *k, total = (np.atleast_2d(vector)[wrong[0]] for vector in (*k, total))
+        modulo = f" modulo {modulus}" if modulus and exact else ""
+        slip = likely_slip(k, True, self._incoming) if self.metric == "minkowski" else ""
+        if not slip and abs(total).max() * 1000 <= abs(np.array(k)).max():
+            slip = (
+                f"rounded momenta may miss by {ROUNDING:g} of their largest component, and "
+                "integers and fractions not at all: give more digits, or leave out the last"
+            )
+        elif not slip:
+            slip = "they are all incoming"
+            if self._incoming is not None:
+                slip = f"those after the first {self._incoming} were reversed"
+        raise InputError(
+            f"the momenta do not sum to zero{modulo}{where}: {slip}; their sum is "
+            f"({', '.join(str(x) if exact else _short(x) for x in total)})"
+        )
 
     @property
     def legs(self) -> int:
@@ -92,7 +154,7 @@ class Point:
     @property
     def exact(self) -> bool:
         """Whether the numbers are integers and fractions."""
-        return bool(self.momenta[0].dtype == object)
+        return bool(self.momenta[0].dtype == object) and not self.precision
 
     @property
     def batch(self) -> int | None:
@@ -101,7 +163,8 @@ class Point:
 
     def dot(self, one: Array, other: Array) -> Any:
         """The product of two vectors in this point's metric."""
-        return (np.asarray(one) * other * signature(self.metric, self.dimension)).sum(axis=-1)
+        with working(self.precision):
+            return (np.asarray(one) * other * signature(self.metric, self.dimension)).sum(axis=-1)
 
     def padded(self, dimension: int) -> Point:
         """The same point in more dimensions, in which its vectors are zero."""
@@ -132,7 +195,8 @@ class Point:
             if vector is not None
         }
         values = {dot(a, b): self.dot(named[a], named[b]) for a in named for b in named}
-        return {key: sympy.sympify(value) for key, value in {D: self.dimension, **values}.items()}
+        with working(self.precision):
+            return {key: sympy.sympify(x) for key, x in {D: self.dimension, **values}.items()}
 
     def _lists(self) -> dict[str, Any]:
         def listed(group: Sequence[Array | None]) -> list[Any]:
@@ -147,96 +211,16 @@ class Point:
     def __repr__(self) -> str:
         if self.batch is not None:
             return f"<batch of {self.batch} points with {self.legs} legs and {self.loops} loops>"
-        return f"Point({', '.join(f'{name}={v!r}' for name, v in self._lists().items())})"
+        members = self._lists() | ({"modulus": self.modulus} if self.modulus else {})
+        with working(self.precision):
+            return f"Point({', '.join(f'{name}={v!r}' for name, v in members.items())})"
 
 
-def _vectors(name: str, group: Any) -> list[Array | None]:
-    """One array for each vector of a group."""
-    if group is None:
-        return []
-    if hasattr(group, "tolist") and not isinstance(group, np.ndarray):  # a matrix, row by row
-        group = group.tolist()
-    if isinstance(group, np.ndarray) and group.ndim == 3:
-        group = group.transpose(1, 0, 2)
-    elif isinstance(group, str | dict) or not hasattr(group, "__len__"):
-        raise InputError(f"{name} must be a list of vectors, not {group!r}")
-    elif any(np.ndim(np.array(vector, object)) > 1 for vector in group):
-        raise InputError(
-            f"{name} is nested too deeply: give a list of vectors, or for a batch one NumPy "
-            "array of shape (points, vectors, dimension)"
-        )
-    return [
-        None if vector is None and name == "polarizations" else _vector(f"{name}[{i}]", vector)
-        for i, vector in enumerate(group)
-    ]
+def _is_rounded(vector: Array) -> Array:
+    if vector.dtype != object:
+        return np.ones(vector.shape, bool)
+    return np.array([not isinstance(x, Rational) for x in vector.flat]).reshape(vector.shape)
 
 
-def _vector(name: str, vector: Any) -> Array:
-    array = vector if isinstance(vector, np.ndarray) else np.array(vector, object)
-    if not array.ndim or not array.size:
-        raise InputError(f"{name} must be a vector of numbers, not {vector!r}")
-    if array.dtype.kind not in "fc":
-        entries = array.reshape(-1).tolist()
-        for entry in entries:
-            if isinstance(entry, bool) or not isinstance(entry, Complex):
-                raise InputError(
-                    f"{name} holds {entry!r}, which is not a number of a known kind: "
-                    "give an integer, a fraction, a float or a complex"
-                )
-        if all(isinstance(entry, Rational) for entry in entries):
-            exact = [
-                int(x)
-                if isinstance(x, Integral)
-                else Fraction(int(x.numerator), int(x.denominator))
-                for x in entries
-            ]
-            return np.array(exact, object).reshape(array.shape)
-        array = _inexact(array, float if all(isinstance(x, Real) for x in entries) else complex)
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} holds a number that is not finite")
-    return array
-
-
-def _inexact(array: Array, kind: type) -> Array:
-    try:
-        return array.astype(kind)
-    except OverflowError:
-        raise InputError("the point mixes floats with a number too large for a float") from None
-
-
-def _alike(groups: dict[str, list[Array | None]]) -> list[list[Any]]:
-    """The same vectors with one length, one batch size and one kind of number."""
-    named = {
-        f"{name}[{i}]": vector
-        for name, group in groups.items()
-        for i, vector in enumerate(group)
-        if vector is not None
-    }
-    length = named["momenta[0]"].shape[-1]
-    for name, vector in named.items():
-        if vector.shape[-1] != length:
-            raise InputError(
-                f"vectors of mixed length: {name} has {vector.shape[-1]} components, "
-                f"but momenta[0] has {length}"
-            )
-    sizes = sorted({len(vector) for vector in named.values() if vector.ndim == 2})
-    if len(sizes) > 1:
-        raise InputError(f"the arrays of a batch hold different numbers of points: {sizes}")
-    kinds = {vector.dtype.kind for vector in named.values()}
-    kind = complex if "c" in kinds else float if "f" in kinds else object
-    return [
-        [None if v is None else np.broadcast_to(_inexact(v, kind), (*sizes, length)) for v in group]
-        for group in groups.values()
-    ]
-
-
-def _check_conserved(momenta: list[Array], rounding: float) -> None:
-    total = np.atleast_2d(sum(momenta))
-    slack = 0 if total.dtype == object else rounding * abs(np.array(momenta)).max(axis=(0, -1))
-    wrong = np.flatnonzero(abs(total).max(axis=-1) > slack)
-    if len(wrong):
-        where = f" at point {wrong[0]} of the batch" if momenta[0].ndim == 2 else ""
-        raise InputError(
-            f"the momenta do not sum to zero{where}: they are all incoming, and their sum is "
-            f"({', '.join(map(str, total[wrong[0]]))})"
-        )
+def _short(x: Any) -> str:
+    return f"{complex(x):.6g}" if x.imag else f"{float(x.real):.6g}"

@@ -9,6 +9,8 @@ from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs.routing import forward, momentum_text
 from loopgraph.kinematics.numbers import Array, Modular, Numbers, Tensor
 from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.precise import DOUBLE
+from loopgraph.kinematics.shell import warn_rounded_pole
 
 
 class Kinematics:
@@ -31,7 +33,7 @@ class Kinematics:
         steps = columns([0 * point.momenta[0], *point.momenta[:-1], *point.loop_momenta])
         steps[: self.legs] = -steps[: self.legs].cumsum(axis=0)
         self.size = steps.shape[-1]
-        self._exact = point.exact
+        self._point, self._warned = point, False
         self.regions, self._scale = self._whole(steps)
         self.metric = self.constant(self.signs)
         self.polarizations: list[Array | None] = []
@@ -48,6 +50,8 @@ class Kinematics:
         if array.dtype != object:
             scale = 0.5 ** np.frexp(abs(array).reshape(-1, self.size).max(axis=0))[1].clip(-999)
             return array * scale, scale
+        if self._point.precision:
+            return self.numbers.entries(array), self.numbers.entries(np.ones(self.size, object))
         by_point = array.reshape(-1, self.size).T
         scale = np.array([lcm(*(x.denominator for x in own)) for own in by_point], object)
         if isinstance(self.numbers, Modular) and not (scale % self.numbers.modulus).all():
@@ -58,7 +62,7 @@ class Kinematics:
 
     def constant(self, array: Array | Sequence[int]) -> Array:
         """Integers that are the same at every point."""
-        kind = object if self._exact else float
+        kind = object if self.regions.dtype == object else float
         return self.numbers.entries(np.asarray(array).astype(kind))[..., None]
 
     def number(self, value: int) -> Array:
@@ -76,13 +80,15 @@ class Kinematics:
             ends = self.regions[list(pair)]
             line = ends[0] - ends[1]
             square = self.dot(line, line)
-            if square.dtype == object:
+            if self._point.exact:
                 poles = square == 0
             else:  # zero to within the rounding of the two region momenta
                 noise = abs(line).sum(axis=0) * abs(ends).sum(axis=(0, 1))
-                poles = abs(square) <= 8 * np.finfo(float).eps * noise
+                poles = ~(abs(square) * 2 ** ((self._point.precision or DOUBLE) - 4) > noise)
             if poles.any():
                 raise self._pole(*pair, int(poles.argmax()))
+            if not (self._warned or isinstance(self.numbers, Modular)):
+                self._warned = warn_rounded_pole(self._point, self._first, pair, line, square)
             self._squares[pair] = square
         return self._squares[pair]
 

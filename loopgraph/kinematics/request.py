@@ -5,15 +5,16 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import prod
 from numbers import Complex, Rational
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from loopgraph.errors import InputError, fraction
-from loopgraph.kinematics.numbers import Array, numbers_for
+from loopgraph.kinematics.numbers import Array, Numbers, Tensor, numbers_for
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import Precise, in_mpmath, is_precise, precision_of, working
 from loopgraph.kinematics.regions import Kinematics
-from loopgraph.kinematics.shell import warn_off_shell
+from loopgraph.kinematics.shell import warn_off_shell, warn_slip
 from loopgraph.progress import track
 
 Dimension: TypeAlias = int | Fraction | float | complex
@@ -23,6 +24,14 @@ def check_loops(point: Point, loops: int) -> None:
     """Refuse a point without one loop momentum for each loop."""
     if point.loops != loops:
         raise InputError(f"the point has {point.loops} loop momenta, but needs {loops}")
+
+
+def check_modulus(point: Point, modulus: int | None) -> None:
+    """Refuse momenta that sum to zero only modulo another prime."""
+    if point.modulus not in (None, modulus):
+        raise InputError(
+            f"the momenta sum to zero only modulo {point.modulus}: give modulus={point.modulus}"
+        )
 
 
 class Request:
@@ -54,13 +63,27 @@ class Request:
             raise InputError(
                 "a value modulo a prime needs a point and a d of integers or fractions"
             )
+        check_modulus(point, modulus)
+        #: The bits in the value, if it is a number of mpmath.
+        self.precision = point.precision
+        if is_precise(d) and (point.exact or point.precision):
+            self.precision = max(precision_of([d]), point.precision or 0)
+        if self.precision and not isinstance(d, Fraction):
+            with working(self.precision):
+                d = in_mpmath(d)
+        elif is_precise(d):
+            d = complex(d) if d.imag else float(d.real)
         self.point, self.word, self.d = point, word, d
         self.numbers = numbers_for(point.exact, modulus)
+        if point.precision:
+            self.numbers = cast(Numbers[Tensor], Precise())
         self.modulus = None if modulus is None else int(modulus)
         #: The highest power of d. Each comes from one closed loop of a Lorentz index.
         self.degree = 0 if "s" in word else loops
         if on_shell:
             warn_off_shell(point, word, self.modulus)
+        elif modulus is None:
+            warn_slip(point)
 
     @property
     def longest(self) -> int:
@@ -88,7 +111,8 @@ class Request:
         shares = (prod((self.d - b) / (a - b) for b in known if b != a) for a in known)
         points = (self.point.padded(d) if in_components else self.point for d in known)
         found = (self._at(compute, point, d, chunk) for point, d in zip(points, known, strict=True))
-        return self.combined(list(zip(shares, found, strict=True)))
+        with working(self.precision):
+            return self.combined(list(zip(shares, found, strict=True)))
 
     def _at(self, compute: Callable[[Kinematics], Array], point: Point, d: int, chunk: int) -> Any:
         starts = track(range(0, point.batch or 1, chunk), "points")
@@ -111,8 +135,9 @@ class Request:
                 raise InputError(f"the modulus {p} divides the denominator of a factor or of d")
             return sum(x * (f.numerator * pow(f.denominator, -1, p)) for f, x in terms) % p
         exact = (isinstance(factor, Fraction) for factor, _ in terms)
-        total = sum(
-            x * f.numerator / f.denominator if whole else x * f
-            for whole, (f, x) in zip(exact, terms, strict=True)
-        )
+        with working(self.precision):
+            total = sum(
+                x * f.numerator / f.denominator if whole else x * f
+                for whole, (f, x) in zip(exact, terms, strict=True)
+            )
         return np.array(total.tolist()) if isinstance(total, np.ndarray) else total

@@ -1,35 +1,100 @@
-"""Whether a point is on shell."""
+"""Warnings about a point: off shell, typed with a slip, or on a pole but for rounding."""
 
 from fractions import Fraction
 
 import numpy as np
 
 from loopgraph.errors import warn
+from loopgraph.graphs.routing import momentum_text
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import DOUBLE, as_fraction, working
+from loopgraph.kinematics.rounding import FEWEST_DIGITS, ROUNDING, typed_error
+from loopgraph.kinematics.slips import likely_slip
 
-ROUNDING = 1e-5  # of a product of floats, over the sizes of its two vectors
+
+def slip_in(point: Point, index: int = 0) -> str:
+    """What seems to have gone wrong in typing the momenta of one point, or ""."""
+    if point.metric != "minkowski" or point.modulus:
+        return ""
+    momenta = [np.atleast_2d(k)[index] for k in point.momenta]
+    return likely_slip(momenta, False, point._incoming)
+
+
+def warn_slip(point: Point) -> None:
+    """Warn of momenta that are off shell, but would all be null without a common slip."""
+    if slip := slip_in(point):
+        warn(f"the momenta are not all null, but would be if read another way: {slip}")
 
 
 def warn_off_shell(point: Point, word: str, modulus: int | None = None) -> None:
-    """Warn unless k_i^2 = 0 and e_i.k_i = 0 for every leg."""
+    """Warn unless k_i^2 = 0 and e_i.k_i = 0 for every leg, to within rounding."""
     for leg, (k, e) in enumerate(zip(point.momenta, point.polarizations, strict=True), 1):
         for letter, vector in (("k", k), ("e", e if word[leg - 1] == "g" else None)):
-            if vector is not None and not _orthogonal(point, vector, k, modulus):
+            if vector is None or not len(wrong := _not_orthogonal(point, vector, k, modulus)):
+                continue
+            start = f"the point is off shell, as {letter}{leg}.k{leg} is not zero, but the sum "
+            if slip := slip_in(point, wrong[0]):
+                warn(f"{start}was made on shell: {slip}")
+            else:
                 warn(
-                    f"the point is off shell, as {letter}{leg}.k{leg} is not zero, but the sum "
-                    "was made on shell. Its value there is not that of its expressions, which "
-                    "use k_i^2 = 0 and e_i.k_i = 0. random_point(..., on_shell=True) and "
+                    f"{start}was made on shell. Its value there is not that of its expressions, "
+                    "which use k_i^2 = 0 and e_i.k_i = 0. random_point(..., on_shell=True) and "
                     "helicity_point give points on shell"
                 )
-                return
+            return
 
 
-def _orthogonal(point: Point, one: Array, other: Array, modulus: int | None) -> bool:
+def _not_orthogonal(point: Point, one: Array, other: Array, modulus: int | None) -> Array:
+    """The points of a batch at which two vectors have a product."""
     if one.ndim == 2 and not one.strides[0] and not other.strides[0]:  # shared by a whole batch
         one, other = one[0], other[0]
     products = np.atleast_1d(point.dot(one, other))
     if modulus is not None:
-        return not any(Fraction(x).numerator % modulus for x in products.tolist())
-    sizes = 0 if point.exact else abs(one).max(axis=-1) * abs(other).max(axis=-1)
-    return bool((abs(products) <= ROUNDING * sizes).all())
+        return np.flatnonzero([Fraction(x).numerator % modulus for x in products.tolist()])
+    one, other = np.atleast_2d(one, other)
+    sizes = abs(one).sum(axis=-1) * abs(other).sum(axis=-1)
+    wrong = abs(products) * round(1 / ROUNDING) > sizes
+    if point.exact:  # which only decimals excuse
+        for i in np.flatnonzero(~wrong & (products != 0)):
+            wrong[i] = not (typed_error(one[i], None).any() or typed_error(other[i], None).any())
+    return np.flatnonzero(wrong)
+
+
+def warn_rounded_pole(
+    point: Point, first: int | None, pair: tuple[int, int], line: Array, square: Array
+) -> bool:
+    """Warn if the line between two regions is null to the digits typed, and say if it is.
+
+    `line` and `square` are its momentum and p^2, in any unit, at the points from `first` on.
+    """
+    sizes = abs(line).sum(axis=0) ** 2
+    # In a large batch some points are near a pole by chance, so there it takes more digits.
+    near = abs(square) * 10 ** (FEWEST_DIGITS - 1 if first is None else 6) < sizes
+    if not near.any():
+        return False
+    index = (first or 0) + (
+        near.argmax() if square.dtype == object else (abs(square) / sizes).argmin()
+    )
+    vectors = [np.atleast_2d(v)[index] for v in (*point.momenta[:-1], *point.loop_momenta)]
+    # A region is minus the sum of the momenta before it, or else a loop momentum.
+    places = np.arange(len(vectors))
+    one, other = (-1 * (places < r) if r < point.legs else 1 * (places == r - 1) for r in pair)
+    terms = [(int(sign), v) for sign, v in zip(one - other, vectors, strict=True) if sign]
+    bits = None if point.exact else point.precision or DOUBLE
+    with working(point.precision):
+        momentum = sum(v * sign for sign, v in terms)
+        errors = sum(typed_error(v, bits) for _, v in terms)
+        slack = 2 * errors @ [as_fraction(x) for x in abs(momentum).tolist()]
+        if as_fraction(abs(point.dot(momentum, momentum))) > slack:
+            return False
+    name = momentum_text(*pair, point.legs).removeprefix("-")
+    where = "" if first is None else " at a point of the batch"
+    message = (
+        f"({name})^2 is zero to the digits given{where}, so the propagator 1/({name})^2 is one "
+        "over a rounding error, and the value means nothing"
+    )
+    if max(pair) < point.legs and abs(pair[0] - pair[1]) in (1, point.legs - 1):
+        message += ". Drop the loop corrections on on-shell legs with on_shell=True (--on-shell)"
+    warn(message)
+    return True

@@ -1,0 +1,121 @@
+"""The options that choose a point, which several commands share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from loopgraph.cli.options import Command, parse_fraction, stacked
+from loopgraph.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from loopgraph.kinematics.point import Point
+
+
+def _invariants(text: str) -> dict[str, Fraction]:
+    found = {}
+    for part in text.split(","):
+        name, equals, value = (piece.strip() for piece in part.partition("="))
+        if not equals:
+            raise click.BadParameter(f"{part!r} is not like s12=-3/4; decimals take a point")
+        if name in found:
+            raise click.BadParameter(f"{name} is given twice")
+        found[name] = parse_fraction(value)
+    return found
+
+
+point_options = stacked(
+    click.option(
+        "--point",
+        "path",
+        metavar="FILE",
+        help="A point in JSON, or momenta as a table or a Mathematica list. [default: random]",
+    ),
+    click.option(
+        "--helicity", metavar="SIGNS", help="Gluons of these helicities, all incoming, as in --++."
+    ),
+    click.option(
+        "--invariants",
+        type=_invariants,
+        metavar="s12=X,s23=Y",
+        help="With --helicity, in place of --point; five legs also take s34, s45 and s51.",
+    ),
+    click.option(
+        "--incoming",
+        type=int,
+        metavar="N",
+        help="Only the first N momenta of --point are incoming, and the rest outgoing.",
+    ),
+    click.option("--seed", type=int, help="Chooses what is random in the point. [default: 0]"),
+    click.option("--dimension", type=int, help="Length of the vectors of a point that is made."),
+)
+
+
+@dataclass(frozen=True)
+class PointChoice:
+    """What the user has said with `point_options`."""
+
+    path: str | None
+    helicity: str | None
+    invariants: dict[str, Fraction] | None
+    incoming: int | None
+    seed: int | None
+    dimension: int | None
+
+    def point(
+        self, word: str, loops: int = 0, on_shell: bool = False, modulus: int | None = None
+    ) -> Point:
+        """The point for these legs and loops. If it is random, it is `on_shell` or not."""
+        from loopgraph.formats.points import read_point
+        from loopgraph.kinematics.seeded import random_point
+
+        if self.incoming is not None and self.path is None:
+            raise InputError("--incoming says how to read the momenta of --point: give that too")
+        if self.invariants is not None and self.path is not None:
+            raise InputError("give either --point or --invariants, not both")
+        if self.helicity is not None:
+            return self._with_helicities(self.helicity, word, loops)
+        if self.invariants is not None:
+            if set(word) != {"s"}:
+                raise InputError("--invariants needs --helicity, such as --helicity --++")
+            return self._with_helicities("+" * len(word), word, loops)  # which scalars ignore
+        if self.path is None:
+            dimension = 4 if self.dimension is None else self.dimension
+            seed = self.seed or 0
+            return random_point(loops, word, seed=seed, dimension=dimension, on_shell=on_shell)
+        if (self.seed, self.dimension) != (None, None):
+            raise InputError("--point fixes the point: leave out --seed and --dimension")
+        return read_point(self.path, len(word), incoming=self.incoming, modulus=modulus)
+
+    def _with_helicities(self, helicities: str, word: str, loops: int) -> Point:
+        from loopgraph.formats.documents import located
+        from loopgraph.formats.points import read_point
+        from loopgraph.kinematics.helicity import helicity_point
+
+        if set(word) & set("bc"):
+            raise InputError(f"--helicity needs gluon legs, not {word}")
+        if len(helicities) != len(word):
+            raise InputError(f"--helicity {helicities} needs one sign for each of {len(word)} legs")
+        options: dict[str, Any] = {"seed": self.seed or 0, "dimension": self.dimension}
+        if self.path is None:
+            return helicity_point(helicities, loops, invariants=self.invariants, **options)
+        given = read_point(self.path, len(word), incoming=self.incoming)
+        if any(e is not None for e in given.polarizations):
+            warn(f"--helicity replaces the polarizations in {self.path}")
+        with located(self.path):
+            return helicity_point(helicities, loops, momenta=given, **options)
+
+
+def with_point(command: Command) -> Command:
+    """Add `point_options`, and hand the command a `PointChoice` as its argument ``choice``."""
+
+    @wraps(command)
+    def run(*arguments: Any, **options: Any) -> None:
+        choice = PointChoice(*(options.pop(field.name) for field in fields(PointChoice)))
+        command(*arguments, choice=choice, **options)
+
+    return point_options(run)

@@ -1,0 +1,106 @@
+"""Spinors and polarizations.
+
+A null momentum is the product of an angle spinor and a square spinor, as the matrix
+[[k0 + k3, k1 - i k2], [k1 + i k2, k0 - k3]]. The split metric has 1 in the place of i.
+"""
+
+import random
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations
+from math import hypot, sqrt
+from typing import Any
+
+import numpy as np
+
+from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.vectors import signature
+
+
+def determinant(one: Array | list[Any], other: Array | list[Any]) -> Any:
+    return one[0] * other[1] - one[1] * other[0]
+
+
+def vector_of(matrix: Array, metric: str) -> Array:
+    """The vector of a matrix. That of the product of two spinors is <angle|gamma|square] / 2."""
+    (a, b), (c, d) = matrix
+    return np.array([a + d, b + c, (c - b) * (1 if metric == "split" else -1j), a - d]) / 2
+
+
+def spinors_of(k: Array, metric: str, negligible: Any) -> Array:
+    """The two spinors of a null momentum of fractions, or of mpmath's numbers.
+
+    They are a column and a row of its matrix. The usual ones meet in k0 + k3; where that is
+    `negligible`, as it is along -z, they meet in the largest entry.
+    """
+    across = k[2] * (1 if metric == "split" else 1j)
+    matrix = np.array([[k[0] + k[3], k[1] - across], [k[1] + across, k[0] - k[3]]])
+    sizes = abs(matrix)
+    row, column = (0, 0) if sizes[0, 0] > negligible * sizes.max() else divmod(sizes.argmax(), 2)
+    pivot = matrix[row, column]
+    root = 1 if isinstance(pivot, Fraction) else pivot.context.sqrt(pivot)
+    return np.array([matrix[:, column] / root, matrix[row] * root / pivot])
+
+
+def random_spinors(
+    helicities: str, spinor: Callable[[], Array], generator: random.Random, exact: bool
+) -> Array:
+    """Random spinors that conserve momentum, as an array [leg, angle or square, component]."""
+    legs = len(helicities)
+    if not exact and legs > 3:
+        return _real_spinors(legs, generator)
+    a, b = spinor(), spinor()
+    while not determinant(a, b):
+        b = spinor()
+    free = [(spinor(), spinor()) for _ in range(legs - 2)]
+    with_a = sum(determinant(b, angle) * square for angle, square in free) / determinant(a, b)
+    with_b = sum(determinant(angle, a) * square for angle, square in free) / determinant(a, b)
+    spinors = np.array([*free, (a, with_a), (b, with_b)])
+    # At three legs all [ij] are now zero, which suits --+. Its mirror image needs <ij> = 0.
+    return spinors[:, ::-1] if legs == 3 and helicities.count("+") > 1 else spinors
+
+
+def _real_spinors(legs: int, generator: random.Random) -> Array:
+    """The spinors of a collision: legs 1 and 2 have positive energy, and the others negative."""
+
+    def null() -> Array:
+        direction = [generator.gauss(0, 1) for _ in range(3)]
+        length = hypot(*direction)
+        return generator.uniform(0.5, 1.5) * np.array([length, *direction]) / length
+
+    signs, outgoing, beam = signature("minkowski", 4), [null() for _ in range(legs - 2)], null()
+    total = np.sum(outgoing, axis=0)
+    beam *= (total * total) @ signs / (2 * (total * beam) @ signs)
+    spinors = []
+    for k in (beam, total - beam, *(-k for k in outgoing)):
+        root = np.sqrt(complex(k[0] + k[3]))
+        spinors.append([[root, complex(k[1], sign * k[2]) / root] for sign in (1, -1)])
+    return np.array(spinors)
+
+
+def generic(spinors: Array, outer: Array, metric: str, margin: float) -> bool:
+    """Whether no bracket and no tree propagator vanishes, unless it has to."""
+    legs, signs = len(spinors), signature(metric, 4)
+    for i, j in combinations(range(legs), 2):
+        brackets = [abs(determinant(spinors[i, kind], spinors[j, kind])) for kind in (0, 1)]
+        if (max if legs == 3 else min)(brackets) <= margin:
+            return False
+        if 1 < j - i < legs - 1 and abs((outer[i] - outer[j]) ** 2 @ signs) <= margin:
+            return False
+    return bool(abs(spinors).max(axis=-1).min() > margin)
+
+
+def polarization(
+    helicity: str, pair: Array, spinor: Callable[[], Array], metric: str, margin: float
+) -> Array:
+    """The polarization over sqrt(2), with a reference that would suit either helicity."""
+    angle, square = pair
+    while True:
+        reference = spinor()
+        conjugate = reference.conj()
+        below = determinant(reference, angle), determinant(conjugate, square)
+        if min(map(abs, below)) > min(abs(pair).max(axis=1)) * (margin and sqrt(margin)):
+            break
+    if helicity == "+":
+        return vector_of(np.outer(reference, square), metric) / below[0]
+    return vector_of(np.outer(angle, conjugate), metric) / below[1]
