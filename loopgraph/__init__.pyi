@@ -17,6 +17,8 @@ from .graphs.components import comb as comb
 from .graphs.components import contact as contact
 from .graphs.diagram import Diagram as Diagram
 from .graphs.divisions import Division as Division
+from .graphs.divisions import divisions as divisions
+from .graphs.drawings import drawings as drawings
 from .graphs.requests import integrand as integrand
 from .graphs.requests import kernel as kernel
 from .graphs.sewing import Step as Step

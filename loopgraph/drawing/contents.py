@@ -16,6 +16,7 @@ from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
 from loopgraph.drawing.sheet import Page, Panel, table
 from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
 from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.drawings import diagrams_of, is_graph
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.sums import DiagramSum
@@ -212,12 +213,12 @@ def _source(thing: Drawable) -> DiagramSum | list[Any]:
     given: Any = [thing] if alone else thing
     items = []
     for item in given:
-        if not isinstance(item, Diagram | Step | nx.Graph):
+        if not isinstance(item, Diagram | Step) and not is_graph(item):
             raise InputError(
                 f"cannot draw {type(item).__name__!r}: expected a diagram, its graph, a sewing "
                 "step, a list of these, or a kernel or integrand"
             )
-        items.append(Diagram.from_graph(item) if isinstance(item, nx.Graph) else item)
+        items += diagrams_of(item) if is_graph(item) else [item]
     if not items:
         raise InputError("there is nothing to draw: the list is empty")
     if len({isinstance(item, Step) for item in items}) > 1:

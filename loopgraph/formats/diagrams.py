@@ -19,7 +19,7 @@ Numbered = Iterable[tuple[int, Diagram]]
 _GRAPHML_KEYS = {
     "graph": {"name": "string"},
     "node": {"diagram": "int", "sign": "int", "leg": "int"}
-    | dict.fromkeys(("weight", "order", *Parameters._fields), "string"),
+    | dict.fromkeys(("theory", "weight", "order", *Parameters._fields), "string"),
     "edge": {"line": "int", "species": "string", "tail": "string", "momentum": "string"},
 }
 _DOT_STYLES = {"ghost": ", style=dashed, dir=forward", "quark": ", dir=forward"}
@@ -59,7 +59,7 @@ def as_graphml(diagrams: Numbered, title: str) -> Iterator[str]:
     yield f'<graph edgedefault="undirected">{data(name=title)}\n'
     for index, diagram in diagrams:
         prefix, shared = f"d{index}_", data(diagram=index, weight=diagram.weight, sign=diagram.sign)
-        shared += data(**_parameters(diagram))
+        shared += data(theory=diagram.theory, **_parameters(diagram))
         for node, own in _nodes(diagram, prefix):
             yield f' <node id="{node}">{shared}{data(**own)}</node>\n'
         for key, line in enumerate(diagram.lines):

@@ -58,9 +58,19 @@ def located(place: object) -> Iterator[None]:
 
 def load(path: PathLike, limit: int | None, advice: str = "") -> dict[str, Any]:
     """The object in a JSON file of at most `limit` bytes. Decimals stay the text that they are."""
+    return parsed(read_text(path, limit, advice))
+
+
+def read_text(path: PathLike, limit: int | None, advice: str = "") -> str:
+    """The text of a file of at most `limit` bytes, in UTF-8 or UTF-16 and perhaps compressed."""
     text = _text(path, limit, advice)
     if not text.strip():
         raise InputError("the file is empty")
+    return text
+
+
+def parsed(text: str) -> dict[str, Any]:
+    """The object in a JSON text."""
     head, _, last = text.rstrip().rpartition("\n")
     if head.rstrip().endswith("}") and re.fullmatch(r"[-+/.0-9ej]+", last.strip()):
         text = head  # the value that `loopgraph evaluate` has printed under its point

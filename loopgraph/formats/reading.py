@@ -1,4 +1,4 @@
-"""`read`: our own JSON files, whichever kind they are."""
+"""`read`: our own JSON and GraphML files, whichever kind they are."""
 
 from loopgraph.algebra.expansion import Expansion
 from loopgraph.errors import InputError, whole_number
@@ -9,7 +9,7 @@ from loopgraph.kinematics.point import Point
 
 
 def read(path: PathLike, *, limit: int | None = 100_000_000) -> Expansion | list[Diagram] | Point:
-    """Load a file that `write` made in the format ``json`` or ``diagrams-json``.
+    """Load a file that `write` made in the format ``json``, ``diagrams-json`` or ``graphml``.
 
     Nothing in the file is evaluated as code.
 
@@ -33,7 +33,12 @@ def read(path: PathLike, *, limit: int | None = 100_000_000) -> Expansion | list
     if limit is not None:
         limit = whole_number("limit", limit, 1)
     with documents.located(path):
-        document = documents.load(path, limit, ". To read it anyway, pass limit=BYTES or None")
+        text = documents.read_text(path, limit, ". To read it anyway, pass limit=BYTES or None")
+        if text.lstrip().startswith("<"):
+            from loopgraph.formats.graphml import diagrams_in  # networkx is slow to load
+
+            return diagrams_in(text)
+        document = documents.parsed(text)
         name = documents.member(document, "format")
         kind = str(name).strip().lower()
         if name is None or kind == points.NAME:

@@ -251,12 +251,16 @@ def _check_target(target: Target, name: str) -> None:
 
 
 def _diagrams(obj: Any) -> list[Diagram]:
-    found = list(obj) if isinstance(obj, Iterable) and not isinstance(obj, str) else [obj]
-    for item in found:
-        if not isinstance(item, Diagram):
+    from loopgraph.graphs.drawings import diagrams_of, is_graph  # networkx is slow to load
+
+    alone = is_graph(obj) or isinstance(obj, str) or not isinstance(obj, Iterable)
+    found = []
+    for item in [obj] if alone else obj:
+        if not isinstance(item, Diagram) and not is_graph(item):
             raise InputError(
                 f"cannot write {brief(item)}: expected a sum, diagrams, an expansion or a point"
             )
+        found += [item] if isinstance(item, Diagram) else diagrams_of(item)
     return found
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, whole_number
 from loopgraph.graphs.arrays import Rows
 from loopgraph.graphs.combs import Degrees, comb_rows
-from loopgraph.graphs.surgery import glue
+from loopgraph.graphs.surgery import check_vertices, glue
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,23 @@ class Division:
         return cls(legs[:cut], legs[cut:])
 
 
-def divisions(legs: int) -> Iterator[Division]:
+def divisions(legs: int) -> list[Division]:
+    """Steps 1 and 2: every division of every ordered cyclic set of a kernel with this many legs.
+
+    There are m ordered sets, and each has one k-division for k = m + 2, ..., 2. `sew` applies
+    a k-division to a lower kernel with k legs.
+
+    Examples
+    --------
+    >>> print(*divisions(2))
+    (b|a|1|2) (b|a,1|2) (b|a,1,2) (b|a|2|1) (b|a,2|1) (b|a,2,1)
+    """
+    legs = whole_number("legs", legs, 2)
+    check_vertices(legs)
+    return [division.turned(turn) for turn in range(legs) for division in first_divisions(legs)]
+
+
+def first_divisions(legs: int) -> Iterator[Division]:
     """Step 2: the one k-division of (b, a, 1, ..., m) for each k."""
     word = tuple(range(1, legs + 1))
     return (Division(word[:cut], word[cut:]) for cut in range(legs + 1))

@@ -18,7 +18,7 @@ import numpy as np
 from loopgraph.graphs import factors, surgery
 from loopgraph.graphs.arrays import Counts, Positions, Rows
 from loopgraph.graphs.combs import Degrees, comb_degrees, comb_rows, contact_degrees
-from loopgraph.graphs.divisions import Division, divisions, sew_rows
+from loopgraph.graphs.divisions import Division, first_divisions, sew_rows
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.table import Table, add_rotations, add_up, product, unweighted
 from loopgraph.progress import track
@@ -111,6 +111,6 @@ def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Bat
         if contacts := contact_degrees(legs, quartic):
             yield Batch(None, Division((legs, *word[:-1]), ()), contacts)
         return
-    for division in divisions(legs):
+    for division in first_divisions(legs):
         for lower in bare_kernel(loops - 1, len(division.parts), quartic, snails).table.chunks():
             yield Batch(lower, division, comb_degrees(len(division.comb), quartic))

@@ -1,5 +1,6 @@
 """Diagrams as networkx MultiGraphs, and back. docs/graphs.md lists the attributes."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable
 from fractions import Fraction
@@ -44,17 +45,59 @@ def to_graph(diagram: Diagram) -> nx.MultiGraph:
     return graph
 
 
-def from_graph(graph: nx.MultiGraph) -> Diagram:
+def usual_form(given: object) -> nx.MultiGraph:
+    """A user's graph as a new MultiGraph with the attributes that `to_graph` writes.
+
+    It may be the enumerator's, or have no keys, or directed edges, or be read from our GraphML.
+    """
+    given = given.to_networkx() if hasattr(given, "to_networkx") else given
+    if not isinstance(given, nx.Graph):
+        raise InputError(f"expected a networkx MultiGraph, not {type(given).__name__}")
+    graph = nx.MultiGraph()
+    graph.graph.update(given.graph)
+    graph.add_nodes_from(given.nodes(data=True))
+    edges = given.edges(keys=True, data=True) if given.is_multigraph() else given.edges(data=True)
+    for one, other, *keys, data in edges:
+        key = keys[0] if keys and not graph.has_edge(one, other, keys[0]) else None
+        own = graph.edges[one, other, graph.add_edge(one, other, key)]
+        own.update(data)
+        if isinstance(data.get("arrow"), tuple | list) and data["arrow"]:
+            own.setdefault("tail", data["arrow"][0])
+        elif given.is_directed():
+            own.setdefault("tail", one)
+    if any(number is not None for _, number in graph.nodes(data="diagram")):
+        _undo_graphml(graph)
+    return graph
+
+
+def _undo_graphml(graph: nx.MultiGraph) -> None:
+    """GraphML has only plain values, and each node of ours repeats those of its diagram."""
+    count = len({str(number) for _, number in graph.nodes(data="diagram")})
+    if count > 1:
+        raise InputError(
+            f"this graph holds {count:,} diagrams: loopgraph.read(FILE) gives them all, and "
+            "graph.subgraph(nodes) with the nodes of one `diagram` attribute gives one"
+        )
+    for node, data in graph.nodes(data=True):
+        if isinstance(order := data.get("order"), str):
+            lines = graph.edges(node, keys=True, data="line")
+            named = {str(line): (far, key) for _, far, key, line in lines}
+            data["order"] = [named.get(line, line) for line in order.split()]
+    for name in ("theory", "weight", *DEFAULT._fields):
+        if len(values := {str(x) for _, x in graph.nodes(data=name) if x is not None}) > 1:
+            raise InputError(f"the nodes of one diagram differ in their {name}")
+        for text in values:
+            number = re.fullmatch(r"-?[0-9]{1,999}(/[1-9][0-9]{0,999})?", text)
+            graph.graph[name] = Fraction(text) if number else None if text == "symbol" else text
+    if graph.graph.get("nf_over_n") is not None:
+        graph.graph.setdefault("theory", theory_with("q").name)
+
+
+def from_graph(given: nx.MultiGraph) -> Diagram:
     """Read a graph without changing it. Momenta and signs are worked out, not read."""
-    if not isinstance(graph, nx.MultiGraph) or graph.is_directed():
-        raise InputError(f"expected an undirected networkx MultiGraph, not {type(graph).__name__}")
-    legs = _legs(graph)
-    check_vertices(len(graph))
-    if not nx.is_connected(graph):
-        raise InputError("the graph is not connected")
+    graph = usual_form(given)
+    legs = numbered_legs(graph)
     vertices = [node for node in graph if node not in legs]
-    if not vertices:
-        raise InputError("the graph has no vertex")
     ends = {
         4 * position + slot: end
         for position, node in enumerate(vertices)
@@ -72,36 +115,45 @@ def from_graph(graph: nx.MultiGraph) -> Diagram:
     if any(shape.left[dart] == shape.right[dart] for dart in shape.line_darts):
         raise InputError("the graph has a tadpole: a leg-free piece that hangs on one line")
     ghost, quark = (
-        {moved[dart]: _flow(graph, end, species) for dart, end in ends.items()}
+        {moved[dart]: flow_at(graph, end, species) for dart, end in ends.items()}
         for species in ("ghost", "quark")
     )
     weight = graph.graph.get("weight")
     if weight is not None and not isinstance(weight, Rational):
         raise InputError(f"the graph's weight must be an integer or a Fraction, not {weight!r}")
     exact = None if weight is None else Fraction(weight)
-    theory = _theory(graph)
+    theory = theory_of(graph)
     parameters = theory.parameters(graph.graph.get("nf_over_n"), graph.graph.get("xi", 0))
     heights, marked = _heights(shape, ghost), _marked(shape, quark)
     return Diagram.of(shape, heights, theory.name, exact, marked, parameters)
 
 
-def _legs(graph: nx.MultiGraph) -> dict[Hashable, int]:
+def numbered_legs(graph: nx.MultiGraph) -> dict[Hashable, int]:
+    """The leg nodes with their numbers from 0, if the graph is connected and its degrees fit."""
     numbers = {node: leg for node, leg in graph.nodes(data="leg") if leg is not None}
     given = list(numbers.values())
     if len(given) < 2:
-        raise InputError("too few legs: at least 2 nodes need the attribute leg=1, leg=2, ...")
+        raise InputError(
+            "too few legs: at least 2 nodes of the MultiGraph need the attribute leg=1, leg=2, ..."
+        )
     whole = all(isinstance(leg, Integral) for leg in given)
     if not whole or sorted(given) != list(range(1, len(given) + 1)):
         raise InputError(f"the legs must be numbered 1..{len(given)}, each once, not {given}")
     for node in numbers:
         if graph.degree(node) != 1:
             raise InputError(f"leg node {node!r} has {graph.degree(node)} lines; a leg has one")
+    check_vertices(len(graph))
+    if not nx.is_connected(graph):
+        raise InputError("the graph is not connected")
+    if len(graph) == len(numbers):
+        raise InputError("the graph has no vertex")
+    for node, degree in graph.degree:
+        if node not in numbers and degree not in (3, 4):
+            raise InputError(f"vertex {node!r} has {degree} lines, not 3 or 4")
     return {node: int(leg) - 1 for node, leg in numbers.items()}
 
 
 def _clockwise(graph: nx.MultiGraph, node: Hashable) -> list[End]:
-    if graph.degree(node) not in (3, 4):
-        raise InputError(f"vertex {node!r} has {graph.degree(node)} lines, not 3 or 4")
     lines = [(far, key) for _, far, key in graph.edges(node, keys=True)]
     lines += [line for line in lines if line[0] == node]
     order: Any = graph.nodes[node].get("order")
@@ -117,6 +169,8 @@ def _clockwise(graph: nx.MultiGraph, node: Hashable) -> list[End]:
         raise InputError(
             f"vertex {node!r} needs an attribute `order` that lists its lines clockwise, "
             f"as (neighbour, key) pairs: some order of {lines}, not {order!r}"
+            + ". For a graph without cyclic orders, use loopgraph.drawings"
+            * (order is None)
         )
     return [(node, far, key) for far, key in named]
 
@@ -135,7 +189,8 @@ def _check_in_disk(links: list[int], legs: int, loops: int) -> None:
         )
 
 
-def _flow(graph: nx.MultiGraph, end: End, species: str) -> int:
+def flow_at(graph: nx.MultiGraph, end: End, species: str) -> int:
+    """+1 if an arrow of this species leaves the node by this end, -1 if one arrives, else 0."""
     data = graph.edges[end]
     if data.get("species") != species:
         return 0
@@ -172,7 +227,7 @@ def _marked(shape: Shape, flows: dict[int, int]) -> set[int]:
     return marked
 
 
-def _theory(graph: nx.MultiGraph) -> Theory:
+def theory_of(graph: nx.MultiGraph) -> Theory:
     """The stated theory, or a wider one if the species need it."""
     stated = theory_named(graph.graph.get("theory", "ym"))
     letters = {name: letter for letter, name in SPECIES.items()}

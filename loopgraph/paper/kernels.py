@@ -158,8 +158,7 @@ def two_loop_kernel(
         raise InputError(f"the shortcut holds for gluon legs only, not for {legs!r}")
     check_length(word, f"a two-loop kernel with {weights} weights", 3, 6 if with_factors else 40)
     spelling._space.keeps_lines |= with_factors
-    every = [own.turned(turn) for turn in range(len(word)) for own in divisions(len(word))]
-    cases = [(division, loop) for division in every for loop in (1, 2)]
+    cases = [(division, loop) for division in divisions(len(word)) for loop in (1, 2)]
     terms = (
         _division_term(spelling[x.comb + x.rest], len(x.comb), loop, part, shortcut)
         for x, loop in track(cases, "divisions")

@@ -5,11 +5,12 @@
 - `job`, `plan`, `comparison`: what is asked, its pieces, and the comparison of one piece;
 - `rows`, `findings`: what was found, for one diagram and for all;
 - `text`, `export`, `result`: the reports;
-- `run`: `audit` and `audit_graph`.
+- `run`, `single`: `audit` and `audit_graph`.
 """
 
 from loopgraph.checks.audit.result import Audit
 from loopgraph.checks.audit.rows import Row
-from loopgraph.checks.audit.run import audit, audit_graph
+from loopgraph.checks.audit.run import audit
+from loopgraph.checks.audit.single import audit_graph
 
 __all__ = ["Audit", "Row", "audit", "audit_graph"]

@@ -1,4 +1,4 @@
-"""Starting an audit: of a sum, of one of its diagrams, or of a graph with a claimed factor."""
+"""Starting an audit: of a sum, or of one of its diagrams."""
 
 import pickle
 from collections.abc import Iterator
@@ -7,15 +7,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 import networkx as nx
 
 from loopgraph.checks.audit.comparison import compare
 from loopgraph.checks.audit.job import Job
-from loopgraph.checks.audit.plan import Plan, piece_without
+from loopgraph.checks.audit.plan import Plan
 from loopgraph.checks.audit.result import Audit
-from loopgraph.checks.audit.rules import Function, Rule, own_factors, read_rule, split
+from loopgraph.checks.audit.rules import Function, read_rule
 from loopgraph.checks.audit.weighing import Scales
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.files import PathLike
@@ -23,9 +22,7 @@ from loopgraph.graphs import size
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.requests import requested
-from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.sums import DiagramSum
-from loopgraph.graphs.theories import THEORIES
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 
@@ -163,54 +160,3 @@ def _check_function(rule: Function, executor: Workers | None, folder: PathLike |
             raise InputError(
                 "this rule cannot be sent to other processes: define it at the top of a module"
             ) from None
-
-
-def audit_graph(
-    graph: nx.MultiGraph | Diagram, factor: Any, *, limit: int | None = size.LIMIT
-) -> Audit:
-    """Check the graph factor that is claimed for one diagram of a kernel.
-
-    The claim is right if the diagram's sewings, each with that factor and a right lower kernel,
-    add up to the weight that the enumerator demands with ``weights="feynman"``.
-
-    Parameters
-    ----------
-    graph
-        A one-particle irreducible diagram, or a graph that `loopgraph.Diagram.from_graph` reads.
-    factor
-        g, or the pair of S and 1/(L - r).
-    limit
-        As for `loopgraph.kernel`.
-
-    Returns
-    -------
-    Audit
-        With one row.
-
-    Examples
-    --------
-    >>> import loopgraph as lg
-    >>> bubble = lg.kernel(1, 2)[0].graph
-    >>> audit_graph(bubble, 1 / 2).ok, audit_graph(bubble, 1).ok
-    (True, False)
-    """
-    diagram = graph if isinstance(graph, Diagram) else Diagram.from_graph(graph)
-    if not diagram.shape.is_kernel:
-        raise InputError(
-            "a graph factor belongs to a one-particle irreducible diagram with loops: "
-            "audit each of Diagram.from_graph(graph).kernels"
-        )
-    claim = split(factor, diagram.symmetry_factor)
-    weights = "planar" if THEORIES[diagram.theory].quarks else "feynman"
-    options = diagram.theory, weights, False, False, limit, *diagram.parameters
-    total = requested("kernel", diagram.loops, diagram.word, *options)
-    total = replace(total, snails=diagram.shape.has_snail)
-    index = total._parts[0].find(diagram)  # None if no sewing reaches it
-    (piece,) = [piece_without(total, diagram)] if index is None else Plan(total.where(index))
-    name = f"g = {claim[0] * claim[1]}"
-    job = Job(total, Scales(Rule(name, partial(_claimed, diagram, claim))), 0, POINTS)
-    return Audit(job, [compare(job, piece)], str(diagram))
-
-
-def _claimed(diagram: Diagram, claim: Any, step: Step) -> Any:
-    return claim if step.child == diagram else own_factors(step)
