@@ -81,16 +81,17 @@ class PySecDec(Integrals):
         family, signature = self.tensors.family, self.signature
         if family.scaleless([line in over.lines for line in family.lines]):
             return "", 0
-        # Of the labellings that make the powers canonical, each tensor takes the one it sorts by.
-        images = {labels: over.relabelled(labels).powers for labels in signature.labellings()}
-        powers = {m: tuple(own.get(line, 0) for line in family.lines) for m, own in images.items()}
-        best = family.canonical(next(iter(powers.values())))
-        maps = [labels for labels in powers if powers[labels] == best]
-        found, tree, lines = list(self.tensors.integrals(over, poly)), self.tensors.tree(over), []
+        powers = [over.powers.get(line, 0) for line in family.lines]
+        best, tree, lines = family.canonical(powers), self.tensors.tree(over), []
+        # Of the labellings that give these powers, each tensor takes the one that sorts it first.
+        wanted = {line: n for line, n in zip(family.lines, best, strict=True) if n}
+        maps = [
+            m for m in signature.labellings() if wanted.items() <= over.relabelled(m).powers.items()
+        ]
+        found = list(self.tensors.integrals(over, poly))
         for integral in found:
-            tensor = min(
-                sorted(signature.renamed(" ".join(integral.tensor), m).split()) for m in maps
-            )
+            text = " ".join(integral.tensor)
+            tensor = min(sorted(signature.renamed(text, labels).split()) for labels in maps)
             lines.append(json.dumps([best, tensor, tree, integral.coefficient]) + "\n")
         return "".join(lines), sum(integral.terms for integral in found)
 
@@ -102,22 +103,7 @@ class PySecDec(Integrals):
             powers, tensor, tree, text = json.loads(line)
             part = Counter(tree), flint.fmpq_mpoly(text, ring.context)
             parts.setdefault((tuple(powers), tuple(tensor)), []).append(part)
-
-        def terms() -> Iterator[Term]:
-            for (powers, tensor), own in parts.items():
-                below = Counter[str]()
-                for tree, _ in own:
-                    below |= tree
-                above = ring.total(
-                    prod((ring.symbols[s] ** n for s, n in (below - tree).items()), start=x)
-                    for tree, x in own
-                )
-                if above:
-                    text = f"({printed(above)})" + "".join(
-                        power(f" / {x}", n) for x, n in below.items()
-                    )
-                    yield powers, tensor, respelled(text, self._dots)
-
+        terms = ((*key, text) for key, own in parts.items() if (text := self._added(own)))
         dots, rules = self.signature.ring, self.rules
         polarizations = [name for name in dots.vectors if name[0] == "e"]
         unit = {a: tuple(int(a == b) for b in dots.basis) for a in dots.basis}
@@ -127,4 +113,16 @@ class PySecDec(Integrals):
         notes = self.notes(f"{NOTATION} s12 is (k1+k2)^2, spe1k2 is e1.k2, and so on.")
         parameters = [self._dots.get(name, name) for name in ring.names if name != "d"]
         rank = max((len(tensor) for _, tensor in parts), default=0)
-        yield from document(notes, parameters, family, rules, terms(), polarizations, rank)
+        yield from document(notes, parameters, family, rules, terms, polarizations, rank)
+
+    def _added(self, parts: list[tuple[Counter[str], Poly]]) -> str:
+        """The sum of polynomials over their tree propagators, or nothing if it is zero."""
+        ring, below = self.tensors.outside, Counter[str]()
+        for tree, _ in parts:
+            below |= tree
+        above = ring.total(
+            prod((ring.symbols[name] ** n for name, n in (below - tree).items()), start=poly)
+            for tree, poly in parts
+        )
+        trees = "".join(power(f" / {name}", n) for name, n in below.items())
+        return respelled(f"({printed(above)}){trees}", self._dots) if above else ""

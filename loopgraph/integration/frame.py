@@ -7,6 +7,7 @@ from math import prod
 
 from loopgraph.algebra.dots import Poly
 from loopgraph.errors import InputError
+from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.coefficients import Ring
 from loopgraph.integration.family import Family, Line
 from loopgraph.kinematics import shell
@@ -73,12 +74,12 @@ def gram(legs: int, ring: Ring, squares: dict[Line, Poly]) -> tuple[Poly, Matrix
     return determinant(dots), [[minor(dots, a, b) for b in places] for a in places]
 
 
-def point_frame(point: Point, word: str, on_shell: bool, modulus: int | None) -> Frame:
-    """The frame of a point. A leg that is no gluon has the polarization zero.
+def point_frame(point: Point, total: DiagramSum, modulus: int | None) -> Frame:
+    """The frame of a point for a sum. A leg that is no gluon has the polarization zero.
 
-    With `on_shell`, legs that are null to the digits that people type are taken to be null.
+    For an on-shell sum, legs that are null to the digits that people type are taken to be null.
     """
-    k = [vector.tolist() for vector in point.momenta[:-1]]
+    word, k = total.word, [vector.tolist() for vector in point.momenta[:-1]]
     given = zip(word, point.polarizations, strict=True)
     e: list[list[complex]] = [v.tolist() if x == "g" and v is not None else [] for x, v in given]
     ring = Ring(("I",) if any(x.imag for v in k + e for x in v) else (), modulus)
@@ -99,11 +100,11 @@ def point_frame(point: Point, word: str, on_shell: bool, modulus: int | None) ->
     squares = {}
     for a, b in combinations(range(legs), 2):
         between = [sum(column, ring.zero) for column in zip(*momenta[a:b], strict=True)]
-        rounding = shell.ROUNDING if on_shell and b - a in (1, legs - 1) else ROUNDING
+        rounding = shell.ROUNDING if total.on_shell and b - a in (1, legs - 1) else ROUNDING
         if not vanishes(dot(between, between), size(momenta[a:b]), rounding):
             squares[a, b] = dot(between, between)
     along = [[ring.zero] * (legs - 1) for _ in word]
-    if not squares or "g" not in word:  # without a scale, no polarization is ever looked at
+    if "g" not in word or (total.loops and not squares):  # loops without a scale are zero
         return Frame(ring, squares, along, [[] for _ in word], [], ring.one)
     determinant, adjugate = gram(legs, ring, squares)
     if vanishes(determinant, prod((size([v]) for v in momenta), start=ring.one)):

@@ -74,7 +74,7 @@ def integrals(
     Request(point, total.word, getattr(point, "loops", 0), total.on_shell, modulus)
     if point.batch is not None:
         raise InputError("scalar integrals need a single point, not a batch")
-    found = in_frame(total, point_frame(point, total.word, total.on_shell, modulus))
+    found = in_frame(total, point_frame(point, total, modulus))
     return replace(found, euclidean=point.metric == "euclidean")
 
 

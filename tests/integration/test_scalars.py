@@ -104,6 +104,7 @@ def test_no_integral_is_scaleless_or_the_image_of_another():
     assert len(set(images)) == len(found) > 10
     assert not any(map(found.family.scaleless, found))
     assert len(lg.integrals(lg.integrand(2, 3, on_shell=True), lg.helicity_point("--+"))) == 0
+    assert len(lg.integrals(lg.kernel(1, 4).where("r=7"), "--++")) == 0
 
 
 def test_symbols_stand_for_what_numbers_give():
@@ -184,6 +185,7 @@ FORWARD = lg.Point([[1, 0, 0, 1], [1, 0, 0, -1], [-1, 0, 0, -1]], [[0, 1, 0, 0]]
         (lg.integrand(1, 4), "--++", None, r"1/\(k1\)\^2 is infinite. Drop the loops"),
         (lg.integrand(1, 5), "--+++", None, "four gluons"),
         (lg.integrand(1, 4), lg.random_point(0, 3), None, "3 momenta"),
+        (lg.integrand(0, 3), lg.helicity_point("--+"), None, "Gram determinant"),
         (lg.kernel(1, 4), FORWARD, None, "Gram determinant"),
         (lg.kernel(1, 5), lg.random_point(0, 5, dimension=3), None, "span 4 dimensions"),
         (lg.kernel(1, 2), lg.random_point(0, "cb"), None, "no polarization"),
