@@ -7,19 +7,14 @@ import click
 
 from loopgraph.cli.integrand import file_or_folder
 from loopgraph.cli.options import with_sum
+from loopgraph.cli.points import PointChoice, with_point
 from loopgraph.errors import InputError
 from loopgraph.graphs.sums import DiagramSum
 
 
 @click.command()
 @with_sum
-@click.option("--point", "path", metavar="FILE", help="A point file; loop momenta are ignored.")
-@click.option(
-    "--helicity",
-    metavar="SIGNS",
-    help="Such as --++. Four gluons keep s12 and s23 as symbols, unless --seed is given.",
-)
-@click.option("--seed", type=int, help="Chooses a random point. [default: 0]")
+@with_point
 @click.option("--modulus", type=int, metavar="PRIME", help="Compute modulo this prime.")
 @click.option(
     "--format",
@@ -41,9 +36,7 @@ from loopgraph.graphs.sums import DiagramSum
 )
 def integrals(
     total: DiagramSum,
-    path: str | None,
-    helicity: str | None,
-    seed: int | None,
+    choice: PointChoice,
     modulus: int | None,
     format: str | None,
     name: str | None,
@@ -51,28 +44,24 @@ def integrals(
 ) -> None:
     """Write a sum as scalar integrals, to which a reducer's table applies as it is.
 
+    Four gluons with --helicity alone keep s12 and s23 as symbols.
+
     \b
     Examples:
       loopgraph integrals --loops 1 --legs 4 --on-shell --helicity --++
       loopgraph integrals --loops 2 --legs 4 --on-shell --helicity ++++ -f kira -o reduction
       loopgraph integrals --loops 2 --legs 5 --on-shell --point point.json --modulus 2147483647
     """
-    from loopgraph.formats import read_point
     from loopgraph.formats.writing import deliver, scalar_format
     from loopgraph.integration import scalars
-    from loopgraph.kinematics.helicity import helicity_point
-    from loopgraph.kinematics.point import Point
 
     target = output or sys.stdout
     format = scalar_format(target, format, name, total.loops, modulus)
-    point: Point | str
-    if path is not None and (helicity, seed) == (None, None):
-        point = read_point(path, total.legs)
-    elif path is None and helicity is not None:
-        symbolic = total.word == "gggg" and seed is None
-        point = helicity if symbolic else helicity_point(helicity, seed=seed or 0)
-    else:
-        raise InputError("give either --point FILE, or --helicity with or without --seed")
+    given = {option for option, value in vars(choice).items() if value is not None}
+    if not given:
+        raise InputError("choose the legs' momenta with --helicity, --point or --seed")
+    symbolic = choice.helicity if given == {"helicity"} and total.word == "gggg" else None
+    point = symbolic or choice.point(total.word, 0, total.on_shell, modulus)
     found = scalars.integrals(total, point, modulus=modulus)
     summary = deliver(found, target, format, True, None, None, None, called=name)
     if output is not None:

@@ -9,6 +9,7 @@ import flint
 
 from loopgraph.algebra.dots import Poly
 from loopgraph.errors import InputError
+from loopgraph.kinematics.precise import as_fraction
 
 
 class Ring:
@@ -37,7 +38,7 @@ class Ring:
         """A constant. A float is the fraction that it is."""
         if value.imag:
             return self.number(value.real) + self.number(value.imag) * self.symbols["I"]
-        above, below = value.real.as_integer_ratio()
+        above, below = as_fraction(value.real).as_integer_ratio()
         if self.modulus is None:
             return self.one * flint.fmpq(above, below)
         if not below % self.modulus:

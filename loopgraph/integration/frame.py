@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import combinations
 from math import prod
 
@@ -10,12 +11,13 @@ from loopgraph.errors import InputError
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.coefficients import Ring
 from loopgraph.integration.family import Family, Line
-from loopgraph.kinematics import shell
 from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.precise import DOUBLE
+from loopgraph.kinematics.rounding import ROUNDING
 
 Matrix = list[list[Poly]]
 
-ROUNDING = 1e-12  # at a point of floats, what is this small beside its vectors is zero
+NOISE = 13  # bits: at a point of floats, what lies within the last of them is zero
 
 
 @dataclass(frozen=True)
@@ -92,16 +94,17 @@ def point_frame(point: Point, total: DiagramSum, modulus: int | None) -> Frame:
     def size(vectors: Sequence[list[Poly]]) -> Poly:
         return sum((ring.inner(v, map(ring.conjugate, v)) for v in vectors), ring.zero)
 
-    def vanishes(value: Poly, scale: Poly, rounding: float = ROUNDING) -> bool:
+    def vanishes(value: Poly, scale: Poly, typed: bool = False) -> bool:
         if point.exact or not value:
             return not value
-        return bool((size([[value]]) / (ring.number(rounding) * scale) ** 2).coeffs()[0] < 1)
+        least = ROUNDING if typed else Fraction(2) ** (NOISE - (point.precision or DOUBLE))
+        return bool((size([[value]]) / (ring.number(least) * scale) ** 2).coeffs()[0] < 1)
 
     squares = {}
     for a, b in combinations(range(legs), 2):
         between = [sum(column, ring.zero) for column in zip(*momenta[a:b], strict=True)]
-        rounding = shell.ROUNDING if total.on_shell and b - a in (1, legs - 1) else ROUNDING
-        if not vanishes(dot(between, between), size(momenta[a:b]), rounding):
+        typed = total.on_shell and b - a in (1, legs - 1)
+        if not vanishes(dot(between, between), size(momenta[a:b]), typed):
             squares[a, b] = dot(between, between)
     along = [[ring.zero] * (legs - 1) for _ in word]
     if "g" not in word or (total.loops and not squares):  # loops without a scale are zero

@@ -203,12 +203,12 @@ def test_the_command(text_of, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("-L 3 -n 4 --on-shell", "give either --point"),
+        ("-L 3 -n 4 --on-shell", "--helicity, --point or --seed"),
         ("-L 3 -n 4 --on-shell --helicity ++++ -f latex", "not latex"),
         ("-L 3 -n 4 --on-shell --helicity ++++ -f kira", "name a folder"),
         ("-L 3 -n 4 --on-shell --helicity ++++ -f pysecdec --modulus 7", "modulus"),
         ("-L 0 -n 4 --helicity ++++ -f feyncalc", "a tree has none"),
-        ("-L 1 -n 5 --on-shell --helicity ++++", "4 momenta"),
+        ("-L 1 -n 5 --on-shell --helicity ++++", "each of 5 legs"),
     ],
 )
 def test_the_command_refuses_before_any_work(words, message):

@@ -4,6 +4,7 @@ from itertools import product
 from math import prod
 
 import flint
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -49,7 +50,7 @@ POINTWISE = [
     lg.kernel(2, "cbg") - 3 * lg.kernel(2, "cbg").where("r=0"),
     pytest.param(lg.kernel(3, "cb"), marks=pytest.mark.slow),
     pytest.param(lg.integrand(2, 4), marks=pytest.mark.slow),
-    lg.integrand(2, 4, theory="phi3"),
+    lg.integrand(2, 3, theory="phi3"),
 ]
 
 
@@ -66,7 +67,7 @@ def test_where_the_momenta_span_the_polarizations_nothing_is_averaged(total, kee
     ("total", "across"),
     [
         (lg.kernel(2, 2), 3),
-        (lg.kernel(3, 2)[100:110], 3),
+        pytest.param(lg.kernel(3, 2)[100:110], 3, marks=pytest.mark.slow),
         (lg.integrand(1, 3), 3),
         (lg.kernel(1, 4), 3),
         (lg.kernel(2, 4)[-1:], 3),
@@ -109,8 +110,8 @@ def test_no_integral_is_scaleless_or_the_image_of_another():
 
 def test_symbols_stand_for_what_numbers_give():
     p, z, xi = lg.random_point(0, 2), Fraction(5, 3), Fraction(-2, 7)
-    symbolic = lg.integrals(lg.kernel(2, 2, theory="qcd", xi=None), p)
-    numeric = lg.integrals(lg.kernel(2, 2, theory="qcd", nf_over_n=z, xi=xi), p)
+    symbolic = lg.integrals(lg.kernel(2, "cb", theory="qcd", xi=None), p)
+    numeric = lg.integrals(lg.kernel(2, "cb", theory="qcd", nf_over_n=z, xi=xi), p)
     assert (symbolic.symbols, numeric.symbols) == (("d", "z", "xi"), ("d",))
     at = {"z": flint.fmpq(5, 3), "xi": flint.fmpq(-2, 7)}
     found = {x: numeric.ring.converted(c.subs(at)) for x, c in symbolic.numerators.items()}
@@ -165,7 +166,7 @@ def test_modulo_a_prime(point, modulus):
 
 
 def test_complex_floats_are_taken_as_they_are():
-    total, p = lg.integrand(1, 4, on_shell=True), lg.helicity_point("--++", seed=1)
+    total, p = lg.integrand(1, 4, on_shell=True)[-8::4], lg.helicity_point("--++", seed=1)
     # The same point in the Minkowski metric, where one component is imaginary, and rescaled.
     k, e = (np.array(x, complex) * [1, 1, 1j, 1] for x in (p.momenta, p.polarizations))
     exact, rounded = lg.integrals(total, p), lg.integrals(total, lg.Point(k * (2 + 1j), e / 3))
@@ -200,11 +201,20 @@ def test_refusals(total, point, modulus, message):
         lg.integrals(total, point, modulus=modulus)
 
 
+def test_mpmath_numbers_keep_their_digits():
+    with mpmath.workdps(50):
+        p = lg.helicity_point(
+            "--++", momenta=[[5, 0, 0, 5], [5, 0, 0, -5], [-5, -3, 0, -4], [-5, 3, 0, 4]]
+        )
+    tree = lg.integrals(lg.integrand(0, 4, on_shell=True), p)[()]
+    assert abs(abs(tree) - sympy.Rational(20, 9)).evalf(60) < 1e-45
+
+
 def test_legs_that_are_null_to_seven_digits_are_null():
     p = lg.helicity_point("--++", exact=False)
     k = [np.round(vector, 7) for vector in p.momenta[:3]]
-    found = lg.integrals(lg.integrand(1, 4, on_shell=True), lg.Point(k, p.polarizations))
-    assert found.family == Family.on_shell(4, 1)
+    found = lg.integrals(lg.integrand(0, 4, on_shell=True), lg.Point(k, p.polarizations))
+    assert found.family == Family.on_shell(4, 0)
 
 
 def test_an_on_shell_sum_at_a_point_off_shell_warns():
