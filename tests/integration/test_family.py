@@ -3,6 +3,7 @@ from itertools import product
 import pytest
 
 from loopgraph.integration.family import Family, sector
+from loopgraph.integration.propagators import triangle
 
 
 def corners(family):
@@ -22,6 +23,13 @@ def test_the_kite_s_sectors_that_are_not_zero():
     # Two sunsets, the product of bubbles, the four with a bubble inserted, and the kite.
     expected = "10011 01101 11110 11101 11011 10111 01111 11111"
     assert {"".join(map(str, x)) for x in corners(Family(2, 2))} == set(expected.split())
+
+
+def test_three_loop_propagators_are_scaleless_where_integrating_them_gives_zero():
+    family = Family(2, 3)
+    order = [family.lines.index(x if x[0] > 1 else x[::-1]) for x in triangle.lines(3)]
+    for powers in (x for x in product((0, 1), repeat=9) if sum(x) < 7):
+        assert family.scaleless(powers) != bool(triangle.integral(tuple(powers[i] for i in order)))
 
 
 def test_a_bubble_on_a_null_leg_is_scaleless_inside_a_larger_integral():

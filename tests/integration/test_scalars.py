@@ -1,7 +1,7 @@
 import pickle
 from fractions import Fraction
 from itertools import product
-from math import prod
+from math import lcm, prod
 
 import flint
 import mpmath
@@ -12,6 +12,9 @@ from scipy.spatial.transform import Rotation
 
 import loopgraph as lg
 from loopgraph.integration.family import Family
+from loopgraph.integration.propagators import triangle
+from loopgraph.integration.propagators.series import Integrated
+from loopgraph.integration.propagators.values import DIMENSION, combination
 
 d, s12, s23 = sympy.symbols("d s12 s23")
 PRIME = 2**61 - 1
@@ -96,6 +99,24 @@ def test_the_one_loop_self_energy_is_transverse():
     # Half of (3d-2)/(d-1) times the bubble 1/(eps (1 - 2 eps)) is 5/(3 eps) + 31/9 + ...
     assert dict(lg.integrals(lg.kernel(1, 2), p)).keys() == {(1, 1)}
     assert sympy.cancel(lg.integrals(lg.kernel(1, 2), p)[1, 1] / tensor) == (3 * d - 2) / (d - 1)
+
+
+@pytest.mark.parametrize("loops", [2, pytest.param(3, marks=pytest.mark.slow)])
+def test_the_integrals_add_up_to_the_self_energy(loops):
+    p = lg.Point([[1, 0], [-1, 0]], [[0, 1], [0, 1]], metric="euclidean")
+    found = lg.integrals(lg.kernel(loops, 2), p)
+    places = {tuple(sorted(line)): place for place, line in enumerate(found.family.lines)}
+    common = lcm(*(int(x.q) for poly in found.numerators.values() for x in poly.coeffs()))
+
+    def in_eps(poly):
+        return sum(DIMENSION ** int(n) * (x * common).p for (n,), x in poly.terms())
+
+    terms = [
+        (in_eps(above), triangle.integral(tuple(powers[places[x]] for x in triangle.lines(loops))))
+        for powers, above in found.numerators.items()
+    ]
+    total = combination(terms, in_eps(found.denominator) * 2**loops)
+    assert Integrated(loops, {(0, 0): total}).series(0) == lg.self_energy(loops, "gluon").series(0)
 
 
 def test_no_integral_is_scaleless_or_the_image_of_another():
