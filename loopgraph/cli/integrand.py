@@ -26,7 +26,8 @@ def file_or_folder(context: click.Context, _: click.Parameter, path: str | None)
     is_eager=True,
     metavar="NAME",
     help="An expression: text, latex, form, mathematica, json. An integral family: pysecdec, "
-    "kira, feyncalc. Diagrams: graphml, dot, diagrams-json. [default: by FILE's suffix, else text]",
+    "kira, feyncalc. Diagrams: graphml, dot, diagrams-json, and form-diagrams, which FORM "
+    "can expand. [default: by FILE's suffix, else text]",
 )
 @click.option(
     "--average/--no-average",

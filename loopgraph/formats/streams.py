@@ -102,6 +102,11 @@ class Layout:
             found.append("xi is the gauge parameter: 0 in Feynman gauge and 1 in Landau gauge.")
         if "c" in word:
             found.append(f"The legs are {word}: this is the coefficient of b and c in that order.")
+        return found + self.choices()
+
+    def choices(self) -> list[str]:
+        """The sentences that say what became of `on_shell` and `average`."""
+        word, loops, found = self.signature.word, self.signature.loops, []
         if self.signature.on_shell:
             found.append(f"On shell: ki.ki = 0{' and ei.ki = 0' * ('g' in word)} have been used.")
         if loops > 1 and self.average:

@@ -21,6 +21,7 @@ from loopgraph.formats import (
     scalars,
 )
 from loopgraph.formats.documents import brief
+from loopgraph.formats.form_diagrams import FormDiagrams
 from loopgraph.formats.points import point_text
 from loopgraph.formats.streams import NAME, Layout, Size, streamed, title_of
 from loopgraph.graphs.diagram import Diagram
@@ -39,6 +40,7 @@ _LAYOUTS: dict[str, type[Layout]] = {
     "text": expressions.Text,
     "latex": expressions.Latex,
     "form": form.Form,
+    "form-diagrams": FormDiagrams,
     "mathematica": expressions.Mathematica,
     "json": expansions.Json,
     "pysecdec": pysecdec.PySecDec,
@@ -57,6 +59,7 @@ WORTH_SAYING = 100_000  # terms: a second or more
 
 _SUFFIXES = {
     "latex": (".tex",),
+    "form-diagrams": (".diagrams.frm", ".diagrams.h"),
     "form": (".frm", ".form", ".h"),
     "mathematica": (".m", ".wl"),
     "diagrams-json": (".diagrams.json",),
@@ -91,6 +94,7 @@ def write(
         An expression: ``text``, ``latex``, ``form``, ``mathematica`` or ``json``. Integrals of
         a family: ``pysecdec``, ``kira`` or ``feyncalc``. Diagrams: ``graphml``, ``dot`` or
         ``diagrams-json``. By default the file's suffix decides, and otherwise it is ``text``.
+        ``form-diagrams`` is for FORM, with each diagram a product of vertices and propagators.
         A point is always ``json``.
     average
         Write out the average over the L! labellings of the faces, which equals ``evaluate``.
@@ -155,10 +159,15 @@ def deliver(
             _send(texts, target)
         return f"{scalars.summary(obj)}, as {name}"
     source = obj if isinstance(obj, DiagramSum | Expansion) else _diagrams(obj)
-    if name in _GRAPHS:
+    if name in _GRAPHS or name == "form-diagrams":
         if isinstance(source, Expansion):
             raise InputError(f"{name} holds diagrams, and an expansion has none: write the sum")
-        _send(_GRAPHS[name](_numbered(source), _title(source)), target)
+        if name in _GRAPHS:
+            _send(_GRAPHS[name](_numbered(source), _title(source)), target)
+        else:
+            whole = sum_of(source) if isinstance(source, list) else source
+            products = FormDiagrams.of(whole, bool(average), on_shell, called)
+            _send(products.texts(_numbered(source)), target)
         return f"{counted(len(source), 'diagram')}, as {name}"
     layout, total = _LAYOUTS[name], sum_of(source) if isinstance(source, list) else source
     loops = total.signature.loops if isinstance(total, Expansion) else total.loops
