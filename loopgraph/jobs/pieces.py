@@ -4,27 +4,40 @@ import gzip
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
-from itertools import islice
-from typing import Any, Protocol, TypeAlias, TypeVar
+from functools import partial
+from itertools import takewhile
+from threading import Event
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
+from loopgraph.jobs.cluster import POLL, Cluster, DaskClient, fingerprint, unfit
 from loopgraph.jobs.store import Store
 from loopgraph.progress import track
 
 Piece = TypeVar("Piece")
+Workers: TypeAlias = Executor | DaskClient | Cluster
 
 
-class DaskClient(Protocol):
-    """What is used of ``distributed.Client``, which need not be installed."""
+class _Pool(NamedTuple):
+    """An executor, with the two methods of a `Cluster`."""
 
-    def get_executor(self, **options: Any) -> Executor: ...
-    def nthreads(self) -> Any: ...
+    executor: Executor
+
+    def submit(self, task: Callable[[], bytes]) -> Future[bytes]:
+        return self.executor.submit(_checked, fingerprint(), task)
+
+    def width(self) -> int:
+        return 2 * getattr(self.executor, "_max_workers", os.cpu_count() or 1)
 
 
-Workers: TypeAlias = Executor | DaskClient
+def _checked(expected: str, task: Callable[[], bytes]) -> bytes:
+    """An executor, too, can reach other machines."""
+    if fingerprint() != expected:
+        raise ImportError(f"it has loopgraph {fingerprint()}, and this job needs {expected}")
+    return task()
 
 
 @contextmanager
@@ -45,7 +58,7 @@ def results(
     name
         Says all that the results depend on, so that another job's pieces are told apart.
     executor
-        A `concurrent.futures.Executor` or a Dask client. None runs the pieces here.
+        A `concurrent.futures.Executor`, a Dask client or a `Cluster`. None runs the pieces here.
     folder
         Keeps each piece as it finishes, and supplies those of an earlier attempt. All pieces
         have run when the ``with`` block starts, and they are deleted if it ends without error.
@@ -56,23 +69,27 @@ def results(
     ...     list(texts)
     ['A', 'B']
     """
-    if hasattr(executor, "get_executor"):
-        width = 2 * sum(executor.nthreads().values()) + 8
-        executor = executor.get_executor(pure=False)
-    elif executor is None or isinstance(executor, Executor):
-        width = 2 * getattr(executor, "_max_workers", os.cpu_count() or 1)
+    pool: _Pool | Cluster | None
+    if executor is None:
+        pool = None
+    elif isinstance(executor, Cluster):
+        pool = Cluster(executor.client, executor.wait)  # each job has the whole time
+    elif isinstance(executor, Executor):
+        pool = _Pool(executor)
+    elif hasattr(executor, "nthreads"):
+        pool = Cluster(executor)
     else:
         raise InputError(f"executor must be an Executor or a Dask client, not {executor!r}")
     try:
         if folder is None:
-            texts = (
-                map(work, pieces) if executor is None else _in_order(work, pieces, executor, width)
-            )
+            ordered = _finished(work, pieces, range(len(pieces)), pool, in_order=True)
+            unpacked = (gzip.decompress(packed).decode() for _, packed in ordered)
+            texts = map(work, pieces) if pool is None else unpacked
             yield iter(track(texts, "pieces", len(pieces)))
             return
         store = Store(folder, name, len(pieces))
         missing = [index for index in range(len(pieces)) if not store.path(index).exists()]
-        finished = _as_finished(work, pieces, missing, executor, width)
+        finished = _finished(work, pieces, missing, pool, in_order=False)
         for index, packed in track(finished, "pieces", len(missing)):
             store.save(index, packed)
         stored = (store.load(index) for index in track(range(len(pieces)), "collecting"))
@@ -88,38 +105,36 @@ def _packed(work: Callable[[Piece], str], piece: Piece) -> bytes:
     return gzip.compress(work(piece).encode(), compresslevel=1, mtime=0)
 
 
-def _in_order(
-    work: Callable[[Piece], str], pieces: Sequence[Piece], executor: Executor, width: int
-) -> Iterator[str]:
-    futures = (executor.submit(_packed, work, piece) for piece in pieces)
-    running = deque(islice(futures, width))
-    try:
-        while running:
-            running.extend(islice(futures, 1))
-            yield gzip.decompress(running.popleft().result()).decode()
-    finally:
-        for future in running:
-            future.cancel()
-
-
-def _as_finished(
+def _finished(
     work: Callable[[Piece], str],
     pieces: Sequence[Piece],
-    indices: list[int],
-    executor: Executor | None,
-    width: int,
+    indices: Sequence[int],
+    pool: _Pool | Cluster | None,
+    in_order: bool,
 ) -> Iterator[tuple[int, bytes]]:
-    if executor is None:
+    """Each index with its packed result, from a window of pieces that is as wide as the pool."""
+    if pool is None:
         yield from ((index, _packed(work, pieces[index])) for index in indices)
         return
-    futures = ((executor.submit(_packed, work, pieces[index]), index) for index in indices)
-    running: dict[Future[bytes], int] = dict(islice(futures, width))
+    waiting, running, woken = deque(indices), dict[int, Future[bytes]](), Event()
     try:
-        while running:
-            done = wait(running, return_when=FIRST_COMPLETED).done
-            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
-                yield running.pop(future), future.result()  # failures last: keep what finished
-            running.update(islice(futures, len(done)))
+        while waiting or running:
+            for _ in range(min(pool.width() - len(running), len(waiting))):
+                index = waiting.popleft()
+                running[index] = pool.submit(partial(_packed, work, pieces[index]))
+                running[index].add_done_callback(lambda _: woken.set())
+            woken.clear()
+            if in_order:
+                done = list(takewhile(lambda i: running[i].done(), running))
+            else:  # failures last: keep what has finished
+                done = [index for index in running if running[index].done()]
+                done.sort(key=lambda i: running[i].cancelled() or bool(running[i].exception()))
+            for index in done:
+                yield index, running.pop(index).result()
+            if not done:
+                woken.wait(POLL)
+    except ImportError as error:
+        raise unfit(error) from None
     finally:
-        for future in running:
+        for future in running.values():
             future.cancel()
