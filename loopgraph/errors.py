@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 import warnings
 from fractions import Fraction
 from math import isfinite
@@ -26,9 +27,9 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Give an `InputWarning`, at the line of the user's program that led here."""
-    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
+    package = os.path.dirname(__file__) + os.sep
+    frames = enumerate(traceback.walk_stack(sys._getframe()), 1)
+    level = 1 + max(up for up, (frame, _) in frames if frame.f_code.co_filename.startswith(package))
     warnings.warn(message, InputWarning, stacklevel=level)
 
 

@@ -100,11 +100,11 @@ def scaling() -> Rows:
         yield size, count, f"{seconds / count * 1e6:.1f} µs", f"{memory} MB"
 
 
-def _expand(loops: int, legs: int) -> tuple[float, int, int]:
+def _expand(loops: int, legs: int, theory: str) -> tuple[float, int, int]:
     from loopgraph.algebra.expansion import prepare  # loaded before the clock starts, as FORM is
 
-    seconds, found = timed(lg.kernel(loops, legs).expand)
-    signature, groups = prepare(lg.kernel(loops, legs), None)
+    seconds, found = timed(lg.kernel(loops, legs, theory=theory).expand)
+    signature, groups = prepare(lg.kernel(loops, legs, theory=theory), None)
     values = range(2, 2 + len(signature.ring.names))
     numerators = (found.numerators.get(group.denominator) for group in groups)
     check = sum(place * poly(*values) for place, poly in enumerate(numerators, 1) if poly)
@@ -117,9 +117,9 @@ def expansion() -> Rows:
     from loopgraph.algebra.expansion import prepare
 
     yield "kernel", "terms", "loopgraph", "FORM", "FORM / ours"
-    for size in [(2, 4), (3, 3), (2, 5)]:
+    for size in [(2, 4, "ym"), (2, 4, "qcd"), (3, 3, "ym"), (2, 5, "ym")]:
         ours, *result = best(_expand, *size)
-        signature, groups = prepare(lg.kernel(*size), None)
+        signature, groups = prepare(lg.kernel(*size[:2], theory=size[2]), None)
         values = {name: value for value, name in enumerate(signature.ring.names, 2)}
         form, *form_result = peers.form_expansion(groups, values)
         same(f"the terms and values at {size}", result, form_result)

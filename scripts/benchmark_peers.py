@@ -11,7 +11,7 @@ from pathlib import Path
 
 import networkx as nx
 
-from loopgraph.algebra.contraction import vertex_order
+from loopgraph.algebra.contraction import darts_round, vertex_order
 from loopgraph.algebra.denominators import Group
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum, momentum_names
@@ -117,7 +117,7 @@ def form_expansion(groups: Sequence[Group], values: dict[str, int]) -> tuple[flo
     """
     first = groups[0].members[0][0][0]
     terms = [
-        f"+({d.sign * d.weight})*over({position + 1})*{_product(d, labels)}"
+        f"+({d.sign * d.weight})*z^{d.quark_loops}*over({position + 1})*{_product(d, labels)}"
         for position, group in enumerate(groups)
         for diagrams, labels in group.members
         for d in diagrams
@@ -125,7 +125,7 @@ def form_expansion(groups: Sequence[Group], values: dict[str, int]) -> tuple[flo
     vectors = [f"e{leg + 1}" for leg in range(first.legs)] + momentum_names(first.legs, first.loops)
     newline = "\n"
     found = run_form(f"""
-Symbols d,x;
+Symbols d,x,z;
 Dimension d;
 Indices a,b,c,f,m0,...,m60;
 Vectors {",".join(vectors)},p,q,r;
@@ -140,6 +140,8 @@ Local F = {newline.join(terms)};
   id leg(`i',a?,p?) = p(a);
   .sort
 #enddo
+{"".join(f"tracen {line + 1};" for line in range(first.loops))}
+.sort
 {CLOCK}
 #$count = termsin_(F);
 #write "count %$", $count
@@ -169,7 +171,9 @@ def _product(diagram: Diagram, labels: Sequence[int]) -> str:
         darts = list(shape.darts[vertex])
         slots = [index.setdefault(shape.line_of[dart], f"m{len(index)}") for dart in darts]
         flows = [diagram.flow(dart) for dart in darts]
-        if any(flows):
+        if "q" in map(diagram.field, darts):
+            pass  # its gamma matrix comes below
+        elif any(flows):
             gluon, b = flows.index(0), flows.index(1)
             sign = -1 if gluon == (b + 1) % 3 else 1
             factors.append(f"ghost({step},{slots[gluon]},{vector((sign, darts[b]))})")
@@ -182,4 +186,11 @@ def _product(diagram: Diagram, labels: Sequence[int]) -> str:
         for dart, slot in zip(darts, slots, strict=True):
             if shape.links[dart] < 0:
                 factors.append(f"leg({step},{slot},e{-shape.links[dart]})")
+    for line, face in enumerate(diagram.quarks, 1):
+        for dart in darts_round(shape, face):
+            gluon = shape.line_of[dart - 1 if dart % 4 else dart + 2]
+            slashed = index.setdefault(~dart, f"m{len(index)}")
+            factors.append(
+                f"g_({line},{index[gluon]},{slashed})*leg(1,{slashed},{vector((1, dart))})"
+            )
     return "*".join(factors)

@@ -99,7 +99,7 @@ class Contractor(Generic[Scalar]):
         """Each stage, with the corners whose heights decide its fields."""
         shape, waiting = diagram.shape, list[int]()
         right, left = ([labels[region] for region in side] for side in (shape.right, shape.left))
-        rings = {min(ring) >> 2: ring for ring in map(partial(_ring, shape), diagram.quarks)}
+        rings = {min(ring) >> 2: ring for ring in map(partial(darts_round, shape), diagram.quarks)}
         blocks = vertex_order(shape, [[dart >> 2 for dart in ring] for ring in rings.values()])
         place = {vertex: position for position, block in enumerate(blocks) for vertex in block}
         # A line that has a gauge term gets a vertex with two lines, just before its later end.
@@ -155,7 +155,7 @@ class Contractor(Generic[Scalar]):
         return [(xi.denominator, metric), (-xi.numerator, gauge)]
 
 
-def _ring(shape: Shape, face: int) -> list[int]:
+def darts_round(shape: Shape, face: int) -> list[int]:
     """The darts that have a face on their right, clockwise round it."""
     own = {d >> 2: d for darts in shape.darts for d in darts if shape.right[d] == face}
     ring = [min(own.values())]

@@ -218,7 +218,7 @@ def _marked(shape: Shape, flows: dict[int, int]) -> set[int]:
     marked = {shape.left[dart] for dart, flow in flows.items() if flow > 0}
     marked |= {shape.right[dart] for dart, flow in flows.items() if flow < 0}
     for dart, flow in flows.items():
-        if flow != (shape.left[dart] in marked) - (shape.right[dart] in marked):
+        if (shape.left[dart] in marked, shape.right[dart] in marked) != (flow > 0, flow < 0):
             raise InputError(
                 "at leading colour a quark line runs anticlockwise round one face, so that each "
                 "of its vertices reads (in, out, gluon) clockwise. This one ends, runs the "
