@@ -25,10 +25,10 @@ from .graphs.sewing import Step as Step
 from .graphs.sewing import sew as sew
 from .graphs.sums import DiagramSum as DiagramSum
 from .integration.integral_sum import IntegralSum as IntegralSum
-from .integration.scalars import integrals as integrals
 from .integration.propagators.renormalisation import beta as beta
 from .integration.propagators.renormalisation import beta_0 as beta_0
 from .integration.propagators.two_point import self_energy as self_energy
+from .integration.scalars import integrals as integrals
 from .kinematics.helicity import helicity_point as helicity_point
 from .kinematics.point import Point as Point
 from .kinematics.seeded import random_point as random_point

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import count
 
-from loopgraph.algebra.contraction import _ring
+from loopgraph.algebra.contraction import darts_round
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.rules import RULES
 from loopgraph.algebra.runs import SYMBOLS, propagators, symbols_of
@@ -106,7 +106,7 @@ def _product(index: int, diagram: Diagram) -> str:
         momenta = [_momentum(left[darts[s]], right[darts[s]], legs) for s in moving]
         return function(name, *loop, *[carried[darts[slot]] for slot in indexed], *momenta)
 
-    rings = [_ring(shape, face) for face in diagram.quarks]
+    rings = [darts_round(shape, face) for face in diagram.quarks]
     on_rings = {dart >> 2 for ring in rings for dart in ring}
     factors = [vertex(darts) for v, darts in enumerate(shape.darts) if v not in on_rings] + lines
     for loop, ring in enumerate(rings, 1):
