@@ -22,7 +22,7 @@ class Numerators:
     """
 
     def __init__(self, ring: Ring, dots: list[list[Poly]], word: str, loops: int) -> None:
-        self.darts_round, self._word, self._loops = ring, word, loops
+        self._ring, self._word, self._loops = ring, word, loops
         legs, scales, self._unit = len(word), [1] * len(dots), 1
         if ring.modulus is None:
             self._unit = _denominator([x for row in dots[legs:] for x in row[legs:]])
@@ -53,7 +53,7 @@ class Numerators:
 
     def over(self, group: Group) -> Poly:
         """The sum of sign * weight * numerator over one denominator."""
-        ring, word, parts = self.darts_round, self._word, []
+        ring, word, parts = self._ring, self._word, []
         # How many dot products each term has follows from its mass dimension.
         momenta = 2 * len(group.denominator.lines) + 4 - len(word) - 4 * self._loops
         count = 0 if "s" in word else (momenta + word.count("g")) // 2

@@ -87,7 +87,7 @@ def integrated(kernel: DiagramSum, *, across: bool = False) -> Polynomial:
     A third leg has no momentum. Every polarization is k, or with `across` the two are one unit
     vector at right angles to k.
     """
-    ring = darts_round(kernel.legs, kernel.loops, across)
+    ring = _ring(kernel.legs, kernel.loops, across)
     above, power = _one_fraction(kernel, ring)
     if across:
         above = ring.with_scale(ring.summed(above), power)
