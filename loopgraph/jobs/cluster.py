@@ -22,6 +22,8 @@ POLL = 0.5  # seconds between two looks at the workers
 class DaskClient(Protocol):
     """What is used of ``distributed.Client``, which need not be installed."""
 
+    status: str
+
     def nthreads(self) -> Any: ...
     def run(self, function: Any, *args: Any, **options: Any) -> Any: ...
     def submit(self, func: Any, *args: Any, **options: Any) -> Any: ...
@@ -112,6 +114,8 @@ class Cluster:
         return 2 * sum(self._threads.values()) + 8
 
     def _look(self) -> None:
+        if self.client.status != "running":
+            raise ConnectionError("the Dask client is closed, or has lost its scheduler")
         threads = self.client.nthreads()
         if new := sorted(threads.keys() - self._threads.keys()):
             answers = self.client.run(_opener(), fingerprint(), b"", workers=new, on_error="return")

@@ -1,5 +1,6 @@
 """Executors for the command: local processes, or a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -50,8 +51,16 @@ def connect(address: str) -> Iterator[Any]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        try:
+    # When the scheduler is lost, Dask logs a traceback beside the error that we raise.
+    log, quiet = logging.getLogger("distributed.client"), lambda record: not record.exc_info
+    log.addFilter(quiet)
+    try:
+        with client:
             yield client
-        except (KilledWorker, CancelledError) as error:
-            raise ConnectionError(f"the cluster at {address} gave up a piece: {error!r}") from None
+    except (KilledWorker, CancelledError) as error:
+        raise ConnectionError(
+            f"the cluster at {address} gave up a piece, as it does when the scheduler is lost or "
+            f"workers keep dying: {error!r}"
+        ) from None
+    finally:
+        log.removeFilter(quiet)

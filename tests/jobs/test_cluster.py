@@ -26,6 +26,8 @@ WORDS = list("abcdefghijklmnopqrstuvwxyz")
 class Client:
     """Has `sizes[i]` workers at its i-th look, and runs what it holds when it has any."""
 
+    status = "running"
+
     def __init__(self, *sizes):
         self.sizes, self.held, self.windows = list(sizes), [], []
 
@@ -101,6 +103,13 @@ def test_any_executor_checks_the_fingerprint(monkeypatch):
         run(pool)
 
 
+def test_a_client_without_its_scheduler():
+    client = Client(1)
+    client.status = "connecting"
+    with pytest.raises(ConnectionError, match="lost its scheduler"):
+        run(client)
+
+
 @pytest.mark.parametrize("wait", [-1, math.nan, "long", None])
 def test_a_bad_wait(wait):
     with pytest.raises(lg.InputError, match="wait must be a number of seconds"):
@@ -157,7 +166,9 @@ OURS = Path(lg.__file__).parents[1]
 @pytest.fixture
 def servers(tmp_path):
     with Servers(tmp_path) as started:
-        started.start("scheduler", MISSING, "--port", "0", "--idle-timeout", "300s")
+        started.scheduler = started.start(
+            "scheduler", MISSING, "--port", "0", "--idle-timeout", "300s"
+        )
         file = str(tmp_path / "scheduler.json")
         started.client = started.enter_context(distributed.Client(scheduler_file=file, timeout=120))
         yield started
@@ -210,3 +221,13 @@ def test_a_real_worker_that_joins_late_is_refused(source, message, servers, tmp_
         lg.kernel(1, 2).expand(executor=servers.client)
     with pytest.raises(ImportError, match="this job needs"):  # had it got past the first check
         Cluster(servers.client).submit(bytes).result()
+
+
+@pytest.mark.slow
+def test_a_real_scheduler_is_lost(servers):
+    process = job(servers, "--wait", "inf")
+    assert "no workers" in process.stderr.readline()
+    servers.client.close()
+    servers.scheduler.kill()
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 2 and "scheduler" in errors and "Traceback" not in errors
