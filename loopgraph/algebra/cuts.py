@@ -28,6 +28,7 @@ from loopgraph.kinematics.cut_points import loop_momenta, solved
 from loopgraph.kinematics.helicity import HelicityPoint, helicity_point, padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import in_mpmath, working
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
@@ -128,18 +129,23 @@ class MaximalCut:
         `d` is the trace of the metric. By default it is the length of the point's vectors.
         """
         first = self.diagrams[0]
-        d = Request(point, first.word, first.loops, self.on_shell, d=d).d
+        request = Request(point, first.word, first.loops, self.on_shell, d=d)
         for symbol in self._symbols:
             number_for(symbol, None)
-        if isinstance(d, Fraction) and not point.exact:
-            d = float(d)
+        with working(request.precision):
+            return self._value(point, request.d)
+
+    def _value(self, point: Point, d: Dimension) -> Any:
+        one: Any = Fraction(1) if point.exact else in_mpmath(1) if point.precision else 1.0
+        if isinstance(d, Fraction):
+            d = one * d.numerator / d.denominator
         basis: list[Any] = [*point.polarizations, *point.momenta[:-1], *point.loop_momenta]
 
         def components(vector: Vector) -> Array:
             parts = (x * own for x, own in zip(vector, basis, strict=True) if x)
             return sum(parts, 0 * point.momenta[0])
 
-        scale = abs(np.array(basis[first.legs :])).max(axis=(0, -1))
+        scale = abs(np.array(basis[point.legs :])).max(axis=(0, -1))
         for line in self.denominator.powers:
             square = point.dot(*[components(self._vector(line))] * 2)
             if np.any(abs(square) > (0 if point.exact else 1e-9 * scale**2)):
@@ -147,7 +153,6 @@ class MaximalCut:
                     f"the point is not on the cut: ({self.denominator.momentum_text(line)})^2 is "
                     "not zero. The cut's own point() gives one that is"
                 )
-        one: Any = Fraction(1) if point.exact else 1.0
         if point.batch is not None:
             one = np.full(point.batch, one)
         return self._contract(lambda a, b: point.dot(components(a), components(b)), one, d)

@@ -51,7 +51,8 @@ def evaluate(
       loopgraph evaluate --loops 1 --legs cbg --kernel --point point.json
       loopgraph evaluate --loops 2 --legs 8 --modulus 2147483647
     """
-    from loopgraph.formats.points import number_text, point_text
+    from loopgraph.formats.numerals import number_text
+    from loopgraph.formats.points import point_text
 
     if rounded and modulus is not None:
         raise InputError("give either --float or --modulus, not both")

@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loopgraph.errors import InputError, TooLargeError
 from loopgraph.files import PathLike
@@ -21,6 +22,7 @@ VERSION = 1  # of each of our formats
 DEEPEST = 16  # levels of lists and objects
 LONGEST = 1000  # characters in a number
 LARGEST_EXPONENT = 400  # enough for every float
+CUT_OFF = "the file is cut off, or a bracket or a quote is not closed"
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
 
@@ -35,6 +37,7 @@ _SLIPS = {
     r".['\u2018\u201c\u201d]": 'use plain double quotes (")',
     r".None": "write null, not None",
     r"[0-9](/|[+-]?[0-9.]*[ij])": 'put quotes around a fraction or a complex number: "1/3", "1+2j"',
+    r"[0-9]([dD][+-]?[0-9]|`|\*\^)": 'put quotes around a number such as "1.0D+02" or "1.5*^-3"',
     r"[0-9]\.[^0-9]|[^0-9][+-]?\.[0-9]": "a decimal point needs a digit on each side",
 }
 
@@ -61,12 +64,26 @@ def load(path: PathLike, limit: int | None, advice: str = "") -> dict[str, Any]:
     return parsed(read_text(path, limit, advice))
 
 
-def read_text(path: PathLike, limit: int | None, advice: str = "") -> str:
-    """The text of a file of at most `limit` bytes, in UTF-8 or UTF-16 and perhaps compressed."""
-    text = _text(path, limit, advice)
+def read_text(path: PathLike, limit: int | None, advice: str = "", legacy: bool = False) -> str:
+    """The text of a file of at most `limit` bytes, in UTF-8 or UTF-16 and perhaps compressed.
+
+    With `legacy`, other text is read as Windows-1252. That serves for any code page where only
+    the ASCII characters matter.
+    """
+    text = _text(path, limit, advice, legacy)
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def depths_of(text: str) -> NDArray[np.int32]:
+    """The depth after each bracket outside quotes. Text that is nested too deeply is refused."""
+    brackets = np.frombuffer(_NO_BRACKET.sub("", text).encode(), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    depths = steps.cumsum(dtype=np.int32)
+    if depths.max(initial=0) > DEEPEST:
+        raise InputError(f"nested too deeply: the limit is {DEEPEST} levels of brackets")
+    return depths
 
 
 def parsed(text: str) -> dict[str, Any]:
@@ -74,11 +91,7 @@ def parsed(text: str) -> dict[str, Any]:
     head, _, last = text.rstrip().rpartition("\n")
     if head.rstrip().endswith("}") and re.fullmatch(r"[-+/.0-9ej]+", last.strip()):
         text = head  # the value that `loopgraph evaluate` has printed under its point
-    brackets = np.frombuffer(_NO_BRACKET.sub("", text).encode(), np.uint8)
-    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
-    depths = steps.cumsum(dtype=np.int32)
-    if depths.max(initial=0) > DEEPEST:
-        raise InputError(f"nested too deeply: the limit is {DEEPEST} levels of brackets")
+    depths = depths_of(text)
     try:
         document = json.loads(
             text, object_pairs_hook=_object, parse_float=str, parse_int=_integer, parse_constant=str
@@ -99,11 +112,11 @@ def _cause(error: json.JSONDecodeError, unclosed: bool) -> str:
         if re.match(pattern, (before or " ") + after, re.DOTALL):
             return cause
     if unclosed:
-        return "the file is cut off, or a bracket or a quote is not closed"
+        return CUT_OFF
     return error.msg.removesuffix(" at").removesuffix(" starting").lower()
 
 
-def _text(path: PathLike, limit: int | None, advice: str) -> str:
+def _text(path: PathLike, limit: int | None, advice: str, legacy: bool) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError("expected the name of a file")
     data = bytearray()
@@ -121,6 +134,8 @@ def _text(path: PathLike, limit: int | None, advice: str) -> str:
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
     except UnicodeDecodeError as error:
+        if legacy and not re.search(rb"[\x00-\x08\x0e-\x19]", data):
+            return data.decode("cp1252", "replace")
         raise InputError(
             f"not text in UTF-8 or UTF-16, or cut off: byte {error.start} cannot be decoded"
         ) from None

@@ -1,16 +1,17 @@
 """Point files, which people type."""
 
 import json
-import re
 from fractions import Fraction
 from math import ceil, lcm, log2
 from operator import mul
-from typing import Any, NamedTuple
+from typing import Any
 
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.files import PathLike
 from loopgraph.formats import documents
-from loopgraph.formats.documents import DECIMAL, brief, fields, listed, located, member, rational
+from loopgraph.formats.documents import brief, fields, listed, located, member
+from loopgraph.formats.numerals import Numeral, number_text, numeral
+from loopgraph.formats.tables import is_json, momenta_in
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, in_mpmath, working
 
@@ -24,21 +25,8 @@ MOST_BITS = 1600  # with which a complex number is still short enough to be read
 _GROUPS = ("momenta", "polarizations", "loop_momenta")
 _LABELS = ("format", "version")
 _ROW = ("object", "loops", "legs", "theory", "weights", "snails", "on_shell", "value")
-_COMPLEX = re.compile(
-    rf"(?:(?P<real>[+-]?{DECIMAL})\s*(?=[+-]))?(?P<sign>[+-]?)\s*"
-    rf"(?:(?P<imaginary>{DECIMAL})\s*\*?\s*)?[ijIJ]"
-)
 
-
-class _Number(NamedTuple):
-    """A number as typed. `digits` counts the significant ones of a decimal, and is otherwise 0."""
-
-    real: Fraction
-    imaginary: Fraction
-    digits: int
-
-
-Vectors = list[list[_Number] | None]
+Vectors = list[list[Numeral] | None]
 
 
 def read_point(
@@ -48,14 +36,15 @@ def read_point(
     incoming: int | None = None,
     modulus: int | None = None,
 ) -> Point:
-    """Read a point from a JSON file of at most 1 MB.
+    """Read a point from a file of at most 1 MB.
 
     Parameters
     ----------
     path
-        A file with the keys ``momenta``, ``polarizations``, ``loop_momenta`` and ``metric``, of
-        which the first is required. Numbers look like ``3``, ``0.25``, ``"1/3"``, ``"1e-3"`` or
-        ``"1+2j"``.
+        JSON with the keys ``momenta``, ``polarizations``, ``loop_momenta`` and ``metric``, of
+        which the first is required; numbers look like ``3``, ``0.25``, ``"1/3"``, ``"1e-3"`` or
+        ``"1+2j"``. Or Minkowski momenta alone: a table with one in each row, or a list of lists
+        as Mathematica or Python prints it.
     legs
         The number of legs that the point must have. With it, the last momentum may be left out
         even if there are no polarizations.
@@ -65,7 +54,8 @@ def read_point(
     Notes
     -----
     Decimals are exact fractions, unless one has more than 12 significant digits or the momenta
-    sum to zero only within rounding. The key ``exact``, true or false, overrides this.
+    sum to zero only within rounding. The key ``exact``, true or false, overrides this. More than 24
+    digits give mpmath's numbers.
 
     Examples
     --------
@@ -81,7 +71,10 @@ def read_point(
     incoming = None if incoming is None else whole_number("incoming", incoming, 1)
     modulus = None if modulus is None else whole_number("modulus", modulus, 2)
     with located(path):
-        return point_from(documents.load(path, LIMIT), legs, incoming, modulus)
+        text = documents.read_text(path, LIMIT, legacy=True)
+        if is_json(text):
+            return point_from(documents.parsed(text), legs, incoming, modulus)
+        return _point([[*momenta_in(text)], [], []], {}, legs, incoming, modulus)
 
 
 def point_from(
@@ -97,6 +90,17 @@ def point_from(
     record = fields(document, _GROUPS[:1], (*_GROUPS[1:], "metric", "exact", "precision", *_LABELS))
     _check_labels(record)
     groups = [_vectors(name, record.get(name)) for name in _GROUPS]
+    return _point(groups, record, legs, incoming, modulus)
+
+
+def _point(
+    groups: list[Vectors],
+    record: dict[str, Any],
+    legs: int | None,
+    incoming: int | None,
+    modulus: int | None,
+) -> Point:
+    """The point of the vectors of `_GROUPS`, with the settings in `record`."""
     numbers = [x for group in groups for vector in group for x in vector or ()]
     momenta = [vector for vector in groups[0] if vector]
     rounded = _rounded(momenta, len(groups[1]), legs, incoming, modulus)
@@ -113,7 +117,7 @@ def point_from(
     return point
 
 
-def _precision(record: dict[str, Any], numbers: list[_Number], rounded: bool) -> int | None:
+def _precision(record: dict[str, Any], numbers: list[Numeral], rounded: bool) -> int | None:
     """The bits that the numbers are to have, or None if they are exact."""
     digits = max((x.digits for x in numbers), default=0)
     imaginary, bits = any(x.imaginary for x in numbers), record.get("precision")
@@ -127,14 +131,15 @@ def _precision(record: dict[str, Any], numbers: list[_Number], rounded: bool) ->
         if whole_number("precision", bits, DOUBLE) > MOST_BITS:
             raise TooLargeError(f"too large: the precision is at most {MOST_BITS} bits")
         return int(bits)
-    return None if exact else DOUBLE if digits <= FLOAT_DIGITS else ceil(digits * log2(10))
+    stated = min(max((x.stated for x in numbers), default=0), documents.LONGEST)
+    return None if exact else DOUBLE if stated <= FLOAT_DIGITS else ceil(stated * log2(10))
 
 
 def _values(groups: list[Vectors], precision: int | None) -> list[list[Any]]:
     """The numbers for `Point`, which allows rounding only where it finds inexact ones."""
     decimals = any(x.digits for group in groups for vector in group for x in vector or ())
 
-    def value(x: _Number) -> Any:
+    def value(x: Numeral) -> Any:
         if precision is None or (decimals and not x.digits and not x.imaginary):
             return x.real if x.real.denominator > 1 else int(x.real)
         if precision > DOUBLE:
@@ -169,25 +174,13 @@ def _vectors(name: str, group: Any) -> Vectors:
         numbers = []
         for j, entry in enumerate(listed(f"{name}[{i}]", vector)):
             with located(f"{name}[{i}][{j}]"):
-                numbers.append(_number(entry))
+                numbers.append(numeral(entry))
         found.append(numbers)
     return found
 
 
-def _number(entry: Any) -> _Number:
-    text = documents.number_text(entry)
-    if text[:1] + text[-1:] == "()":  # as Python prints a complex number
-        text = text[1:-1].strip()
-    match = _COMPLEX.fullmatch(text) if text.lower().endswith(("i", "j")) else None
-    parts = [match["real"] or "0", match["sign"] + (match["imaginary"] or "1")] if match else [text]
-    real, imaginary, *_ = *map(rational, parts), Fraction(0)
-    mantissas = (part.lower().partition("e")[0] for part in parts if set(part) & set(".eE"))
-    digits = max((len(m.replace(".", "").strip("+-0")) for m in mantissas), default=0)
-    return _Number(real, imaginary, digits)
-
-
 def _rounded(
-    momenta: list[list[_Number]],
+    momenta: list[list[Numeral]],
     polarizations: int,
     legs: int | None,
     incoming: int | None,
@@ -213,18 +206,6 @@ def _rounded(
             )
         return False
     return any(miss and any(x.digits for x in c) for miss, c in zip(misses, columns, strict=True))
-
-
-def number_text(x: Any, precision: int | None = None) -> str:
-    """A number as a file spells it. One of mpmath gets the digits that fix its `precision`."""
-    if precision is None:
-        return str(x).strip("()")
-    import mpmath
-
-    real, imaginary = (
-        mpmath.nstr(part, ceil(precision / log2(10)) + 1) for part in (x.real, x.imag)
-    )
-    return f"{real}+{imaginary}j".replace("+-", "-") if x.imag else str(real)
 
 
 def point_text(point: Point) -> str:

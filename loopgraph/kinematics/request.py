@@ -53,7 +53,10 @@ class Request:
         check_loops(point, loops)
         for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
             if letter == "g" and vector is None:
-                raise InputError(f"leg {leg} is a gluon, but the point gives it no polarization")
+                raise InputError(
+                    f"leg {leg} is a gluon, but the point gives it no polarization: add one, or "
+                    "choose helicities with helicity_point(..., momenta=) or --helicity"
+                )
         d = point.dimension if d is None else d
         if isinstance(d, Rational) and not isinstance(d, bool):
             d = fraction("d", d)
