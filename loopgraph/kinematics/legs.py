@@ -77,6 +77,7 @@ def from_momenta(point: Point, exact: bool | None) -> Legs:
         largest = abs(k).max()
         for leg in np.flatnonzero(~nearly_null((k / largest).astype(complex), metric)):
             square = _brief(k[leg] ** 2 @ signs, 6)
+            hint = hint or ": masses are not allowed, and rounded momenta need six digits or more"
             raise InputError(f"helicities need null momenta, but k{leg + 1}^2 is {square}{hint}")
         if not any(x.imag for x in k.flat):
             k = np.array([[x.real for x in row] for row in k])
@@ -84,7 +85,7 @@ def from_momenta(point: Point, exact: bool | None) -> Legs:
                 raise InputError("three real null momenta are parallel: give complex ones")
         moved = moved_on_shell(k, signs, in_mpmath(Fraction(1, 4**bits)))
         change = abs(moved - k).max()
-        if change * 2 ** (bits - 10) > largest:
+        if change * 2 ** (bits - 14) > largest:  # more than arithmetic loses
             warn(
                 "the momenta are rounded, and were moved exactly on shell: no component changed by "
                 f"more than {_brief(change)}, which is {_brief(change / largest)} of the largest"

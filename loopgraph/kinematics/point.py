@@ -174,6 +174,7 @@ class Point:
             return np.concatenate([vector, zeros], axis=-1) if zeros.size else vector
 
         other = copy(self)
+        other._given_last = None
         other.momenta = tuple(map(longer, self.momenta))
         other.polarizations = tuple(e if e is None else longer(e) for e in self.polarizations)
         other.loop_momenta = tuple(map(longer, self.loop_momenta))

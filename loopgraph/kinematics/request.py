@@ -85,7 +85,7 @@ class Request:
         self.degree = 0 if "s" in word else loops
         if on_shell:
             warn_off_shell(point, word, self.modulus)
-        elif modulus is None:
+        else:
             warn_slip(point)
 
     @property

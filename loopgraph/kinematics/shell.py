@@ -83,8 +83,8 @@ def warn_rounded_pole(
     terms = [(int(sign), v) for sign, v in zip(one - other, vectors, strict=True) if sign]
     bits = None if point.exact else point.precision or DOUBLE
     with working(point.precision):
-        momentum = sum(v * sign for sign, v in terms)
-        errors = sum(typed_error(v, bits) for _, v in terms)
+        momentum = np.sum([v * sign for sign, v in terms], axis=0)
+        errors = np.sum([typed_error(v, bits) for _, v in terms], axis=0)
         slack = 2 * errors @ [as_fraction(x) for x in abs(momentum).tolist()]
         if as_fraction(abs(point.dot(momentum, momentum))) > slack:
             return False

@@ -9,7 +9,7 @@ from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.rounding import ROUNDING, nearly_null
 
 _ENERGY_LAST = "the energy seems to come last, but it must come first: (E, px, py, pz)"
-_MOST_LEGS = 30  # in which any two are tried as the beams
+_MOST = 30  # components that anyone types, and legs of which any two are tried as the beams
 
 
 def likely_slip(momenta: Sequence[Array], last_given: bool, incoming: int | None = None) -> str:
@@ -19,7 +19,7 @@ def likely_slip(momenta: Sequence[Array], last_given: bool, incoming: int | None
     `last_given`, the last is taken to be minus the sum of the others.
     """
     k = np.array(momenta)
-    if len(k) < 4 or not (largest := abs(k).max()):
+    if len(k) < 4 or k.shape[1] > _MOST or not (largest := abs(k).max()):
         return ""
     k = (k / largest).astype(complex)
     for layout, rows in _layouts(k):
@@ -64,7 +64,7 @@ def _signs(k: Array, last_given: bool, incoming: int | None) -> Iterator[tuple[s
     energies = np.sign((k * typed)[:, :1].real)
     if len(set(energies[: None if last_given else -1, 0])) == 1:
         start = "the outgoing legs seem to be typed with positive energy"
-        for pair in combinations(range(len(k)), 2) if len(k) <= _MOST_LEGS else [(0, 1)]:
+        for pair in combinations(range(len(k)), 2) if len(k) <= _MOST else [(0, 1)]:
             advice = f"reverse all momenta but those of legs {pair[0] + 1} and {pair[1] + 1}"
             if pair == (0, 1):
                 advice = "reverse their momenta, or say incoming=2 (--incoming 2)"
