@@ -1,7 +1,9 @@
 """The masters with four null legs at one and two loops, from their differential equation.
 
-Each loop has the measure d^d l / (pi^(d/2) eta) of `kite`, and s12 is the unit, so that the
-masters depend on x = s23/s12. Times a factor each, they obey dg/dx = eps (A/x + B/(1 + x)) g.
+Each loop has the Euclidean measure d^d l / (pi^(d/2) eta), and a propagator is 1/p^2 in the
+mostly-minus metric. Times a factor each, the masters obey dg/dx = eps (A/x + B/(1 + x)) g in
+x = s23/s12. Here eta = Gamma(1 - eps)^2 Gamma(1 + eps) / Gamma(1 - 2 eps).
+
 The basis is that of Henn, arXiv:1304.1806, as recalled. The reducer derives A and B, and so
 shows that the equation has this form.
 """
@@ -11,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import flint
 import numpy as np
@@ -19,10 +21,19 @@ from mpmath import mp
 
 from loopgraph.algebra.dots import Poly
 from loopgraph.integration.family import Family, Powers
-from loopgraph.integration.masters.series import Series, exponential, gammas, log_minus, times
+from loopgraph.integration.masters.series import (
+    Series,
+    exponential,
+    gammas,
+    log_minus,
+    number,
+    times,
+)
 from loopgraph.integration.masters.transport import Matrix, Solution
 from loopgraph.integration.reduction.laporta import Reducer
 from loopgraph.integration.reduction.rebuilding import reduced
+
+Invariant = TypeVar("Invariant", Fraction, Poly)
 
 
 class Master(NamedTuple):
@@ -43,7 +54,7 @@ class Master(NamedTuple):
         rim = [own[4 * face + (i - 1) % 4] for face in range(len(own) // 4) for i in range(4)]
         return self._replace(powers=(*rim, *own[len(rim) :]), abc=(b, a, c))
 
-    def factor(self, s12: Poly, s23: Poly) -> Poly:
+    def factor(self, s12: Invariant, s23: Invariant) -> Invariant:
         """The factor without its power of eps."""
         return s12 ** self.abc[0] * s23 ** self.abc[1] * (s12 + s23) ** self.abc[2]
 
@@ -88,9 +99,8 @@ def values(loops: int, s12: Fraction, s23: Fraction) -> list[tuple[int, Series]]
         pure = pure.conjugate()
     scale = exponential([-loops * log_minus(large)], order)
     return [
-        (-master.poles, times(g, scale) * factor.denominator / factor.numerator)
+        (-master.poles, times(g, scale) / number(master.factor(s12, s23)))
         for master, g in zip(basis(loops), pure[::-1] if swap else pure, strict=True)
-        for factor in [master.factor(s12, s23)]
     ]
 
 
@@ -120,7 +130,7 @@ def equation(loops: int) -> tuple[Matrix, Matrix]:
     d, x, row = flint.fmpq_mpoly_ctx.get(("d", "x", "row")).gens()
     eps = 2 - d / 2
     slopes: dict[Powers, Poly] = {}
-    factors = [eps**master.poles * master.factor(1, x) for master in masters]
+    factors = [eps**master.poles * master.factor(x**0, x) for master in masters]
     for place, (master, factor) in enumerate(zip(masters, factors, strict=True)):
         terms = [(powers, c * factor) for powers, c in _derivative(master.powers, x)]
         for powers, c in [*terms, (master.powers, x * (1 + x) * factor.derivative("x"))]:
@@ -131,8 +141,8 @@ def equation(loops: int) -> tuple[Matrix, Matrix]:
         entries, rest = divmod(top, bottom * factor * eps)
         if rest or entries.degrees()[0] > 0 or entries.degrees()[1] > 1:
             raise ArithmeticError("the differential equation of the masters is not in eps-form")
-        for (_, power, place), c in entries.terms():
-            matrices[power, place, column] = float(c)
+        for (_, power, place), entry in entries.terms():
+            matrices[power, place, column] = float(entry)
     return matrices[0], matrices[1] - matrices[0]
 
 

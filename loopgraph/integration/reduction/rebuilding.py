@@ -68,7 +68,7 @@ def reduced(
     variables = [ring.gens()[place] for place in given.places]
     carried = [ring.term(1, powers) for powers in given.carried]
     parts = (top.compose(*variables) for top in tops)
-    masters = [sum(factor * next(parts) for factor in carried) for _ in reducer.masters]
+    masters = [sum((x * next(parts) for x in carried), ring.constant(0)) for _ in reducer.masters]
     return masters, bottom.compose(*variables)
 
 

@@ -1,0 +1,196 @@
+"""From the integrand of four or five gluons to its series in eps.
+
+An amplitude of definite helicity depends on a polarization through one number only: e_i.u_i, with
+u_i = k_(i+2) - k_(i+1) (k_i.k_(i+2))/(k_i.k_(i+1)). No reference vector is left in it, since
+k_i.u_i = 0. The rest is a function of the invariants. With four legs it is reduced to masters
+once, for all points. With five it is reduced at each point.
+
+Every series here is an array [quark loops, power] that runs from eps^(-2 loops) to eps^0.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
+from math import prod
+
+import flint
+import numpy as np
+from mpmath import mp
+
+from loopgraph.algebra.dots import Poly
+from loopgraph.graphs.requests import integrand
+from loopgraph.graphs.sums import DiagramSum
+from loopgraph.integration.coefficients import Ring
+from loopgraph.integration.frame import Frame, gram
+from loopgraph.integration.masters import five_legs, four_legs
+from loopgraph.integration.masters.series import Series, number, times
+from loopgraph.integration.reduction.laporta import Reducer
+from loopgraph.integration.reduction.rebuilding import reduced
+from loopgraph.integration.scalars import IntegralSum, in_frame, integrals
+from loopgraph.kinematics.helicity import HelicityPoint
+from loopgraph.kinematics.point import Point
+
+#: The numerator of each master's coefficient, and their one denominator.
+Coefficients = tuple[list[Poly], Poly]
+#: The loops, the theory and xi.
+Request = tuple[int, str, Fraction]
+
+
+@mp.workprec(256)
+def four_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Series:
+    """The amplitude at a helicity point with the invariants s12 and s23."""
+    # Turning the legs round, and reversing all helicities, leaves four strings to reduce.
+    both = point.helicities, point.helicities.translate(str.maketrans("+-", "-+"))
+    helicities, turn = max((h[i:] + h[:i], i) for h in both for i in range(4))
+    s12, s23 = s[turn % 2], s[1 - turn % 2]
+    tops, bottom = _four_gluons(request, helicities)
+    x = flint.fmpq(*(s23 / s12).as_integer_ratio())
+    *tops, bottom = (poly.subs({"s23": x}) for poly in (*tops, bottom))
+    # In `helicity_frame` the product of the e_i.u_i is s13^2/4.
+    phase = prod(_transverse(point, leg, 2) for leg in range(4)) * number(4 / (s12 + s23) ** 2)
+    return _series(request[0], (tops, bottom), [s12, s23], s12) * phase
+
+
+@mp.workprec(256)
+def five_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Series:
+    """The amplitude at a helicity point with the invariants s12, s23, s34, s45 and s51."""
+    # Where two invariants are equal or the momenta lie in a plane, the coefficients have poles
+    # that cancel. So each invariant moves by some 10^-17 of the least, to a whole number of units.
+    unit, nudge = min(map(abs, s)) / 2**66, random.Random(0)
+    whole = tuple(round(x / unit) + nudge.randrange(2**9) for x in s)
+    coefficients = _five_gluons(request, point.helicities, whole)
+    # The root r is read off the first polarization, which also tells its sign.
+    pairs = combinations(point.momenta[:4], 2)
+    s12, s13, s14, s23, s24, s34 = (mp.convert(2 * point.dot(a, b)) for a, b in pairs)
+    v_k4 = (s23 * s14 + s13 * s24 - s12 * s34) / 2
+    w_k4 = s23 * s13 * _transverse(point, 0, 3) / _transverse(point, 0, 2) - v_k4
+    r = (w_k4 if point.helicities[0] == "+" else -w_k4) / number(unit**2)
+    phase = prod(_transverse(point, leg, 2) for leg in range(5)) / number(unit**3)
+    return _series(request[0], coefficients, [x * unit for x in whole], unit, r) * phase
+
+
+def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) -> Series:
+    """The amplitude at an exact point, with its polarizations put into the integrand as they are.
+
+    Unlike the two above, this takes no gauge invariance for granted.
+    """
+    total = integrals(_integrand(request, point.legs), point)
+    values = [Fraction(str(x)) for x in total.invariants.values()]
+    coefficients = _reduced(total, total.numerators, values)
+    return _series(request[0], coefficients, s, Fraction(1))
+
+
+def _transverse(point: Point, leg: int, step: int) -> mp.mpc:
+    """e.k for a leg and the momentum so many legs on, in the gauge where e.k_(i+1) = 0."""
+    k, next_k, far = (point.momenta[(leg + i) % point.legs] for i in (0, 1, step))
+    near = point.dot(k, next_k)
+    scaled = far * near - next_k * point.dot(k, far)  # dividing later keeps integers exact
+    return mp.convert(point.dot(np.asarray(point.polarizations[leg]), scaled)) / mp.convert(near)
+
+
+def _integrand(request: Request, legs: int) -> DiagramSum:
+    loops, theory, xi = request
+    return integrand(loops, legs, theory=theory, xi=xi, on_shell=True)
+
+
+def _reducer(loops: int, legs: int) -> Reducer:
+    return four_legs.reducer(loops) if legs == 4 else five_legs.reducer()
+
+
+def _reduced(
+    total: IntegralSum,
+    numerators: dict[tuple[int, ...], Poly],
+    invariants: Sequence[Fraction | str],
+) -> Coefficients:
+    # Most of this number cancels in the result, which then needs fewer primes.
+    below = total.denominator.leading_coefficient()
+    reducer = _reducer(total.family.loops, total.family.legs)
+    if not numerators:  # all has cancelled already, as it can with a momentum for a polarization
+        return [0 * total.denominator for _ in reducer.masters], total.denominator
+    tops, bottom = reduced(reducer, {a: x / below for a, x in numerators.items()}, invariants)
+    return tops, bottom * total.denominator / below
+
+
+@lru_cache(64)
+def _four_gluons(request: Request, helicities: str) -> Coefficients:
+    """The coefficients at s12 = 1, as functions of d and s23."""
+    total = integrals(_integrand(request, 4), helicities)
+    numerators = {powers: x.subs({"s12": 1}) for powers, x in total.numerators.items()}
+    tops, bottom = _reduced(total, numerators, [Fraction(1), "s23"])
+    return tops, bottom.subs({"s12": 1})
+
+
+@lru_cache(64)
+def _five_gluons(request: Request, helicities: str, s: tuple[int, ...]) -> Coefficients:
+    """The coefficients for e_i.u_i = 1, linear in r, twice the root of the Gram determinant.
+
+    As in `helicity_frame`, a polarization is v + w or v - w. Here w is a sum of momenta too: it is
+    orthogonal to k_i, k_(i+1) and k_(i+2), and w.k_(i+3) = r gives it the square of -v.
+    """
+    ring = Ring(("r",))
+    (r,) = ring.symbols.values()
+    squares = {(min(i, (i + 2) % 5), max(i, (i + 2) % 5)): ring.one * s[i] for i in range(5)}
+    determinant, adjugate = gram(5, ring, squares)
+    along, below = [], ring.one
+    for leg, helicity in enumerate(helicities):
+        near, t, far = (s[(leg + i) % 5] for i in (0, 1, 3))
+        u = far - near - t
+        *v, last = ([t, u, -near, 0, 0][(a - leg) % 5] for a in range(5))
+        dots = [[0, 0, 0, 1, -1][(a - leg) % 5] * (r if helicity == "+" else -r) for a in range(4)]
+        w = [ring.inner(row, dots) / determinant for row in adjugate]
+        along.append([x - last + y for x, y in zip(v, w, strict=True)])
+        below *= t * u
+    total = in_frame(_integrand(request, 5), Frame(ring, squares, along, [[]] * 5, [], below))
+    square = (r**2 - 4 * determinant).project_to_context(total.denominator.context())
+    numerators = {powers: x % square for powers, x in total.numerators.items()}
+    return _reduced(total, numerators, [Fraction(str(x)) for x in total.invariants.values()])
+
+
+def _series(
+    loops: int, coefficients: Coefficients, s: Sequence[Fraction], unit: Fraction, r: mp.mpc = 0
+) -> Series:
+    """The sum of masters at the invariants `s`, from their coefficients at `s` over `unit`."""
+    tops, bottom = coefficients
+    legs = 4 if len(s) == 2 else 5
+    # The poles of the coefficients cancel, so the closer they are, the more digits are needed.
+    sizes = [abs(x) for x in (s if legs == 5 else [*s, s[0] + s[1]])]
+    spread = int(max(sizes) / min(sizes)).bit_length()
+    bits = 256 * (1 + spread // 12) if legs == 4 else 1024 + 32 * spread
+    with mp.workprec(bits):
+        masters = four_legs.values(loops, *s) if legs == 4 else five_legs.values(s)
+        found, below = np.zeros((loops + 1, 2 * loops + 1), object), _in_eps(bottom)[0, 0]
+        for top, (lead, master), powers in zip(
+            tops, masters, _reducer(loops, legs).masters, strict=True
+        ):
+            # A loop carries g^2 N/2, and the master's dimension makes up for the unit.
+            scaled = master * number(unit ** (sum(powers) - 2 * loops) / 2**loops)
+            for (quarks, odd), above in _in_eps(top).items():
+                ratio = _quotient(above, below, 2 * loops + lead, len(master))
+                found[quarks] += times(ratio, scaled) * r**odd
+        largest = abs(found).max() or 1  # beside it, a pole that cancels is left at far below 1e-30
+        return np.frompyfunc(mp.chop, 2, 1)(found / largest, 1e-30) * largest
+
+
+def _in_eps(poly: Poly) -> dict[tuple[int, int], flint.fmpq_poly]:
+    """A polynomial in d as one in eps, for each power of nf/N and of r."""
+    found: dict[tuple[int, int], flint.fmpq_poly] = {}
+    for exponents, x in poly.terms():
+        power = dict(zip(poly.context().names(), map(int, exponents), strict=True))
+        key = power.get("z", 0), power.get("r", 0)
+        found[key] = found.get(key, 0) + x * flint.fmpq_poly([4, -2]) ** power["d"]
+    return found
+
+
+def _quotient(above: flint.fmpq_poly, below: flint.fmpq_poly, pole: int, count: int) -> Series:
+    """So many terms of a ratio from eps^-pole on. The masters are too short for a higher pole."""
+    eps, zeros = flint.fmpq_poly([0, 1]), next(n for n, x in enumerate(below.coeffs()) if x)
+    above, rest = divmod(above * eps**pole, eps**zeros)
+    if rest:
+        raise ArithmeticError("a master's coefficient has a higher pole than an amplitude can")
+    # Modulo eps^count, the inverse of the denominator is a Bezout coefficient.
+    found = above * (below // eps**zeros).xgcd(eps**count)[1]
+    return np.array([number(found[power]) for power in range(count)])
