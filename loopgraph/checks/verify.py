@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from loopgraph.checks import identities, literature, renormalisation
+from loopgraph.checks import amplitudes, identities, literature, renormalisation
 from loopgraph.checks.identities import Check
 from loopgraph.errors import whole_number
 from loopgraph.graphs.requests import integrand
@@ -18,6 +18,7 @@ def all_checks(seed: int = 0, full: bool = False) -> Iterator[Check]:
     yield from identities.checks(seed)
     yield from literature.checks(seed)
     yield from renormalisation.checks(full)
+    yield from amplitudes.checks(seed, full)
     for loops, most in FULL.items() if full else ():
         for legs in range(2, most + 1):
             if (loops, legs) not in identities.SIZES:

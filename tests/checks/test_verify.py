@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from loopgraph import evaluation
 from loopgraph.algebra import rules
-from loopgraph.checks import identities, literature, renormalisation, verify
+from loopgraph.checks import amplitudes, identities, literature, renormalisation, verify
 from loopgraph.cli import cli
 from loopgraph.cli.verify import verify as command
 from loopgraph.paper import currents, kernels, matrices, sewing
@@ -30,6 +30,7 @@ def cheap(monkeypatch):
     monkeypatch.setattr(identities, "checks", lambda seed: iter([(f"own {seed}", 1, 1)]))
     monkeypatch.setattr(literature, "checks", lambda seed: iter([(f"published {seed}", 2, 2)]))
     monkeypatch.setattr(renormalisation, "checks", lambda full: iter([]))
+    monkeypatch.setattr(amplitudes, "checks", lambda seed, full: iter([]))
 
 
 def test_every_identity_holds_and_none_is_empty():
