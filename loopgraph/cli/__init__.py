@@ -12,6 +12,7 @@ import click
 
 from loopgraph import __version__
 from loopgraph.cli import (
+    amplitude,
     audit,
     beta,
     diagrams,
@@ -81,6 +82,7 @@ cli.add_command(draw.draw)
 cli.add_command(integrals.integrals)
 cli.add_command(integrate.integrate)
 cli.add_command(beta.beta)
+cli.add_command(amplitude.amplitude)
 
 
 def main() -> None:

@@ -1,0 +1,68 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import loopgraph as lg
+from loopgraph.cli import cli
+
+
+def run(text, *more):
+    return CliRunner().invoke(cli, ["amplitude", *text.split(), *map(str, more)])
+
+
+def over_the_tree(result):
+    return [complex(line.split()[-1]) for line in result.stdout.splitlines()[-3:]]
+
+
+def test_invariants_and_a_file_of_momenta_give_the_known_series(tmp_path):
+    path = tmp_path / "point.json"
+    momenta = [[5, 0, 0, 5], [5, 0, 0, -5], [-5, 4, 0, 3], [-5, -4, 0, -3]]
+    path.write_text(json.dumps({"momenta": momenta}))
+    options = "--loops 1 --legs 4 --helicity --++ --theory qcd --nf-over-n 1 --xi 1/2"
+    s, t = np.log(100) - 1j * np.pi, np.log(20)
+    expected = [-4, 2 * (s + t) - 3, np.pi**2 - 2 * s * t - 3 * (2 - t) - 1 / 3]
+    for point in ("--point", path), ("--invariants", "s12=100,s23=-20"):
+        assert over_the_tree(run(options, *point)) == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_tree_at_a_seeded_point_goes_to_a_file(tmp_path):
+    assert run("--loops 0 --helicity -+-+++ --seed 3 -o", tmp_path / "tree").output == ""
+    expected = lg.integrand(0, 6).evaluate(lg.helicity_point("-+-+++", seed=3))
+    assert float((tmp_path / "tree").read_text().split()[-1]) == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_scan_is_a_table_and_a_plot(tmp_path):
+    result = run("--loops 1 --helicity --++ --scan 3 --plot", tmp_path / "scan.svg")
+    table = np.loadtxt(result.stdout.splitlines())
+    t = np.log((1 - np.cos(np.radians([30, 90, 150]))) / 2)
+    assert table[:, 0].tolist() == [30, 90, 150]
+    assert table[:, 3] + 1j * table[:, 4] == pytest.approx(2 * t - 11 / 3 - 2j * np.pi)
+    assert "scattering angle" in (tmp_path / "scan.svg").read_text()
+
+
+def test_a_scan_without_a_tree_keeps_the_size():
+    table = np.loadtxt(run("--loops 1 --helicity ++++ --scan 2").stdout.splitlines())
+    assert table[:, 1:] == pytest.approx(np.array([[0, 0, 0, 0, 2 / 3, 0]] * 2))
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("--loops 1", "--helicity"),
+        ("--loops 1 --legs 4", "--helicity"),
+        ("--loops 1 --legs 5 --helicity --++", "each of 5 legs"),
+        ("--loops 3 --helicity --++", "Kira"),
+        ("--loops 1 --helicity --++ --invariants s12=1,s23=0", "s23"),
+        ("--loops 1 --helicity --++ --invariants s12=1,s23=-1", "s13"),
+        ("--loops 1 --helicity --++ --nf-over-n 2", "--theory qcd"),
+        ("--loops 1 --helicity --+++ --scan 3", "four signs"),
+        ("--loops 1 --helicity --++ --scan 3 --theory qcd", "--nf-over-n"),
+        ("--loops 1 --helicity --++ --scan 3 --invariants s12=1,s23=2", "leave out"),
+        ("--loops 1 --helicity --++ --plot scan.txt", ".png"),
+    ],
+)
+def test_refusals(text, message):
+    result = run(text)
+    assert result.exit_code == 2 and message in result.stderr
