@@ -9,7 +9,8 @@ from loopgraph.errors import InputError
 from loopgraph.formats.documents import CUT_OFF, brief, depths_of, located
 from loopgraph.formats.numerals import Numeral, numeral
 
-_COMMENT = re.compile(r"(?:#|!|//|^\s*%).*")
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment.
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]{3,6}[!?])|(?<!\S)!|//|^\s*%).*")
 _LONG_COMMENT = re.compile(r"\(\*.*?(?:\*\)|\Z)", re.DOTALL)  # Mathematica's
 _NUMBER_LIKE = re.compile(r"[-+\u2212(]*(?:\.?[0-9]|nan$|inf$|infinity$|(?-i:I)\b)", re.I)
 _LABEL = re.compile(  # p1, k(2) =, "g":
@@ -51,6 +52,8 @@ def momenta_in(text: str) -> list[list[Numeral]]:
     momenta = []
     for row in rows:
         with located(row.place):
+            for cell in filter(re.compile(r"\([0-9.]+\)").fullmatch, row.cells):
+                raise InputError(f"{brief(cell)} may be an accountant's negative: use a sign")
             momenta.append([numeral(cell) for cell in row.cells])
     return momenta
 
@@ -124,8 +127,9 @@ def _row(place: str, line: str) -> _Row:
         line = _PAIR.sub(lambda z: f"{z[1]}+{z[2]}j".replace("+-", "-").replace("++", "+"), line)
     if line[:1] + line[-1:] in ("()", "[]", "{}") and line.count(line[0]) == 1:
         line = line[1:-1].strip()
-    if "\t" in line and not re.search(r",\s|\s,|[^\s] +[^\s]", line):
-        line = re.sub(r"\s+", ";", line)
+    # Tabs are just spaces if there are others too, except those of 1 250.5, which is refused.
+    if "\t" in line and not re.search(r",\s|\s,|\S +(?![0-9]{3}\b)\S", line):
+        line = re.sub(r" *\t\s*", ";", line)
     separator = next((mark for mark in ";|," if mark in line), None)
     if separator is None:
         return _Row(place, [cell.strip("\"'") for cell in line.split()])
@@ -170,6 +174,8 @@ def _named_columns(title: str, rows: list[_Row]) -> list[int]:
     if any(len(places) != 1 for places in found) or any(len(r.cells) != width for r in rows):
         return []
     places = [place for (place,) in found]
+    if width < 4:
+        raise InputError(f"the title names E, px, py and pz, but the rows have {width} numbers")
     if width == 4:
         return [sorted(places).index(place) for place in places]
     if not set(names) <= {*_OTHER_COLUMNS, *(name for own in _COLUMNS for name in own)}:
