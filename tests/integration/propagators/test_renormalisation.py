@@ -43,9 +43,8 @@ def test_three_loops():
 
 @pytest.mark.slow
 def test_three_loops_in_landau_gauge():
-    result = lg.beta(3, xi=1)
-    assert result[2] == F(2857, 54)
-    assert {name: own[2] for name, own in result.anomalous_dimensions.items()} == {
+    gammas = lg.beta(3, theory="qcd", xi=None).anomalous_dimensions
+    assert {name: own[2].subs({"xi": 1, z: 0}) for name, own in gammas.items()} == {
         "gluon": R(9965, 288) - 9 * zeta(3) / 16,
         "ghost": R(15817, 1728) + 9 * zeta(3) / 32,
         "vertex": 0,

@@ -95,6 +95,16 @@ def test_numbers_are_the_symbols_replaced(field, z, xi):
     assert result.series(1) == general.series(1).subs(numbers).expand()
 
 
+@pytest.mark.slow
+def test_three_loops_in_any_gauge_through_the_highest_order():
+    def series(field, **options):
+        return self_energy(3, field, theory="qcd", **options).series(2)
+
+    assert series("gluon", xi=None).subs("xi", 0) == series("gluon")
+    general = series("ghost", xi=None).subs({"xi": R(-2, 3), "z": 2})
+    assert general == series("ghost", nf_over_n=2, xi=Fraction(-2, 3))
+
+
 def test_results_pickle():
     result = self_energy(2, theory="gluon", xi=None)
     copy = pickle.loads(pickle.dumps(result))
