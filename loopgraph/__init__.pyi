@@ -4,6 +4,7 @@ from .algebra.cuts import maximal_cut as maximal_cut
 from .algebra.expansion import Expansion as Expansion
 from .checks.audit import audit as audit
 from .checks.audit import audit_graph as audit_graph
+from .checks.audit import audit_graphs as audit_graphs
 from .drawing import draw as draw
 from .drawing import tikz as tikz
 from .errors import InputError as InputError

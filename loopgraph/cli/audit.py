@@ -7,7 +7,7 @@ import click
 
 from loopgraph.cli.options import opened, output_option, request_options, requested_sum, typed
 from loopgraph.cli.parallel import with_workers
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, warn
 from loopgraph.graphs.sums import DiagramSum
 
 # Spelt out, so that --help need not import the audit.
@@ -36,6 +36,24 @@ FORMATS = ("table", "csv", "json", "html")
     metavar="INDEX",
     help="Audit only this diagram, numbered as `diagrams` lists them, step by step.",
 )
+@click.option(
+    "--graphs",
+    metavar="FILE",
+    help="Audit another generator's list: GraphML, or what FORM prints for diagrams_.",
+)
+@click.option(
+    "--field",
+    "fields",
+    multiple=True,
+    metavar="NAME=SPECIES",
+    help="With --graphs: this field is a gluon, ghost, quark or scalar. May be repeated.",
+)
+@click.option(
+    "--select",
+    metavar="FILTERS",
+    help="With --graphs: how the list was made, such as one-pi,no-snails or connected; any if it "
+    "need not be complete. [default: inferred]",
+)
 @click.option("--problems-only", is_flag=True, help="Leave out the diagrams that are right.")
 @click.option(
     "--format",
@@ -56,6 +74,9 @@ FORMATS = ("table", "csv", "json", "html")
 def audit(
     rule: str | None,
     explain: int | None,
+    graphs: str | None,
+    fields: tuple[str, ...],
+    select: str | None,
     problems_only: bool,
     format_: str | None,
     seed: int,
@@ -77,22 +98,46 @@ def audit(
       loopgraph audit --loops 3 --legs 2 --kernel --explain 40
       loopgraph audit --loops 2 --legs 4 --jobs 2 -o audit.csv
       loopgraph audit --rule printed-loop-values --problems-only
+      loopgraph audit --graphs form.log --field eta=ghost
     """
+    from loopgraph.checks.audit import Audit, ListAudit, audit_graphs
     from loopgraph.checks.audit.result import format_of
     from loopgraph.checks.audit.run import auditing
 
     format_ = format_ or format_of(output)
-    total = _sum_for(rule, request)
-    with auditing(total, rule, explain, seed, points, executor, folder) as result:
-        lines = result._lines(format_, problems_only)
-        if explain is not None and format_ == "table":
-            lines = iter([result.explain(explain), result.verdict])
+    result: Audit | ListAudit
+    if graphs is not None:
+        for name in filter(
+            typed, (*request, "rule", "explain", "seed", "points", "jobs", "scheduler")
+        ):
+            warn(f"--{name.replace('_', '-')} has no effect with --graphs")
+        result = audit_graphs(graphs, fields=_species(fields), select=select)
         with opened(output, plain=False) as out:
-            out.writelines(f"{line}\n" for line in lines)
+            out.write(result.report(format_, problems_only=problems_only))
+    elif fields or select is not None:
+        raise InputError("--field and --select describe a list of graphs: give --graphs FILE")
+    else:
+        total = _sum_for(rule, request)
+        with auditing(total, rule, explain, seed, points, executor, folder) as result:
+            lines = result._lines(format_, problems_only)
+            if explain is not None and format_ == "table":
+                lines = iter([result.explain(explain), result.verdict])
+            with opened(output, plain=False) as out:
+                out.writelines(f"{line}\n" for line in lines)
     if output is not None or format_ != "table":
         click.echo(result.verdict, err=output is None)  # data on standard output stay parseable
     if not result.ok:
         raise click.exceptions.Exit(1)
+
+
+def _species(fields: tuple[str, ...]) -> dict[str, str]:
+    pairs = [part.split("=") for text in fields for part in text.split(",")]
+    for pair in pairs:
+        if len(pair) != 2:
+            raise InputError(
+                f"--field takes NAME=SPECIES, such as gho=ghost, not {'='.join(pair)!r}"
+            )
+    return {name.strip(): species.strip().lower() for name, species in pairs}
 
 
 def _sum_for(rule: str | None, request: dict[str, Any]) -> DiagramSum:

@@ -211,7 +211,7 @@ def _source(thing: Drawable) -> DiagramSum | list[Any]:
         return thing
     alone = isinstance(thing, nx.Graph | str | bytes) or not isinstance(thing, Iterable)
     given: Any = [thing] if alone else thing
-    items = []
+    items: list[Any] = []
     for item in given:
         if not isinstance(item, Diagram | Step) and not is_graph(item):
             raise InputError(

@@ -4,6 +4,7 @@ Nothing here is shared with the recursion of arXiv:2604.20377. The data flow is
 
 - `theories`: the fields and vertex degrees of each theory;
 - `request`, `topologies`, `fermions`, `generation`: the graphs, each a `graph.FeynmanGraph`;
+- `foreign`, `filters`: the same for graphs from other programs, and the selections that those make;
 - `path_integral`: what their symmetry factors must add up to;
 - `rules`, `colour`: the vertices of the Lagrangian, and the colour factors;
 - `planar`: the terms of a colour factor that give N^L Tr(1...n), as drawings in a disk;

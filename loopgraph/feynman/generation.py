@@ -88,11 +88,11 @@ def graphs(
     return tuple(
         graph
         for topology in track(topologies(request), "Feynman graphs")
-        for graph in _graphs_of(topology, word, request.theory)
+        for graph in graphs_of(topology, word, request.theory)
     )
 
 
-def _graphs_of(topology: Topology, word: str, theory: Theory) -> Iterator[FeynmanGraph]:
+def graphs_of(topology: Topology, word: str, theory: Theory) -> Iterator[FeynmanGraph]:
     """Label the legs and choose the fermion lines, keeping one graph from each symmetry orbit."""
     leg_species = tuple(SPECIES[letter] for letter in word)
     for entries, exits in ghost_leg_places(topology, word.count("c")):

@@ -179,7 +179,7 @@ def _canonical(legs_at: Sequence[int], lines: Sequence[Line]) -> Topology:
         neighbours[v].append(w)
         neighbours[w].append(v)
     forms: dict[tuple[Line, ...], list[list[int]]] = {}
-    for number in _numberings(neighbours, [-legs for legs in legs_at]):
+    for number in numberings(neighbours, [-legs for legs in legs_at]):
         pairs = ((number[v], number[w]) for v, w in lines)
         form = tuple(sorted((v, w) if v < w else (w, v) for v, w in pairs))
         forms.setdefault(form, []).append(number)
@@ -189,7 +189,7 @@ def _canonical(legs_at: Sequence[int], lines: Sequence[Line]) -> Topology:
     return Topology(tuple(legs_at[v] for v in old), best, tuple(symmetries))
 
 
-def _numberings(neighbours: list[list[int]], ranks: list[int]) -> Iterator[list[int]]:
+def numberings(neighbours: list[list[int]], ranks: list[int]) -> Iterator[list[int]]:
     """Rank the vertices by their neighbours' ranks; where that leaves a tie, try each winner."""
     classes = 0
     while len(set(ranks)) > classes:
@@ -206,4 +206,4 @@ def _numberings(neighbours: list[list[int]], ranks: list[int]) -> Iterator[list[
     tie = min(rank for rank in ranks if ranks.count(rank) > 1)
     for winner, rank in enumerate(ranks):
         if rank == tie:
-            yield from _numberings(neighbours, [2 * r + (v != winner) for v, r in enumerate(ranks)])
+            yield from numberings(neighbours, [2 * r + (v != winner) for v, r in enumerate(ranks)])

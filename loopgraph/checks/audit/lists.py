@@ -1,0 +1,133 @@
+"""The audit of a list of graphs that another program made."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any
+
+from loopgraph.checks.audit.list_parts import Entry, Examiner
+from loopgraph.checks.audit.list_result import ListAudit
+from loopgraph.checks.audit.list_rows import lines_of
+from loopgraph.checks.audit.selections import read_selection
+from loopgraph.errors import InputError, TooLargeError, warn, whole_number
+from loopgraph.feynman.foreign import legs_of, loops_of
+from loopgraph.files import PathLike
+from loopgraph.formats import form_graphs, graphml
+from loopgraph.formats.documents import brief, located, read_text
+from loopgraph.formats.lists import (
+    GraphList,
+    from_feyngraph,
+    from_networkx,
+    is_feyngraph,
+    species_in,
+)
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.drawings import is_graph
+from loopgraph.graphs.multigraph import usual_form
+
+MOST_VERTICES = 30  # the enumerator's searches are exponential
+
+
+def audit_graphs(
+    graphs: PathLike | Iterable[Any],
+    *,
+    fields: Mapping[str, str] | None = None,
+    select: str | Iterable[str] | None = None,
+    limit: int | None = 100_000_000,
+) -> ListAudit:
+    """Check another generator's graphs: each factor and sign, and what is missing or repeated.
+
+    Parameters
+    ----------
+    graphs
+        A file with GraphML or with what FORM 5 prints for ``diagrams_``. Or FeynGraph's diagrams,
+        or networkx graphs with the attributes ``factor`` and ``sign``, or the enumerator's graphs.
+    fields
+        The species of fields whose names do not tell: gluon, ghost, quark or scalar.
+    select
+        The filters with which the list was made, such as ``"one-pi,no-snails"``; ``"connected"``
+        for none, and ``"any"`` if it need not be complete. By default they are inferred.
+    limit
+        Refuse a file of more bytes than this; None for no limit.
+
+    Returns
+    -------
+    ListAudit
+        With `ok`, `verdict`, a row for each graph, and the reports.
+
+    Examples
+    --------
+    >>> from loopgraph.feynman import graphs
+    >>> audit_graphs(graphs(1, 3)).verdict
+    'PASS: 6 of 6 graphs right; none missing'
+    >>> audit_graphs(graphs(1, 3)[1:]).counts
+    {'missing': 1}
+    """
+    if not isinstance(fields, Mapping | None):
+        raise InputError(f"fields must be like {{'gho': 'ghost'}}, not {brief(fields)}")
+    if limit is not None:
+        limit = whole_number("limit", limit, 1)
+    selection = read_selection(select)
+    is_file = isinstance(graphs, str | os.PathLike)
+    parts: list[Examiner] = []
+    miscounts = []
+    with located(graphs) if is_file else nullcontext():
+        lists = _read(graphs, limit) if isinstance(graphs, str | os.PathLike) else [_given(graphs)]
+        for listed in lists:
+            with located(f"expression {brief(listed.name)}") if len(lists) > 1 else nullcontext():
+                species = species_in(listed, fields or {})
+                for entries in _entries(listed, species):
+                    parts.append(Examiner(len(parts), listed, species, entries, selection))
+            if listed.stated_count not in (None, len(listed.graphs)):
+                miscounts.append(
+                    f"FORM's statistics give {listed.name} {listed.stated_count:,} terms, "
+                    f"and the file has {len(listed.graphs):,}"
+                )
+    names = sorted({name for part in parts for name in part.species})
+    if unused := [name for name in fields or () if name not in names]:
+        warn(f"no line has the field {brief(unused[0])}: the fields are {brief(names)}")
+    rows = [row for part in parts for row in part.rows]
+    return ListAudit(tuple(part.summary for part in parts), tuple(rows), tuple(miscounts))
+
+
+def _read(path: PathLike, limit: int | None) -> list[GraphList]:
+    text = read_text(path, limit, ". To read it anyway, call audit_graphs with limit=None")
+    if text.lstrip().startswith("<"):
+        return [_given(graphml.graphs_in(text))]
+    return form_graphs.lists_in(text)
+
+
+def _given(graphs: Any) -> GraphList:
+    several = hasattr(graphs, "__iter__") or hasattr(graphs, "__getitem__")
+    items = list(graphs) if several and not is_graph(graphs) else [graphs]
+    if not items:
+        raise InputError("there is nothing to audit: the list is empty")
+    if all(map(is_feyngraph, items)):
+        return from_feyngraph(items)
+    found = []
+    for item in items:
+        if isinstance(item, Diagram):
+            item = item.graph
+        elif not is_graph(item):
+            raise InputError(
+                f"cannot audit {brief(item)}: expected a file's name, FeynGraph's diagrams, "
+                "or graphs of networkx or of the enumerator"
+            )
+        whole = item.to_networkx() if hasattr(item, "to_networkx") else item
+        found += map(usual_form, graphml.components(whole) or [whole])
+    return from_networkx(found)
+
+
+def _entries(listed: GraphList, species: dict[str, str]) -> Iterable[list[Entry]]:
+    """The graphs of a list, by their loops and legs."""
+    parts: dict[object, list[Entry]] = {}
+    for index, graph in enumerate(listed.graphs):
+        with located(f"graph {index}"):
+            if sum(leg is None for _, leg in graph.nodes(data="leg")) > MOST_VERTICES:
+                raise TooLargeError(f"too large: the limit is {MOST_VERTICES} vertices")
+            lines = lines_of(graph, species)
+            drawn = any(order is not None for _, order in graph.nodes(data="order"))
+            diagram = Diagram.from_graph(graph) if drawn else None
+        entry = Entry(index, lines, diagram, graph.graph["factor"], graph.graph["sign"])
+        parts.setdefault((loops_of(lines), legs_of(lines), drawn), []).append(entry)
+    return parts.values()

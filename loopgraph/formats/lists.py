@@ -1,0 +1,135 @@
+"""Lists of graphs with claimed factors, whichever program made them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+
+from loopgraph.errors import InputError, fraction, one_of, warn
+from loopgraph.formats.documents import brief, rational
+from loopgraph.graphs.theories import SPECIES, theory_named
+
+ROLES = tuple(dict.fromkeys(SPECIES.values()))
+
+# What a field's name suggests, where nothing else tells.
+_NAMES = {
+    "ghost": r"gh.*|.*ghost.*|eta.*|fp.*|cc?",
+    "quark": r"q.*|psi.*|[udstb]q?|up|down|charm|strange|top|bottom",
+    "gluon": r"g|gl.*|a",
+    "scalar": r"s|sc.*|phi.*|h",
+}
+
+
+@dataclass
+class GraphList:
+    """Graphs whose edges name their field as ``species``, and a fermion's ``tail``.
+
+    Each graph has its claims as the attributes ``factor`` and ``sign``, or None.
+    """
+
+    name: str
+    program: str
+    graphs: list[nx.MultiGraph]
+    species: dict[str, str] = field(default_factory=dict)  # of the fields, as far as it is stated
+    options: tuple[str, ...] | None = None  # those of FORM's diagrams_
+    stated_count: int | None = None
+    coupled: set[str] = field(default_factory=set)  # fermions that the model is known to have
+
+
+def is_feyngraph(thing: object) -> bool:
+    """Whether this is a diagram of FeynGraph, which need not be installed."""
+    return all(hasattr(thing, name) for name in ("incoming", "outgoing", "propagators"))
+
+
+def from_feyngraph(diagrams: Iterable[Any]) -> GraphList:
+    """FeynGraph's diagrams. The incoming legs come first."""
+    listed = GraphList("diagrams", "FeynGraph", [])
+    for diagram in diagrams:
+        graph = nx.MultiGraph(factor=Fraction(1, diagram.symmetry_factor()), sign=diagram.sign())
+        lines = [(x.vertex(0).id(), x.vertex(1).id(), x.particle()) for x in diagram.propagators()]
+        for number, leg in enumerate(diagram.incoming() + diagram.outgoing(), 1):
+            graph.add_node(-number, leg=number)
+            ends = (-number, leg.vertex().id())
+            lines.append((*(ends if number <= diagram.n_in() else ends[::-1]), leg.particle()))
+        for tail, head, particle in lines:
+            name, anti = particle.name(), particle.anti_name()
+            if particle.is_anti():
+                tail, head, name, anti = head, tail, anti, name
+            graph.add_edge(tail, head, species=name, **({"tail": tail} if name != anti else {}))
+            if abs(particle.color()) == 3:
+                listed.species[name] = "quark"
+        listed.graphs.append(graph)
+    return listed
+
+
+def from_networkx(graphs: Iterable[nx.MultiGraph], name: str = "graphs") -> GraphList:
+    """Graphs in `usual_form`, with claims as attributes of the graph or of its nodes."""
+    listed = GraphList(name, "networkx", list(graphs))
+    for graph in listed.graphs:
+        factor, sign = _claim(graph, "factor"), _claim(graph, "sign")
+        for key in ("weight", "symmetry_factor", "automorphisms"):
+            if factor is None and (factor := _claim(graph, key)) and key != "weight":
+                factor = 1 / factor if abs(factor) > 1 else factor  # it is |Aut| to some programs
+        if sign not in (None, 1, -1):
+            raise InputError(f"a graph's sign must be 1 or -1, not {sign}")
+        if factor is not None and factor < 0:
+            factor, sign = -factor, sign or Fraction(-1)
+        graph.graph.update(factor=factor, sign=sign and int(sign))
+        boson = SPECIES[theory_named(graph.graph.get("theory", "ym")).boson]
+        for *_, data in graph.edges(data=True):
+            data["species"] = str(data.get("species", boson))
+    if any(graph.graph["sign"] == -1 for graph in listed.graphs):  # then no sign means +
+        for graph in listed.graphs:
+            graph.graph["sign"] = graph.graph["sign"] or 1
+    return listed
+
+
+def _claim(graph: nx.MultiGraph, key: str) -> Fraction | None:
+    given = {graph.graph.get(key), *(value for _, value in graph.nodes(data=key))} - {None}
+    values = {rational(x) if isinstance(x, str) else fraction(key, x) for x in given}
+    if len(values) > 1:
+        raise InputError(f"one graph has several values of {key}: {', '.join(map(str, values))}")
+    return values.pop() if values else None
+
+
+def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:
+    """The species of each field: as the user gives it, as the list states it, or as it looks."""
+    edges = [data for graph in listed.graphs for *_, data in graph.edges(data=True)]
+    names = sorted({data["species"] for data in edges} | listed.coupled)
+    found = {name: name for name in ROLES} | listed.species
+    found |= {name: one_of("species", role, ROLES) for name, role in given.items()}
+    found = {name: found[name] for name in names if name in found}
+    arrows = {data["species"] for data in edges if "tail" in data} | listed.coupled
+    known = listed.program != "networkx"  # where a boson's line may have a tail too
+    interacting = len(names) > 1 or any(n == 4 for g in listed.graphs for _, n in g.degree)
+    for name in names:
+        roles = ["gluon"] if interacting else ["gluon", "scalar"]
+        if name in arrows or (not known and len(names) > 1):
+            roles = ["ghost", "quark"] if known else list(_NAMES)
+        if name not in given and found.get(name) == "scalar" and roles == ["gluon"] and known:
+            del found[name]  # FORM's default spin, which does not affect its graphs
+        if name in found and known and (found[name] in ("ghost", "quark")) != (name in arrows):
+            fact = "has an antiparticle" if name in arrows else "is its own antiparticle"
+            raise InputError(f"the field {brief(name)} {fact}, so it is no {found[name]}")
+        fits = [x for x in roles if len(roles) == 1 or re.fullmatch(_NAMES[x], name.lower())]
+        if name not in found and fits:
+            found[name] = fits[0]
+    for name in (name for name in names if name not in found):
+        option = f"say so with --field {name}=SPECIES (in Python: fields={{{name!r}: ...}})"
+        several = name in arrows and len(arrows) > 1 and "ghost" not in found.values()
+        if several or not known:
+            raise InputError(
+                f"the field {brief(name)} could be one of {', '.join(ROLES)}: {option}"
+            )
+        fermion = "quark" if "ghost" in found.values() else "ghost"
+        found[name] = fermion if name in arrows else "scalar"
+        warn(f"the field {brief(name)} is taken as a {found[name]}: if it is not, {option}")
+    if len(bosons := [name for name in names if found[name] in ("gluon", "scalar")]) > 1:
+        raise InputError(
+            f"the fields {brief(bosons)} are all bosons, but the theories here have one: "
+            "a gluon with its ghosts and quarks, or a cubic scalar"
+        )
+    return {name: found[name] for name in names}
