@@ -105,6 +105,7 @@ def test_one_factor_or_sign_changed(audited):
         (YM, "A", "A,A", 1, "NoSnail WithSymmetrizeF", "no-snails"),
         (YM, "cb,c", "A", 1, "NoSnail", "no-snails"),
         (YM, "c,c", "c,c", 1, "OnePI", "one-pi,no-snails"),
+        (YM, "c,c", "c,c", 1, "OnePI WithSymmetrizeI", "one-pi,no-snails"),
         (QCD, "A", "A,A", 1, "OnePI", "one-pi,no-snails"),
         (QCD, "u", "u", 2, "OnePI", "one-pi"),
         (PHI3, "x", "x", 2, "", "connected"),
@@ -126,9 +127,9 @@ def test_forms_selections(form, audited, model, first, last, loops, options, sel
 
 @pytest.mark.slow
 @pytest.mark.parametrize("option", [x for pair in (USUAL | RARE).values() for x in pair])
-@pytest.mark.parametrize("echo", [False, True])
-def test_every_filter_of_form(form, audited, option, echo):
-    assert audited(form(YM, "A", "A", 2, option, echo)).ok
+def test_every_filter_of_form(form, audited, option):
+    text = form(YM, "A", "A", 2, option, echo=True)
+    assert audited(text).ok and audited(text[text.index("   F =") :]).ok
 
 
 def test_the_echo_decides_what_the_list_cannot(form, audited):

@@ -62,8 +62,9 @@ class ListAudit:
         kinds = ", ".join(f"{name}: {count}" for name, count in counts.items())
         state = f"wrong ({kinds})" if wrong else "right"
         clauses = [f"{wrong or len(listed):,} of {counted(len(listed), 'graph')} {state}"]
-        if silent := sum(row.claimed_factor is None for row in listed):
-            clauses.append(f"no factor claimed for {silent:,}")
+        for claim in ("factor", "sign"):
+            if silent := sum(getattr(row, f"claimed_{claim}") is None for row in listed):
+                clauses.append(f"no {claim} claimed for {silent:,}")
         checked = all(part.selection for part in self.parts)
         clauses.append(
             f"{missing or 'none'} missing" if missing or checked else "completeness not checked"

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from typing import Any
 
+import networkx as nx
+
 from loopgraph.checks.audit.list_parts import Entry, Examiner
 from loopgraph.checks.audit.list_result import ListAudit
 from loopgraph.checks.audit.list_rows import lines_of
@@ -104,7 +106,7 @@ def _given(graphs: Any) -> GraphList:
         raise InputError("there is nothing to audit: the list is empty")
     if all(map(is_feyngraph, items)):
         return from_feyngraph(items)
-    found = []
+    found: list[nx.MultiGraph] = []
     for item in items:
         if isinstance(item, Diagram):
             item = item.graph
