@@ -186,6 +186,8 @@ class Examiner:
         if self.selection is not None and ANY in self.selection:
             return []
         stated, met = self.selection is not None, self.met
+        if self.listed.program == "FORM":  # which has no option for this
+            met = met - {"no-self-loops"}
         try:
             absent = dict(self._absent(self.selection or set() if stated else met))
         except TooLargeError:
