@@ -7,6 +7,7 @@ import warnings
 from fractions import Fraction
 from math import isfinite
 from numbers import Integral, Rational, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -48,9 +49,17 @@ def fraction(name: str, value: object) -> Fraction:
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
         raise InputError(f"{name} must be a finite real number, not {value!r}")
-    exact = Fraction(float(value))
+    exact, bits = as_fraction(value), max(getattr(value, "_mpf_", [0])[-1], 53)
     simple = exact.limit_denominator(10**6)
-    return simple if abs(simple - exact) <= abs(exact) / 10**14 else exact
+    return simple if abs(simple - exact) * 2 ** (bits - 6) <= abs(exact) else exact
+
+
+def as_fraction(number: Any) -> Fraction:
+    """A real number of any kind, mpmath's included, as just the fraction that it is."""
+    if isinstance(number, Rational) or not hasattr(number, "_mpf_"):
+        return Fraction(number if isinstance(number, Rational) else float(number))
+    negative, mantissa, exponent, _ = number._mpf_
+    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def flag(name: str, value: object) -> bool:

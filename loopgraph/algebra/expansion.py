@@ -17,16 +17,15 @@ from loopgraph.algebra.denominators import Denominator, Group, by_denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.printing import printed
-from loopgraph.algebra.runs import SYMBOLS, number_for, symbols_of
+from loopgraph.algebra.runs import SYMBOLS, number_for
 from loopgraph.algebra.signature import Signature
-from loopgraph.errors import InputError, TooLargeError, fraction, warn
+from loopgraph.errors import InputError, TooLargeError, as_fraction, fraction, warn
 from loopgraph.graphs import size
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import as_fraction
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.linear import Linear
@@ -222,21 +221,9 @@ def prepare(total: DiagramSum, on_shell: bool | None) -> tuple[Signature, list[G
             size.refuse_above(
                 whole.limit, estimate, total.loops, total.legs, "terms", size.TERMS_EACH
             )
-    if on_shell is None and total.kind == "diagrams" and any(d._on_shell for d in total):
-        warn(
-            "a diagram or a list does not keep the on_shell=True of its sum, so k_i^2 = 0 and "
-            "e_i.k_i = 0 are not used. Say on_shell=True or False, or select with where(...), "
-            "which keeps it"
-        )
     groups = by_denominator(track(total, "grouping", len(total)))
-    held = {name for group in groups for run, _ in group.members for name in symbols_of(run[0])}
-    symbols = tuple(name for name in SYMBOLS if name in held)
-    signature = Signature(
-        total.word, total.loops, total.on_shell if on_shell is None else bool(on_shell), symbols
-    )
-    for line, over in {line: g.denominator for g in groups for line in g.denominator.lines}.items():
-        signature.square(over, line)
-    return signature, groups
+    samples = (run[0] for group in groups for run, _ in group.members)
+    return Signature.of(total, on_shell, samples), groups
 
 
 def expand(

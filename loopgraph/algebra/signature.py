@@ -1,11 +1,15 @@
 """The variables of an expansion, and what relabelling the faces does to them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import DotRing, WholePoly, dot_ring
-from loopgraph.errors import PoleError
-from loopgraph.graphs.routing import labellings
+from loopgraph.algebra.runs import SYMBOLS, propagators, symbols_of
+from loopgraph.errors import PoleError, warn
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.routing import forward, labellings
+from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.names import dot_name
 
 
@@ -20,6 +24,27 @@ class Signature:
     loops: int
     on_shell: bool
     symbols: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, total: DiagramSum, on_shell: bool | None, samples: Iterable[Diagram]
+    ) -> "Signature":
+        """That of a sum, given a diagram of each of its runs; unless it has a pole on shell."""
+        if on_shell is None and total.kind == "diagrams" and any(d._on_shell for d in total):
+            warn(
+                "a diagram or a list does not keep the on_shell=True of its sum, so k_i^2 = 0 and "
+                "e_i.k_i = 0 are not used. Say on_shell=True or False, or select with where(...), "
+                "which keeps it"
+            )
+        held, lines = set[str](), set[tuple[int, int]]()
+        for diagram in samples:
+            held.update(symbols_of(diagram))
+            lines.update(propagators(diagram))
+        shell = total.on_shell if on_shell is None else bool(on_shell)
+        signature = cls(total.word, total.loops, shell, tuple(s for s in SYMBOLS if s in held))
+        for line in sorted(forward(*line, total.legs) for line in lines):
+            signature.square(Denominator(total.legs, total.loops, ()), line)
+        return signature
 
     @property
     def ring(self) -> DotRing:

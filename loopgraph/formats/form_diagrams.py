@@ -7,9 +7,7 @@ from itertools import count
 from loopgraph.algebra.contraction import darts_round
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.rules import RULES
-from loopgraph.algebra.runs import SYMBOLS, propagators, symbols_of
 from loopgraph.algebra.signature import Signature
-from loopgraph.errors import warn
 from loopgraph.formats import form_rules
 from loopgraph.formats.expressions import power
 from loopgraph.formats.form import Form
@@ -29,20 +27,7 @@ class FormDiagrams(Form):
         cls, total: DiagramSum, average: bool, on_shell: bool | None, name: str
     ) -> "FormDiagrams":
         """The layout of a sum, unless it is to be on shell and has a pole there."""
-        if on_shell is None and total.kind == "diagrams" and any(d._on_shell for d in total):
-            warn(
-                "a diagram or a list does not keep the on_shell=True of its sum, so the file has "
-                "no procedure for k_i^2 = 0 and e_i.k_i = 0. Say on_shell=True or False"
-            )
-        held, lines = set[str](), set[tuple[int, int]]()
-        for diagram in track(total, "surveying", len(total)):
-            held.update(symbols_of(diagram))
-            lines.update(propagators(diagram))
-        symbols = tuple(symbol for symbol in SYMBOLS if symbol in held)
-        shell = total.on_shell if on_shell is None else bool(on_shell)
-        signature = Signature(total.word, total.loops, shell, symbols)
-        for line in sorted(routing.forward(*line, total.legs) for line in lines):
-            signature.square(Denominator(total.legs, total.loops, (line,)), line)
+        signature = Signature.of(total, on_shell, track(total, "surveying", len(total)))
         return cls(signature, repr(total), average, name)
 
     def choices(self) -> list[str]:

@@ -10,7 +10,7 @@ from numbers import Rational
 
 import numpy as np
 
-from loopgraph.errors import InputError, PoleError, TooLargeError, warn, whole_number
+from loopgraph.errors import InputError, PoleError, TooLargeError, as_fraction, warn, whole_number
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.surgery import check_vertices
 from loopgraph.graphs.theories import theory_named
@@ -18,7 +18,7 @@ from loopgraph.integration.frame import NOISE
 from loopgraph.integration.gluons import five_helicities, four_helicities, with_polarizations
 from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import DOUBLE, as_fraction, working
+from loopgraph.kinematics.precise import DOUBLE, working
 from loopgraph.kinematics.request import check_modulus
 
 #: The (loops, legs) whose masters are known here.

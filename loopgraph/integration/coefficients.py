@@ -8,8 +8,7 @@ from typing import Any, cast
 import flint
 
 from loopgraph.algebra.dots import Poly
-from loopgraph.errors import InputError
-from loopgraph.kinematics.precise import as_fraction
+from loopgraph.errors import InputError, as_fraction
 
 
 class Ring:

@@ -18,7 +18,8 @@ import numpy as np
 from loopgraph.kinematics.helicity import padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point, signature
-from loopgraph.kinematics.seeded import nonzero, outer_regions
+from loopgraph.kinematics.seeded import nonzero
+from loopgraph.kinematics.vectors import outer_regions
 
 _STEPS = 64  # halvings and doublings that are tried before a face is given up
 
@@ -28,7 +29,7 @@ def loop_momenta(
 ) -> list[Array] | None:
     """Loop momenta of length 4 * loops + `legs.dimension` on the cut, if this try finds any."""
     size = legs.dimension
-    placed = dict(enumerate(outer_regions(legs)))
+    placed = dict(enumerate(outer_regions(legs.momenta)))
     for face in generator.sample(range(legs.legs, legs.legs + loops), loops):
         beside = sorted({a + b - face for a, b in lines if face in (a, b)} & placed.keys())
         anchors = np.array(padded([placed[region] for region in beside or [0]], size))

@@ -22,6 +22,7 @@ from loopgraph.kinematics.spinors import (
     random_spinors,
     vector_of,
 )
+from loopgraph.kinematics.vectors import outer_regions
 
 
 class HelicityPoint(Point):
@@ -172,16 +173,12 @@ class _Draws:
         return np.array([real() if self.exact else complex(real(), real()) for _ in range(2)])
 
 
-def _outer(momenta: Array) -> Array:
-    return -np.cumsum([0 * momenta[0], *momenta[:-1]], axis=0)
-
-
 def _seeded(helicities: str, draws: _Draws) -> Legs:
     metric = "split" if draws.exact else "minkowski"
     while True:
         spinors = random_spinors(helicities, draws.spinor, draws.generator, draws.exact)
         momenta = np.array([np.real_if_close(vector_of(np.outer(*s), metric)) for s in spinors])
-        if generic(spinors, _outer(momenta), metric, draws.margin):
+        if generic(spinors, outer_regions(momenta), metric, draws.margin):
             return Legs(momenta, spinors, metric, draws.exact)
 
 
@@ -195,7 +192,7 @@ def _completed(
         * (1 + leg % 2 if legs.exact else root)
         for leg, (helicity, pair) in enumerate(zip(helicities, legs.spinors, strict=True))
     ]
-    regions = padded([*_outer(legs.momenta), *faces], dimension)
+    regions = padded([*outer_regions(legs.momenta), *faces], dimension)
     signs = signature(legs.metric, dimension)
     while len(regions) < len(helicities) + draws.loops:
         new = [draws.real() * legs.unit for _ in signs]

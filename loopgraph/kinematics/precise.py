@@ -55,14 +55,6 @@ def in_mpmath(array: Any, imaginary: bool = False) -> Any:
     return np.frompyfunc(one, 1, 1)(array)
 
 
-def as_fraction(number: Any) -> Fraction:
-    """A real number of any kind, as the fraction that it is."""
-    if not is_precise(number):
-        return Fraction(number)
-    negative, mantissa, exponent, _ = number._mpf_
-    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
-
-
 def _ball(number: Any) -> flint.arb | flint.acb:
     return flint.acb(number) if hasattr(number, "_mpc_") else flint.arb(number)
 

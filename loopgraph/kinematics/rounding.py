@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, as_fraction
 from loopgraph.kinematics.numbers import Array
-from loopgraph.kinematics.precise import DOUBLE, as_fraction
+from loopgraph.kinematics.precise import DOUBLE
 from loopgraph.kinematics.vectors import signature
 
 ROUNDING = 1e-5  # the most that rounding explains, over the largest component of the momenta

@@ -12,6 +12,7 @@ from loopgraph.graphs.theories import leg_word
 from loopgraph.kinematics.helicity import helicity_point, padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import METRICS, Point, signature
+from loopgraph.kinematics.vectors import outer_regions
 
 LONG, LONGEST = 10_000, 1_000_000  # components: what takes seconds, and what takes gigabytes
 
@@ -62,7 +63,7 @@ def random_point(
         _check_null_vectors(len(word), metric, dimension)
         while _on_a_pole(point := legs_point(word, True, generator, dimension, metric)):
             pass
-        faces = apart(outer_regions(point), len(word) + loops)[len(word) :]
+        faces = apart(outer_regions(point.momenta), len(word) + loops)[len(word) :]
         return Point(point.momenta, point.polarizations, faces, metric)
     regions = apart(np.zeros((1, dimension), int), len(word) + loops)
     outer = regions[: len(word)]
@@ -87,14 +88,9 @@ def _check_null_vectors(legs: int, metric: str, dimension: int) -> None:
         raise InputError(f"{legs} legs on shell need dimension {least} or more, not {dimension}")
 
 
-def outer_regions(point: Point) -> Array:
-    """The momenta of the outer regions."""
-    return -np.cumsum([0 * point.momenta[0], *point.momenta[:-1]], axis=0)
-
-
 def _on_a_pole(point: Point) -> bool:
     """Whether a momentum or a tree propagator vanishes."""
-    outer, legs = outer_regions(point), point.legs
+    outer, legs = outer_regions(point.momenta), point.legs
     lines = (outer[a] - outer[b] for a, b in combinations(range(legs), 2) if 1 < b - a < legs - 1)
     return not all(k.any() for k in point.momenta) or not all(point.dot(p, p) for p in lines)
 

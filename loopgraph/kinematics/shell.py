@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from loopgraph.errors import warn
+from loopgraph.errors import as_fraction, warn
 from loopgraph.graphs.routing import momentum_text
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import DOUBLE, as_fraction, working
+from loopgraph.kinematics.precise import DOUBLE, working
 from loopgraph.kinematics.rounding import FEWEST_DIGITS, ROUNDING, typed_error
 from loopgraph.kinematics.slips import likely_slip
 

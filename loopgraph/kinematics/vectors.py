@@ -1,5 +1,6 @@
 """The vectors that a user gives, as arrays of one length and one kind of number."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from numbers import Complex, Integral, Rational, Real
 from typing import Any
@@ -17,6 +18,11 @@ def signature(metric: str, dimension: int) -> list[int]:
     """The diagonal of a metric: (+,-,-,...), (+,+,+,...), or for ``split`` (+,-,+,-,-,...)."""
     plus = {"minkowski": [0], "euclidean": range(dimension), "split": [0, 2]}[metric]
     return [1 if axis in plus else -1 for axis in range(dimension)]
+
+
+def outer_regions(momenta: Array | Sequence[Array]) -> Array:
+    """The momenta of the outer regions, from those of the legs."""
+    return -np.cumsum([0 * momenta[0], *momenta[:-1]], axis=0)
 
 
 def vectors_in(name: str, group: Any) -> list[Array | None]:

@@ -102,3 +102,10 @@ def test_helicities_keep_the_precision():
 def test_numbers_that_are_not_finite():
     with pytest.raises(lg.InputError, match="not finite"):
         lg.Point([[mpmath.inf, 0]], [None] * 2)
+
+
+def test_a_parameter_keeps_its_digits():
+    with mpmath.workdps(50):
+        assert lg.kernel(1, 2, xi=mpmath.mpf(1) / 3).xi == Fraction(1, 3)
+        xi = lg.kernel(1, 2, xi=mpmath.sqrt(2)).xi
+    assert abs(xi**2 - 2) < 1e-48
