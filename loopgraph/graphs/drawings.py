@@ -8,7 +8,6 @@ Line i has the ends 2i and 2i + 1, so ``end ^ 1`` is the far end. Vertices count
 rim end of leg i + 1 is the node ``~i``.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
@@ -203,8 +202,8 @@ class _Wiring:
             for count in range(1, len(pieces) + 1):
                 for chosen in combinations(pieces, count):
                     ends = frozenset().union(*chosen)
-                    lines = Counter(self.home[end] for end in ends)
-                    if lines[u] > 1 and lines[v] > 1:  # or else a smaller piece does the same
+                    lines = [(self.home[end], self.home[end ^ 1]) for end in ends if end % 2]
+                    if not nx.has_bridges(nx.MultiGraph(lines)):  # or else its parts do the same
                         yield ends
 
     def _pieces(self, cut: set[int]) -> Iterator[frozenset[int]]:
