@@ -39,6 +39,18 @@ def test_examples(page, tmp_path, monkeypatch):
                 assert result.exit_code == status, (words, result.output)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_slow_examples(page, tmp_path, monkeypatch):
+    """Each line that is shown under a slow command must be among those that it prints."""
+    monkeypatch.chdir(tmp_path)
+    shown = r"^\$ (loopgraph .*# slow)\n((?:[^$`\n].*\n)*)"
+    for line, output in re.findall(shown, page.read_text("utf-8"), re.M):
+        result = CliRunner().invoke(cli, shlex.split(line, comments=True)[1:])
+        assert result.exit_code == 0, result.output
+        assert set(output.splitlines()) - {"..."} <= set(result.stdout.splitlines())
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)\s]*\)", page.read_text("utf-8"))

@@ -15,7 +15,7 @@ from loopgraph.errors import InputError
 @click.option(
     "--full",
     is_flag=True,
-    help="Also compare graphs with currents up to 7, 5 and 3 legs at 1, 2 and 3 loops.",
+    help="Also larger sums, three-loop self-energies and two-loop amplitudes: some minutes.",
 )
 @click.option("--loops", "-L", type=int, help="With --legs: compare the routes at this size only.")
 @click.option(

@@ -85,8 +85,8 @@ def write(
     Parameters
     ----------
     obj
-        A `DiagramSum`, a `Diagram`, a list of diagrams, an `Expansion`, a `Point`, or the result of
-        `integrals`, which takes ``text``, ``form``, ``mathematica`` and the formats of a family.
+        A `DiagramSum`, a `Diagram` or a graph, a list of those, an `Expansion` or a `Point`. Or
+        the result of `integrals`, which takes ``text``, ``form``, ``mathematica`` and the families.
     path_or_stream
         A file's name or an open text stream; for ``kira``, a folder's name. A name that ends
         in ``.gz`` is compressed.

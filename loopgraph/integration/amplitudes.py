@@ -147,7 +147,7 @@ def amplitude(
     with working(point.precision):
         invariants = _invariants(loops, point)
     helicities = point.helicities if isinstance(point, HelicityPoint) else None
-    tree = 0j
+    tree = 0j  # as it is with fewer than two gluons of a helicity, where floats would leave noise
     if not helicities or point.legs == 3 or min(map(helicities.count, "+-")) > 1:
         bare = Point(point.momenta, point.polarizations, metric=point.metric)
         tree = complex(integrand(0, point.legs, on_shell=True).evaluate(bare))
