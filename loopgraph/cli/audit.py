@@ -64,10 +64,10 @@ FORMATS = ("table", "csv", "json", "html")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Chooses the points.")
 @click.option(
     "--points",
-    type=click.IntRange(min=1),
+    type=click.IntRange(min=0),
     default=2,
     show_default=True,
-    help="How many points the integrands are compared at.",
+    help="How many points the integrands are compared at; 0 for factors and signs alone.",
 )
 @output_option
 @with_workers

@@ -11,7 +11,7 @@ a tree line, and taking it out leaves two traces. `colour` keeps the term, and t
 Inside this module the end (line, side) is the number 2 line + side, so `end ^ 1` is the far end.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -21,6 +21,8 @@ from loopgraph.feynman.rules import CHANNELS, traces
 from loopgraph.feynman.theories import End, field_at
 
 Orders = tuple[tuple[int, ...], ...]
+
+_OPEN = -1  # in place of the region after an end that no index loop has passed yet
 
 
 @dataclass(frozen=True)
@@ -97,17 +99,19 @@ def drawings(
     alike: dict[tuple[object, ...], list[tuple[Orders, Orders]]] = {}
     for orders, regions, shape, visited in _leading_terms(plain, len(legs)):
         if not has_quarks or all(_holds(order, fields) for order in orders):
-            key = (shape, *(fields[end] for end in visited))
+            key = (shape, *[fields[end] for end in visited])
             alike.setdefault(key, []).append((orders, regions))
+    feynman_weight = None if has_quarks or not alike else symmetry_factor / len(alike)
+    planar_weights = {count: symmetry_factor * count for count in set(map(len, alike.values()))}
     return tuple(
         Drawing(
             legs=legs,
-            vertices=tuple(tuple(ends[end] for end in order) for order in terms[0][0]),
+            vertices=tuple([tuple([ends[end] for end in order]) for order in terms[0][0]]),
             species=species,
             regions=terms[0][1],
             colour_coefficient=len(terms),
-            planar_weight=symmetry_factor * len(terms),
-            feynman_weight=None if has_quarks else symmetry_factor / len(alike),
+            planar_weight=planar_weights[len(terms)],
+            feynman_weight=feynman_weight,
             sign=sign,
             quark_loops=_flavour_loops(*terms[0], fields) if has_quarks else 0,
         )
@@ -140,52 +144,56 @@ def _leading_terms(
     )
 
 
-def _cyclic_orders(ends: Sequence[int]) -> list[tuple[int, ...]]:
+@lru_cache(maxsize=4096)
+def _cyclic_orders(ends: tuple[int, ...]) -> list[tuple[int, ...]]:
     """List the traces that occur in the vertex with these ends."""
     ways = CHANNELS.values() if len(ends) == 4 else [range(3)]
     return sorted({order for way in ways for _, order in traces([ends[i] for i in way])})
 
 
-def _search(home: Sequence[int], legs: int) -> Iterator[tuple[Orders, Orders]]:
+def _search(home: Sequence[int], legs: int) -> list[tuple[Orders, Orders]]:
     """Follow the index loops, and choose the trace at a vertex only when a loop gets there.
 
     A branch ends as soon as the open loop meets a leg out of turn, or one region gets on both
     sides of a line, which in a disk happens only to a tadpole. `home` is the vertex of each end,
     and is negative on the rim.
     """
-    ends = [end for end, vertex in enumerate(home) if vertex >= 0]
-    options = [
-        _cyclic_orders([end for end in ends if home[end] == vertex])
-        for vertex in range(max(home) + 1)
-    ]
-    loops = len(home) // 2 - legs - len(options) + 1
+    ends_at: list[list[int]] = [[] for _ in range(max(home) + 1)]
+    for end, vertex in enumerate(home):
+        if vertex >= 0:
+            ends_at[vertex].append(end)
+    options = [_cyclic_orders(tuple(ends)) for ends in ends_at]
+    last_region = len(home) // 2 - len(options)  # by Euler's formula
+    chosen: list[tuple[int, ...]] = [()] * len(options)
+    found: list[tuple[Orders, Orders]] = []
 
-    def follow(
-        end: int, region: int, chosen: dict[int, tuple[int, ...]], after: dict[int, int]
-    ) -> Iterator[tuple[Orders, Orders]]:
-        while home[end] in chosen:
+    def follow(end: int, region: int, after: list[int]) -> None:
+        while order := chosen[home[end]]:
             after[end] = region
-            order = chosen[home[end]]
-            end = order[(order.index(end) + 1) % len(order)]
+            end = order[order.index(end) + 1 - len(order)]
             if end >= 2 * legs:
-                if after.get(end) == region:
+                if after[end] == region:
                     return
                 end ^= 1
             elif end // 2 == (region + 1) % legs:
                 region += region < legs - 1
             else:
                 return
-            if end in after:  # this loop has closed
-                if len(after) == len(ends):
-                    if region + 1 - legs == loops:
-                        orders = tuple(chosen[vertex] for vertex in range(len(options)))
-                        yield orders, tuple(tuple(after[e] for e in order) for order in orders)
+            if after[end] != _OPEN:  # this loop has closed
+                if _OPEN not in after:
+                    if region == last_region:
+                        regions = tuple([tuple([after[e] for e in order]) for order in chosen])
+                        found.append((tuple(chosen), regions))
                     return
-                end, region = next(e for e in ends if e not in after), region + 1
-        for order in options[home[end]]:
-            yield from follow(end, region, {**chosen, home[end]: order}, dict(after))
+                end, region = after.index(_OPEN), region + 1
+        vertex = home[end]
+        for order in options[vertex]:
+            chosen[vertex] = order
+            follow(end, region, after.copy())
+        chosen[vertex] = ()
 
-    return follow(1, 0, {}, {})
+    follow(1, 0, [_OPEN if vertex >= 0 else 0 for vertex in home])
+    return found
 
 
 def _shape(orders: Orders, home: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # What follows a line's name in the printed form, by the field that the vertex has there.
 ARROWS = {"g": "", "s": "", "b": ">", "c": "<", "Q": ">>", "q": "<<"}
+_BY_RISE = ARROWS["g"], ARROWS["b"], ARROWS["c"]  # for a step in height of 0, 1 and -1
 
 
 class Line(NamedTuple):
@@ -291,18 +292,17 @@ class Diagram(Actions):
     @property
     def kernels(self) -> tuple[Diagram, ...]:
         """The one-particle irreducible parts with loops, as diagrams of bare kernels."""
+        if self.shape.is_kernel:
+            own = self.shape, self.heights, self.theory, self.sign
+            return (Diagram(*own, None, self.quarks, self.parameters),)
         return tuple(self._carried_to(part, regions) for part, regions in self.shape.kernels)
 
     @property
     def sewings(self) -> tuple[Step, ...]:
         """The sewings that give this diagram, or else each of its `kernels`, in one step."""
-        from loopgraph.graphs.sewing import replay
+        from loopgraph.graphs.sewing import replays
 
-        return tuple(
-            replay(origin, part)
-            for part in self.kernels
-            for origin in part._recursion().origins(part.shape)
-        )
+        return tuple(replay.step(part) for part in self.kernels for replay in replays(part))
 
     @property
     def history(self) -> tuple[Step, ...]:
@@ -334,14 +334,15 @@ class Diagram(Actions):
         On a ghost line, < marks the arrow arriving at the vertex and > the arrow leaving it.
         A quark line has << and >>.
         """
+        return self.shape.form.format(*self._arrows())
 
-        def name(dart: int) -> str:
-            line = self.shape.line_of[dart]
-            round_, letter = divmod(line - self.legs, 26)
-            text = str(line + 1) if line < self.legs else chr(97 + letter) * (round_ + 1)
-            return text + ARROWS[self.field(dart)]
-
-        return "".join(f"({' '.join(map(name, darts))})" for darts in self.shape.darts)
+    def _arrows(self) -> list[str]:
+        """What follows the name of the line on each dart."""
+        shape, heights = self.shape, self.heights
+        if self.quarks:
+            return [ARROWS[self.field(dart)] for dart in range(len(shape.links))]
+        sides = zip(shape.right, shape.left, strict=True)
+        return [_BY_RISE[heights[right] - heights[left]] for right, left in sides]
 
     def __repr__(self) -> str:
         return f"<Diagram {self}>"

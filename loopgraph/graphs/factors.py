@@ -99,10 +99,30 @@ def _pieces(edges: Iterable[Edge], cut: set[int]) -> Iterator[list[Edge]]:
 
 def automorphisms(edges: list[Edge]) -> int:
     """|Aut| with the legs (negative nodes) fixed: of vertices, parallel lines and self-loops."""
-    import networkx as nx
-
-    graph = nx.MultiGraph(edges)
-    nx.set_node_attributes(graph, {node: min(node, 0) for node in graph}, "leg")
-    moves = sum(1 for _ in nx.vf2pp_all_isomorphisms(graph, graph, node_label="leg"))
     bundles = Counter((min(edge), max(edge)) for edge in edges)
+    joins: dict[int, dict[int, int]] = {}  # the number of lines from a node to each neighbour
+    for (u, v), count in bundles.items():
+        joins.setdefault(u, {})[v] = joins.setdefault(v, {})[u] = count
+    fixed = {node: node for node in joins if node < 0}
+    order, beside = list(fixed), {}  # breadth first, each vertex with an earlier neighbour
+    for node in order:
+        for onward in joins[node]:
+            if onward >= 0 and onward not in beside:
+                beside[onward] = node
+                order.append(onward)
+
+    def fits(node: int, image: int, known: dict[int, int]) -> bool:
+        """Whether `node` is joined to those that are placed as `image` is to their images."""
+        lines = joins[node].items()
+        return all(joins[image].get(known[far]) == count for far, count in lines if far in known)
+
+    maps = [fixed]
+    for node, neighbour in beside.items():
+        maps = [
+            larger
+            for known in maps
+            for image in joins[known[neighbour]]
+            if image not in known.values() and fits(node, image, larger := {**known, node: image})
+        ]
+    moves = len(maps)
     return moves * prod(factorial(k) * (2**k if u == v else 1) for (u, v), k in bundles.items())

@@ -8,7 +8,8 @@ the ghosts are assigned afterwards.
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from fractions import Fraction
+from functools import cache, cached_property
 from itertools import accumulate
 from math import lcm
 from typing import NamedTuple
@@ -40,11 +41,12 @@ class Batch(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """One sewing that the recursion performed."""
+    """One sewing that the recursion performed, and the bare weight of its lower kernel."""
 
     lower: Shape | None
     division: Division
     comb: Degrees
+    weight: Fraction
 
 
 @dataclass(frozen=True)
@@ -60,21 +62,28 @@ class Kernel:
     results: Positions
     images: Positions
 
+    @cached_property
+    def _starts(self) -> list[int]:
+        """The number of the first sewing of each batch."""
+        sizes = (len(b.combs) * (1 if b.lower is None else len(b.lower)) for b in self.batches)
+        return [0, *accumulate(sizes)]
+
     def origins(self, shape: Shape) -> Iterator[Origin]:
         """The sewings that gave a shape."""
         index = self.table.find(shape)
         if index is None:
             return
-        sizes = (len(b.combs) * (1 if b.lower is None else len(b.lower)) for b in self.batches)
-        starts = [0, *accumulate(sizes)]
-        for turn, result in np.argwhere(self.images == index).tolist():
+        for image in np.flatnonzero(self.images == index).tolist():
+            turn, result = divmod(image, self.images.shape[1])
             for sewing in np.flatnonzero(self.results == result).tolist():
-                batch = bisect_right(starts, sewing) - 1
+                batch = bisect_right(self._starts, sewing) - 1
                 table, division, combs = self.batches[batch]
-                row, comb = divmod(sewing - starts[batch], len(combs))
-                legs, loops = len(division.parts), shape.loops - 1
-                lower = None if table is None else Shape(table.rows[row].tobytes(), legs, loops)
-                yield Origin(lower, division.turned(turn), combs[comb])
+                row, comb = divmod(sewing - self._starts[batch], len(combs))
+                lower, weight = None, Fraction(1)
+                if table is not None:
+                    lower = Shape(table.rows[row].tobytes(), len(division.parts), shape.loops - 1)
+                    weight = table.weight(row)
+                yield Origin(lower, division.turned(turn), combs[comb], weight)
 
 
 @cache

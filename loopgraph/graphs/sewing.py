@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from loopgraph.actions import Pictured
 from loopgraph.errors import InputError
@@ -77,8 +77,7 @@ class Step(Pictured):
     @property
     def species(self) -> str:
         """That of the new line; for a ghost, the fields at b and a: ``cb`` or ``bc``."""
-        letter = self.parent.word[0 if self.parent.loops else -1]
-        return {"c": "cb", "b": "bc"}.get(letter, SPECIES[letter])
+        return line_species(self.parent.word[0 if self.parent.loops else -1])
 
     @property
     def loop_values(self) -> tuple[int, ...]:
@@ -161,7 +160,7 @@ def sew(
     if len(word) != len(order):
         raise InputError(f"legs={word!r} must have one letter for each of the {len(order)} legs")
 
-    shape, moved, line, face = _sewn(Origin(parent.shape, division, degrees))
+    shape, moved, b = _sewn(parent.shape, division, degrees)
     rim = rim_heights(word)
     heights = [height - rim[order[0] - 1] for height in rim] + [0] * shape.loops
     marked = {(leg + 1) % len(word) for leg, letter in enumerate(word) if letter == "q"}
@@ -179,27 +178,54 @@ def sew(
     child = Diagram.of(shape, heights, parent.theory, None, marked, parent.parameters)
     if child.word != word:
         raise misfit
-    return Step(parent, child, division, degrees, line, face)
+    return _step(parent, child, division, degrees, b)
 
 
-def replay(origin: Origin, child: Diagram) -> Step:
-    """The step by which a recorded sewing of shapes gives `child`, with its species."""
-    _, moved, line, face = _sewn(origin)
-    # A comb's row is canonical as it stands, so at one loop `moved` applies to it.
-    lower = origin.lower or Shape.of(comb_rows((origin.comb,)), child.legs + 2, 0)[0]
-    parent = _with_species(lower, {d: moved[d] for v in lower.darts for d in v}, child)
-    return Step(parent, child, origin.division, origin.comb, line, face)
+class Replay(NamedTuple):
+    """A recorded sewing of shapes, which serves all the ghost assignments of its result."""
+
+    origin: Origin
+    parent: Shape
+    moved: list[int]  # where each dart of the parent went
+    b: int  # where that of leg b went
+
+    def step(self, child: Diagram) -> Step:
+        """The step that gives `child`, with its species."""
+        darts = {dart: self.moved[dart] for own in self.parent.darts for dart in own}
+        parent = _with_species(self.parent, darts, child)
+        return _step(parent, child, self.origin.division, self.origin.comb, self.b)
+
+
+def replays(kernel: Diagram) -> list[Replay]:
+    """The sewings that the recursion has recorded for the shape of a kernel's diagram."""
+    found = []
+    for origin in kernel._recursion().origins(kernel.shape):
+        shape, moved, b = _sewn(origin.lower, origin.division, origin.comb)
+        if shape != kernel.shape:
+            raise RuntimeError(f"a sewing that is recorded for {kernel} gives another diagram")
+        # A comb's row is canonical as it stands, so at one loop `moved` applies to it.
+        parent = origin.lower or Shape.of(comb_rows((origin.comb,)), kernel.legs + 2, 0)[0]
+        found.append(Replay(origin, parent, moved, b))
+    return found
+
+
+def line_species(field: str) -> str:
+    """`Step.species`, from the field at b."""
+    return {"c": "cb", "b": "bc"}.get(field, SPECIES[field])
+
+
+def _step(parent: Diagram, child: Diagram, division: Division, comb: Degrees, b: int) -> Step:
+    shape = child.shape
+    return Step(parent, child, division, comb, shape.line_of[b], shape.right[b] - shape.legs)
 
 
 @lru_cache(maxsize=4096)
-def _sewn(origin: Origin) -> tuple[Shape, list[int], int, int]:
-    """The sewn shape, where each dart of the parent went, the new line and the new face."""
-    lower, division, degrees = origin
-    row = sew_rows(None if lower is None else lower.row, division, (degrees,))
+def _sewn(lower: Shape | None, division: Division, comb: Degrees) -> tuple[Shape, list[int], int]:
+    """The sewn shape, where each dart of the parent went, and where that of leg b did."""
+    row = sew_rows(None if lower is None else lower.row, division, (comb,))
     loops = 1 if lower is None else lower.loops + 1
     shape, moved = Shape.of(row, len(division.comb + division.rest), loops)
-    b = moved[4 * len(degrees) + degrees[-1] - 5 if lower is None else lower.line_darts[0]]
-    return shape, moved, shape.line_of[b], shape.right[b] - shape.legs
+    return shape, moved, moved[4 * len(comb) + comb[-1] - 5 if lower is None else 0]
 
 
 def _with_species(shape: Shape, darts: dict[int, int], source: Diagram) -> Diagram:

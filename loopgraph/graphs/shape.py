@@ -35,15 +35,32 @@ class Shape:
     @classmethod
     def of(cls, row: Rows, legs: int, loops: int) -> tuple["Shape", list[int]]:
         """The shape of a one-row table in any numbering, and the new number of each dart."""
-        rows, moved = surgery.renumber(row)
-        return cls(rows.astype(DART).tobytes(), legs, loops), moved[0].tolist()
+        return cls.from_links(row[0].tolist(), legs, loops)
 
     @classmethod
     def from_links(cls, links: Sequence[int], legs: int, loops: int) -> tuple["Shape", list[int]]:
-        """Like `of`, for a row that lacks its padding."""
-        row = np.full((1, 4 * (legs + 2 * loops - 2)), EMPTY, DART)
-        row[0, : len(links)] = links
-        return cls.of(row, legs, loops)
+        """Like `of`, for a list, which may lack its padding.
+
+        This is the walk of `surgery.renumber`, whose arrays pay only for many rows at a time.
+        """
+        entries, order = [links.index(~0)], list[int]()
+        seen = {entries[0] >> 2}
+        for entry in entries:
+            first = entry & ~3
+            stop = first + 4 - (links[first + 3] == EMPTY)
+            darts = [*range(entry, stop), *range(first, entry), *range(stop, first + 4)]
+            order += darts
+            for dart in darts:
+                if (far := links[dart]) >= 0 and far >> 2 not in seen:
+                    seen.add(far >> 2)
+                    entries.append(far)
+        width = 4 * (legs + 2 * loops - 2)
+        moved = [EMPTY] * width
+        for new, dart in enumerate(order):
+            moved[dart] = new
+        row = [far if (far := links[dart]) < 0 else moved[far] for dart in order]
+        row += [EMPTY] * (width - len(row))
+        return cls(np.array(row, DART).tobytes(), legs, loops), moved
 
     @property
     def row(self) -> Rows:
@@ -52,8 +69,8 @@ class Shape:
 
     @cached_property
     def regions(self) -> Regions:
-        """`surgery.regions` of that table."""
-        return surgery.regions(self.row, self.legs)
+        """`right` as `surgery.regions` gives it for that table."""
+        return np.array(self.right, DART).reshape(1, -1, 4)
 
     @cached_property
     def links(self) -> list[int]:
@@ -70,12 +87,26 @@ class Shape:
     @cached_property
     def right(self) -> list[int]:
         """The region on the right of each dart, seen from its vertex."""
-        return self.regions.reshape(-1).tolist()
+        links, right = self.links, [-1] * len(self.links)
+        after = {own[slot - 1]: dart for own in self.darts for slot, dart in enumerate(own)}
+        outer = [links.index(~((region - 1) % self.legs)) for region in range(self.legs)]
+        region = 0
+        for dart in [*outer, *sorted(after)]:
+            if right[dart] < 0:
+                while dart >= 0 and right[dart] < 0:  # round the region, or as far as the next leg
+                    right[dart] = region
+                    dart = links[after[dart]]
+                region += 1
+        for own in self.darts:
+            right[own[0] + 3] = right[own[-1]]
+        return [max(region, 0) for region in right]
 
     @cached_property
     def left(self) -> list[int]:
         """The region on the left of each dart, seen from its vertex."""
-        return surgery.left_of(self.regions).reshape(-1).tolist()
+        left = [0, *self.right[:-1]]
+        left[::4] = self.right[3::4]
+        return left
 
     @cached_property
     def line_darts(self) -> tuple[int, ...]:
@@ -94,11 +125,22 @@ class Shape:
         """The two ends of each line: vertex numbers, or ``~leg``."""
         return [(dart >> 2, node_of(self.links[dart])) for dart in self.line_darts]
 
+    @cached_property
+    def form(self) -> str:
+        """The printed form, with a place ``{dart}`` for the arrow on each dart."""
+        names = {}
+        for line, dart in enumerate(self.line_darts):
+            round_, letter = divmod(line - self.legs, 26)
+            name = str(line + 1) if line < self.legs else chr(97 + letter) * (round_ + 1)
+            names[dart] = names[self.links[dart]] = name
+        vertices = (" ".join([f"{names[dart]}{{{dart}}}" for dart in own]) for own in self.darts)
+        return f"({')('.join(vertices)})"
+
     def in_loop(self, dart: int) -> bool:
         """Whether the line of `dart` borders an inner face."""
         return max(self.left[dart], self.right[dart]) >= self.legs
 
-    @property
+    @cached_property
     def is_kernel(self) -> bool:
         """Whether the shape has loops and no tree line or tree vertex."""
         return self.loops > 0 and all(map(self.in_loop, self.line_darts[self.legs :]))

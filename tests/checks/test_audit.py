@@ -12,7 +12,9 @@ from click.testing import CliRunner
 import loopgraph as lg
 from loopgraph.algebra import rules
 from loopgraph.checks.audit import audit, plan
+from loopgraph.cli import cli
 from loopgraph.graphs import assembly, factors, ghosts
+from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.table import Table
 
 _spec = importlib.util.spec_from_file_location(
@@ -22,6 +24,10 @@ script = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(script)
 
 WEIGHTS = pytest.mark.parametrize("weights", ["planar", "feynman"])
+
+
+def table_of(*arguments, **options):
+    return lg.kernel(*arguments, **options)._parts[0].source._table
 
 
 def forget():
@@ -104,10 +110,10 @@ def test_the_seed_chooses_rational_points():
 
 @pytest.mark.parametrize("size", [3, 400])
 def test_a_dropped_shape_is_missing(plant, size):
-    right, table = list(lg.kernel(2, 2)), lg.kernel(2, 2)._table
+    right, table = list(lg.kernel(2, 2)), table_of(2, 2)
     plant.setattr(plan, "PIECE", size)
     cut = Table(table.rows[:-1], table.numerators[:-1], table.denominator)
-    plant.setattr(lg.DiagramSum, "_table", cut)
+    plant.setattr(Listing, "_table", cut)
     result = audit(2, 2)
     lost = {diagram for diagram in right if diagram.shape == right[-1].shape}
     assert result.counts == {"missing": len(lost)} and not result.values[0].ok
@@ -123,17 +129,17 @@ def test_a_dropped_ghost_assignment_is_missing(plant):
 
 @pytest.mark.parametrize("size", [3, 400])
 def test_a_repeated_diagram_is_surplus(plant, size):
-    table = lg.kernel(2, 2)._table
+    table = table_of(2, 2)
     order = [*range(len(table)), 0]
     plant.setattr(plan, "PIECE", size)
-    plant.setattr(lg.DiagramSum, "_table", Table(table.rows[order], table.numerators[order]))
+    plant.setattr(Listing, "_table", Table(table.rows[order], table.numerators[order]))
     result = audit(2, 2, theory="gluon")
     assert [(row.index, row.problems) for row in result.problems] == [(len(table), ("surplus",))]
     assert not result.values[0].ok
 
 
 def test_a_snail_that_is_not_asked_for_is_surplus(plant):
-    plant.setattr(lg.DiagramSum, "_table", lg.kernel(1, 2, snails=True)._table)
+    plant.setattr(Listing, "_table", table_of(1, 2, snails=True))
     assert audit(1, 2).counts == {"surplus": 2}
 
 
@@ -212,6 +218,46 @@ def test_a_wrong_vertex_coefficient_is_traced_to_its_diagrams(plant, fields):
     assert result.counts == {"value": len(expected)} and not any(v.ok for v in result.values)
 
 
+def test_without_points_the_rows_are_the_same_and_the_verdict_says_so():
+    bare, full = audit(2, "cbg", points=0), audit(2, "cbg", points=1)
+    assert list(bare) == list(full) and bare.values == bare.by_currents == ()
+    assert bare.verdict == "PASS kernel(2, 'cbg'): 32 of 32 diagrams right; no values compared"
+    assert all(bare.verdict in bare.report(name) for name in ("table", "json"))
+    run = CliRunner().invoke(cli, "audit --loops 2 --legs cbg --kernel --points 0")
+    assert (run.exit_code, run.stdout) == (0, bare.report())
+
+
+@pytest.mark.parametrize(
+    "total", [lg.kernel(2, "cbg", weights="feynman"), lg.integrand(2, 2, theory="qcd")], ids=repr
+)
+def test_rows_that_share_the_work_of_a_shape_are_those_worked_out_one_by_one(total):
+    one_by_one = audit(total, points=0, rule=lambda step: step.g)
+    assert list(audit(total, points=0)) == list(one_by_one)
+    for row, diagram in zip(one_by_one, total, strict=True):
+        names = [(step.species, str(step.parent)) for step in diagram.sewings]
+        assert [(sewing.species, sewing.parent) for sewing in row.sewings] == names
+
+
+def test_without_points_one_wrong_sign_among_the_diagrams_of_a_shape_is_caught(plant):
+    signs = ghosts.signs
+    plant.setattr(
+        ghosts, "signs", lambda *a: signs(*a) * np.where(np.arange(len(a[2])) == 6, -1, 1)
+    )
+    result = audit(2, 2, points=0)
+    assert result.sum[5].shape == result.sum[6].shape == result.sum[7].shape
+    assert [(row.index, row.problems) for row in result.problems] == [(6, ("sign",))]
+    assert result.verdict.startswith("FAIL") and result.verdict.endswith("no values compared")
+
+
+def test_without_points_a_factor_that_forgets_r_is_caught(plant):
+    wrong = [index for index, d in enumerate(lg.kernel(3, 2)) if d.r]
+    forget()
+    plant.setattr(factors, "loop_values", lambda rows, _, n, L: np.zeros((len(rows), L), np.int8))
+    result = audit(3, 2, points=0)
+    assert wrong and [row.index for row in result.problems] == wrong
+    assert {(row.weight, row.carried) for row in result.problems} == {(Fraction(2, 3),) * 2}
+
+
 def test_the_script_exits_with_the_verdict(plant):
     arguments = ["--most-loops", "0"]
     plant.setattr(script, "INTEGRANDS", {0: [4]})
@@ -234,7 +280,7 @@ def test_the_script_exits_with_the_verdict(plant):
         ((2, 2), {"rule": "nonsense"}, "choose from printed-ghost-signs"),
         ((2, 2), {"rule": 3}, "unknown rule"),
         ((2, 2), {"seed": -1}, "seed must be"),
-        ((2, 2), {"points": 0}, "points must be"),
+        ((2, 2), {"points": -1}, "points must be"),
         ((2, 2), {"index": 27}, "no diagram 27"),
         ((2, 2), {"executor": 4}, "executor must be"),
         ((2, 4), {"limit": 10}, "too large"),

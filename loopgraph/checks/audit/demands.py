@@ -7,70 +7,90 @@ of the recursion.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
-from loopgraph.feynman import Drawing, FeynmanGraph
+from loopgraph.feynman import FeynmanGraph
 from loopgraph.feynman.theories import field_at
 from loopgraph.graphs.diagram import ARROWS, Diagram
+from loopgraph.graphs.shape import Shape
 
-End = tuple[int, str]  # a line, and the field that the vertex has on it
+End = tuple[int, int]  # a line, and the place of its arrow in a list
 Corners = Sequence[Sequence[int]]  # for each vertex, the region after each of its ends
+Nested = tuple[tuple[int, ...], ...]
 
 _NO_ARROWS = str.maketrans("", "", "<>")
 
 
 class Spelling(NamedTuple):
-    """A diagram as text that does not depend on its numbering, and its faces as they are met."""
+    """A shape as text that does not depend on its numbering, and its faces as they are met.
 
-    text: str
+    The text has a place for the arrow on each end, so all ghost assignments share it.
+    """
+
+    form: str
     faces: tuple[int, ...]
-
-    @property
-    def shape(self) -> str:
-        """The text without the ghosts and quarks."""
-        return self.text.translate(_NO_ARROWS)
 
 
 class Demand(NamedTuple):
     """One drawing of a Feynman graph, as the diagram that the recursion has to contain."""
 
-    spelling: Spelling
-    drawing: Drawing
+    text: str
+    loop_values: tuple[int, ...]  # read off the drawing, in the order of the spelling's faces
+    sign: int
+    planar_weight: Fraction
+    feynman_weight: Fraction | None
     automorphisms: int | None  # of the underlying graph: known where no line has an arrow
     flips: int | None
+    graph: FeynmanGraph
+    drawing: int  # its place in ``graph.drawings()``, which is far larger than all this
 
     def weight(self, weights: str) -> Fraction:
         """The weight in one of the two weightings."""
-        drawing = self.drawing
-        return (
-            drawing.planar_weight if weights == "planar" else drawing.feynman_weight or Fraction()
-        )
-
-    def loop_values(self) -> tuple[int, ...]:
-        """The loop values, read off the drawing, in the order of the spelling's faces."""
-        values = loop_values(self.drawing.regions, len(self.drawing.legs))
-        return tuple(values[face] for face in self.spelling.faces)
+        return self.planar_weight if weights == "planar" else self.feynman_weight or Fraction()
 
 
 def demands(graph: FeynmanGraph) -> Iterator[Demand]:
     """The diagrams that draw a Feynman graph."""
-    drawings = graph.drawings()
-    arrows = {"ghost", "quark"} & set(graph.species)
-    counts = (None, None) if arrows else (graph.automorphisms, len(drawings))
-    legs = len(graph.legs)
-    for drawing in drawings:
-        ends = [
-            [(end[0], field_at(end, graph.legs, graph.species)) for end in vertex]
-            for vertex in drawing.vertices
-        ]
-        yield Demand(_spell(ends, drawing.regions, legs), drawing, *counts)
+    if not (drawings := graph.drawings()):
+        return
+    fermions = {"ghost", "quark"} & set(graph.species)
+    aut, flips = (None, None) if fermions else (graph.automorphisms, len(drawings))
+    ends = (end for vertex in drawings[0].vertices for end in vertex)
+    arrows = {end: ARROWS[field_at(end, graph.legs, graph.species)] for end in ends}
+    for number, drawing in enumerate(drawings):
+        lines = tuple([tuple([line for line, _ in vertex]) for vertex in drawing.vertices])
+        form, values = _read(lines, drawing.regions, len(graph.legs))
+        text = form.format(*[arrows[end] for vertex in drawing.vertices for end in vertex])
+        weights = drawing.planar_weight, drawing.feynman_weight
+        yield Demand(text, values, drawing.sign, *weights, aut, flips, graph, number)
 
 
-def spelling_of(diagram: Diagram) -> Spelling:
+@lru_cache(maxsize=1024)
+def _read(lines: Nested, regions: Nested, legs: int) -> tuple[str, tuple[int, ...]]:
+    """The form and the loop values of a drawing, which the graphs of one topology share."""
+    places = count()
+    form, faces = _spell([[(line, next(places)) for line in own] for own in lines], regions, legs)
+    values = loop_values(regions, legs)
+    return form, tuple(values[face] for face in faces)
+
+
+@lru_cache(maxsize=64)
+def spelling_of(shape: Shape) -> Spelling:
+    """Spell a shape of the recursion."""
+    ends = [[(shape.line_of[dart], dart) for dart in own] for own in shape.darts]
+    return _spell(ends, [[shape.right[dart] for dart in own] for own in shape.darts], shape.legs)
+
+
+def text_of(diagram: Diagram) -> str:
     """Spell a diagram of the recursion."""
-    shape = diagram.shape
-    ends = [[(shape.line_of[dart], diagram.field(dart)) for dart in own] for own in shape.darts]
-    return _spell(ends, corners_of(diagram), diagram.legs)
+    return spelling_of(diagram.shape).form.format(*diagram._arrows())
+
+
+def without_arrows(text: str) -> str:
+    """The text of a diagram without its ghosts and quarks: that of its shape."""
+    return text.translate(_NO_ARROWS)
 
 
 def corners_of(diagram: Diagram) -> Corners:
@@ -86,19 +106,19 @@ def _spell(vertices: Sequence[Sequence[End]], corners: Corners, legs: int) -> Sp
             places.setdefault(line, []).append((vertex, slot))
     names = {leg: str(leg + 1) for leg in range(legs)}
     queue, seen = [places[0][0]], {places[0][0][0]}
-    text, regions = "", []
+    text, regions = "", list[int]()
     for vertex, entry in queue:
-        words = []
-        for slot in (*range(entry, len(vertices[vertex])), *range(entry)):
-            line, field = vertices[vertex][slot]
+        words, ends, around = [], vertices[vertex], corners[vertex]
+        for line, arrow in (*ends[entry:], *ends[:entry]):
             if line not in names:
                 round_, letter = divmod(len(names) - legs, 26)
                 names[line] = chr(ord("a") + letter) * (round_ + 1)
-                onward = [place for place in places[line] if place[0] not in seen]
-                seen.update(far for far, _ in onward)
-                queue += onward
-            words.append(names[line] + ARROWS[field])
-            regions.append(corners[vertex][slot])
+                for place in places[line]:
+                    if place[0] not in seen:
+                        seen.add(place[0])
+                        queue.append(place)
+            words.append(f"{names[line]}{{{arrow}}}")
+        regions += (*around[entry:], *around[:entry])
         text += f"({' '.join(words)})"
     return Spelling(text, tuple(region for region in dict.fromkeys(regions) if region >= legs))
 
@@ -111,7 +131,8 @@ def loop_values(corners: Corners, legs: int, *, keep_quartic: bool = False) -> d
     on_rim: Counter[int] = Counter()
     touched: set[int] = set()
     for regions in corners:
-        beside = [sorted((regions[slot - 1], region)) for slot, region in enumerate(regions)]
+        sides = zip((regions[-1], *regions), regions, strict=False)
+        beside = [(left, right) if left < right else (right, left) for left, right in sides]
         loop_lines = [(low, face) for low, face in beside if face >= legs]
         if len(loop_lines) > 2 or (keep_quartic and len(regions) == 4):
             touched.update(regions)

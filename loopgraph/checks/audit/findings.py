@@ -78,10 +78,11 @@ class Findings:
         kinds = ", ".join(f"{name}: {count}" for name, count in self.counts.items())
         differ = sum(self._currents_differ)
         diagrams = f"{self._wrong or self._rows:,} of {counted(self._rows, 'diagram')}"
+        equal = f"{sum(value.ok for value in self.values)} of {counted(len(self.values), 'point')}"
         return (
             f"{'PASS' if self.ok else 'FAIL'} {subject}: "
-            f"{diagrams} {f'wrong ({kinds})' if kinds else 'right'}; values equal at "
-            f"{sum(value.ok for value in self.values)} of {counted(len(self.values), 'point')}"
+            f"{diagrams} {f'wrong ({kinds})' if kinds else 'right'}; "
+            + (f"values equal at {equal}" if self.values else "no values compared")
         ) + f"; evaluate, by currents, differs at {differ}" * bool(differ)
 
     @property

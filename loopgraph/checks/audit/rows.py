@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import prod
+from functools import reduce
+from operator import mul
 from typing import Any
 
 from loopgraph.graphs.diagram import Diagram
@@ -27,7 +28,7 @@ def product(numbers: Iterable[Number]) -> Number:
     """A product that is undefined if a factor is."""
     factors = list(numbers)
     defined = [factor for factor in factors if factor is not None]
-    return prod(defined, start=Fraction(1)) if len(defined) == len(factors) else None
+    return reduce(mul, defined or [Fraction(1)]) if len(defined) == len(factors) else None
 
 
 def total(numbers: Iterable[Number]) -> Number:

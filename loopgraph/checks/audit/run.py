@@ -65,7 +65,8 @@ def audit(
     index
         Audit only the diagram with this index.
     seed, points
-        Which rational points the two integrands are compared at, and how many.
+        Which rational points the two integrands are compared at, and how many. With no points,
+        only the factors and signs are audited, which is far quicker.
     executor
         A `concurrent.futures.Executor` or a Dask client, to run the pieces on.
     folder
@@ -123,7 +124,7 @@ def auditing(
             raise InputError(f"rule {rule} adds snails, which changes the indices: select none")
         total = replace(total, snails=True)
     job = Job(
-        total, Scales(chosen), whole_number("seed", seed, 0), whole_number("points", points, 1)
+        total, Scales(chosen), whole_number("seed", seed, 0), whole_number("points", points, 0)
     )
     if index is None:
         work, plan = partial(compare, job), Plan(total)
