@@ -3,7 +3,7 @@
 An amplitude of definite helicity depends on a polarization through one number only: e_i.u_i, with
 u_i = k_(i+2) - k_(i+1) (k_i.k_(i+2))/(k_i.k_(i+1)). No reference vector is left in it, since
 k_i.u_i = 0. The rest is a function of the invariants. With four legs it is reduced to masters
-once, for all points. With five it is reduced at each point.
+once, for all points and helicities. With five it is reduced at each point.
 
 Every series here is an array [quark loops, power] that runs from eps^(-2 loops) to eps^0.
 """
@@ -25,7 +25,7 @@ from loopgraph.algebra.dots import Poly
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.coefficients import Ring
-from loopgraph.integration.frame import Frame, gram
+from loopgraph.integration.frame import Frame, Matrix, gram, helicity_frame
 from loopgraph.integration.masters import five_legs, four_legs
 from loopgraph.integration.masters.series import Series, number, times
 from loopgraph.integration.reduction.laporta import Reducer
@@ -39,15 +39,18 @@ Coefficients = tuple[list[Poly], Poly]
 #: The loops, the theory and xi.
 Request = tuple[int, str, Fraction]
 
+#: All helicities of four gluons, up to turning the legs round and reversing every sign.
+KINDS = "--++", "-+-+", "-+++", "++++"
+
 
 @mp.workprec(256)
 def four_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Series:
     """The amplitude at a helicity point with the invariants s12 and s23."""
-    # Turning the legs round, and reversing all helicities, leaves four strings to reduce.
     both = point.helicities, point.helicities.translate(str.maketrans("+-", "-+"))
-    helicities, turn = max((h[i:] + h[:i], i) for h in both for i in range(4))
+    turns = {h[i:] + h[:i]: i for h in both for i in range(4)}
+    kind, turn = next((kind, turns[kind]) for kind in KINDS if kind in turns)
     s12, s23 = s[turn % 2], s[1 - turn % 2]
-    tops, bottom = _four_gluons(request, helicities)
+    tops, bottom = _four_gluons(request)[kind]
     x = flint.fmpq(*(s23 / s12).as_integer_ratio())
     *tops, bottom = (poly.subs({"s23": x}) for poly in (*tops, bottom))
     # In `helicity_frame` the product of the e_i.u_i is s13^2/4.
@@ -115,13 +118,36 @@ def _reduced(
     return tops, bottom * total.denominator / below
 
 
-@lru_cache(64)
-def _four_gluons(request: Request, helicities: str) -> Coefficients:
-    """The coefficients at s12 = 1, as functions of d and s23."""
-    total = integrals(_integrand(request, 4), helicities)
-    numerators = {powers: x.subs({"s12": 1}) for powers, x in total.numerators.items()}
+@lru_cache(16)
+def _four_gluons(request: Request) -> dict[str, Coefficients]:
+    """The coefficients of each of the `KINDS` at s12 = 1, as functions of d and s23.
+
+    The first three helicities are the symbols h0, h1, h2, for 1 or -1. Then one contraction and
+    one reduction serve all kinds, in about twice the time of one.
+    """
+    plus, ring = helicity_frame("++++", None), Ring(("s23", "h0", "h1", "h2"))
+    s23, *signs = ring.symbols.values()
+
+    def moved(rows: Matrix) -> Matrix:
+        return [[x.compose(ring.one, s23) for x in row] for row in rows]
+
+    across = [[w * h] for (w,), h in zip(moved(plus.across), [*signs, ring.one], strict=True)]
+    squares, below = {(0, 2): ring.one, (1, 3): s23}, plus.below.compose(ring.one, s23)
+    frame = Frame(ring, squares, moved(plus.along), across, moved(plus.metric), below)
+    total = in_frame(_integrand(request, 4), frame)
+    # With the signs put in, h0 is free again, and its power tells the kinds apart.
+    label = total.denominator.context().gens()[-3]
+    values: list[dict[str | int, int]] = [
+        {f"h{i}": int(f"{h}1") for i, h in enumerate(kind[:3])} for kind in KINDS
+    ]
+    numerators = {
+        powers: sum((x.subs(own) * label**i for i, own in enumerate(values)), 0 * x)
+        for powers, x in total.numerators.items()
+    }
     tops, bottom = _reduced(total, numerators, [Fraction(1), "s23"])
-    return tops, bottom.subs({"s12": 1})
+    return {
+        kind: ([top // label**i % label for top in tops], bottom) for i, kind in enumerate(KINDS)
+    }
 
 
 @lru_cache(64)

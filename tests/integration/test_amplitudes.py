@@ -72,7 +72,7 @@ def test_two_loops_keep_their_poles_at_extreme_angles(helicities):
         assert computed == expected
 
 
-@pytest.mark.parametrize("helicities", ["+--+", "++--", "+-+-", "+-++", "--+-", "----"])
+@pytest.mark.parametrize("helicities", ["+--+", "+-+-", "--+-", "----"])
 def test_each_helicity_equals_its_polarizations_put_in_as_they_are(helicities):
     point = lg.helicity_point(helicities, loops=1, seed=2)
     plain = lg.Point(point.momenta, point.polarizations, metric=point.metric)

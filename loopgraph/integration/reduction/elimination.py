@@ -1,7 +1,8 @@
 """Sparse Gaussian elimination modulo a prime, at one point or at many together.
 
 A residue is a Python integer, or an array with a row for each prime and a column for each point.
-The primes are below 2^31, so that a product fits in 64 bits.
+Taking remainders is the slow step, so sums put it off: with arrays the primes are below 2^27, and
+64 bits hold 512 products, far more than meet in one entry.
 """
 
 from __future__ import annotations
@@ -54,15 +55,16 @@ class Echelon(Generic[Residue, Label]):
         heapify(waiting)
         while waiting:
             head = -heappop(waiting)
-            factor = terms.pop(head)
+            factor = terms.pop(head) % prime
             if not self.nonzero(factor):
                 continue
             taken[head] = factor
             for unknown, entry in rows[head].items():
                 if unknown in rows and unknown not in terms:
                     heappush(waiting, -unknown)
-                terms[unknown] = (terms.get(unknown, 0) - factor * entry) % prime
-        return {unknown: x for unknown, x in terms.items() if self.nonzero(x)}, taken
+                terms[unknown] = terms.get(unknown, 0) - factor * entry
+        left = ((unknown, x % prime) for unknown, x in terms.items())
+        return {unknown: x for unknown, x in left if self.nonzero(x)}, taken
 
     def add(self, label: Label, terms: dict[int, Residue]) -> None:
         """Take in the equation that a sum is zero, unless it follows from the others."""
@@ -77,7 +79,7 @@ class Echelon(Generic[Residue, Label]):
         """A combination of rows as one of the equations that were added, from the last back."""
         prime, taken = self.prime, dict(taken)
         for label, head, scale, earlier in reversed(self._history):
-            if head in taken and self.nonzero(factor := taken.pop(head) * scale % prime):
+            if head in taken and self.nonzero(factor := taken.pop(head) % prime * scale % prime):
                 yield label, factor
                 for row, entry in earlier.items():
-                    taken[row] = (taken.get(row, 0) - factor * entry) % prime  # type: ignore[assignment]
+                    taken[row] = taken.get(row, 0) - factor * entry

@@ -34,7 +34,7 @@ Size = tuple[int, int]
 #: The identities that matter in each sector, from the top sector down.
 Plan = dict[int, list[Identity]]
 
-PRIME = 2**31 - 1
+_PRIME = 2**61 - 1  # of the recording, so large that nothing vanishes by chance
 #: An integral's number holds its sector above this bit, and below it a digit for each power.
 _SECTOR_BIT = 128
 #: How far seeds may go beyond the dots and the rank of the integrals that they are to reduce.
@@ -60,18 +60,18 @@ class Reducer:
         self._powers: dict[int, Powers] = {}
         self._master_numbers = list(map(self._number, masters))
         self._random = random.Random(0)
-        self._point = [1, *(self._random.randrange(PRIME) for _ in ("d", *family.invariants))]
+        self._point = [1, *(self._random.randrange(_PRIME) for _ in ("d", *family.invariants))]
         self._solved: dict[int, Echelon[int, Identity]] = {}
         self._seeded: dict[int, set[Size]] = defaultdict(set)
 
     def record(self, integrals: Iterable[Powers]) -> Plan:
         """The identities that reduce these integrals. What is solved on the way is kept."""
         # What reduces a random sum of the integrals reduces each of them.
-        total = self._by_sector({a: self._random.randrange(PRIME) for a in integrals}, PRIME)
+        total = self._by_sector({a: self._random.randrange(_PRIME) for a in integrals})
         plan, lines = {}, len(self.family.lines)
         for own in track(_downwards(total), "choosing identities"):
-            solved = self._solved.setdefault(own, Echelon(PRIME))
-            wanted = [_size(self._powers[number]) for number, x in total[own].items() if x]
+            solved = self._solved.setdefault(own, Echelon(_PRIME))
+            wanted = [_size(self._powers[number]) for number, x in total[own].items() if x % _PRIME]
             while left := set(map(_size, self._not_masters(solved.reduce(total[own])[0]))):
                 sizes = _up_to(wanted, _REACH) - self._seeded[own]
                 if not sizes:
@@ -86,11 +86,11 @@ class Reducer:
         self, plan: Plan, coefficients: Mapping[Powers, Lanes], point: list[Lanes], primes: Lanes
     ) -> list[Lanes | None]:
         """Each master's coefficient, if any, in a sum; `point` is (1, d, *invariants)."""
-        total = self._by_sector(coefficients, primes)
+        total = self._by_sector(coefficients)
         for own in track(_downwards(total), "reducing", len(plan)):
             solved: Echelon[Lanes, Identity] = Echelon(primes)
             for identity in plan.get(own, ()):
-                solved.add(identity, self._row(identity, True, point, primes))
+                solved.add(identity, self._row(identity, True, point))
             self._hand_down(total, own, solved, point)
         return [total.get(n >> _SECTOR_BIT, {}).get(n) for n in self._master_numbers]
 
@@ -111,9 +111,9 @@ class Reducer:
         used = []
         for identity, factor in solved.sources(taken):
             used.append(identity)
-            for number, entry in self._row(identity, False, point, solved.prime).items():
+            for number, entry in self._row(identity, False, point).items():
                 lower = total.setdefault(number >> _SECTOR_BIT, {})
-                lower[number] = (lower.get(number, 0) - factor * entry) % solved.prime
+                lower[number] = lower.get(number, 0) - factor * (entry % solved.prime)
         return used[::-1]
 
     def _solve(self, own: int, size: Size) -> None:
@@ -121,12 +121,10 @@ class Reducer:
         seeds = sorted(set(map(self._number, _seeds(own, len(self.family.lines), size))))
         for seed, (face, region) in product(seeds, self._shifts):
             identity = self._powers[seed], face, region
-            self._solved[own].add(identity, self._row(identity, True, self._point, PRIME))
+            self._solved[own].add(identity, self._row(identity, True, self._point))
         self._seeded[own].add(size)
 
-    def _row(
-        self, identity: Identity, cut: bool, point: list[Residue], prime: Residue
-    ) -> dict[int, Residue]:
+    def _row(self, identity: Identity, cut: bool, point: list[Residue]) -> dict[int, Residue]:
         """The terms of an identity in the sector of its seed, or else those below it."""
         seed, face, region = identity
         row = {self._number(seed): point[1]} if cut else {}
@@ -140,7 +138,7 @@ class Reducer:
                     powers[lowered] -= 1
                 if number := self._number(tuple(powers)):
                     row[number] = row.get(number, 0) + sign * seed[raised] * point[symbol]
-        return {number: entry % prime for number, entry in row.items()}
+        return row
 
     def _number(self, powers: Powers) -> int:
         """A number that is higher for a harder integral, equal for its images, 0 if scaleless."""
@@ -155,14 +153,12 @@ class Reducer:
             self._numbers[powers], self._powers[number] = number, lowest
         return self._numbers[powers]
 
-    def _by_sector(
-        self, coefficients: Mapping[Powers, Residue], prime: Residue
-    ) -> dict[int, dict[int, Residue]]:
+    def _by_sector(self, coefficients: Mapping[Powers, Residue]) -> dict[int, dict[int, Residue]]:
         total: dict[int, dict[int, Residue]] = {}
         for powers, coefficient in coefficients.items():
             if number := self._number(powers):
                 part = total.setdefault(number >> _SECTOR_BIT, {})
-                part[number] = (part.get(number, 0) + coefficient) % prime
+                part[number] = part.get(number, 0) + coefficient
         return total
 
     def _not_masters(self, numbers: Iterable[int]) -> list[Powers]:

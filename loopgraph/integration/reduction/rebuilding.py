@@ -19,11 +19,12 @@ from scipy.sparse import csr_array
 from loopgraph.algebra.dots import Poly
 from loopgraph.integration.family import Powers
 from loopgraph.integration.reduction.elimination import Lanes, inverse
-from loopgraph.integration.reduction.laporta import PRIME, Reducer, UnreducedError
+from loopgraph.integration.reduction.laporta import Reducer, UnreducedError
 
 #: From primes [prime, 1] and points [variable, point] to values [function, prime, point].
 Sampler = Callable[[Lanes, Lanes], Lanes]
 
+PRIME = 2**27 - 39  # that of the lines; the others lie below it, and the points below them all
 #: The points on a line at each try, and when to give up adding primes.
 _POINTS, _MOST_PRIMES = (64, 128, 256), 8192
 
@@ -63,7 +64,7 @@ def reduced(
         return np.concatenate([0 * values[0] if x is None else x for x in found])
 
     # A guess that saves replays: a result has about three times the bits of the longest input.
-    first = 3 + max(map(abs, given.entries)).bit_length() // 10
+    first = 3 + max(map(abs, given.entries)).bit_length() // 8
     tops, bottom = rebuilt(sample, len(names), first)
     variables = [ring.gens()[place] for place in given.places]
     carried = [ring.term(1, powers) for powers in given.carried]
@@ -101,8 +102,7 @@ class _Coefficients:
             entries = (self.entries % p).astype(np.int64) * pow(self.scale, -1, p) % p
             matrix = csr_array((entries, self.cells), shape)
             basis = np.array([_monomial(points, powers, p) for powers in self.monomials])
-            # In two halves of 16 bits, so that the sums of products do not overflow.
-            found.append(((matrix @ (basis >> 16) % p << 16) + matrix @ (basis & 0xFFFF)) % p)
+            found.append(matrix @ basis % p)
         return np.stack(found, axis=1).reshape(self.count, len(self.carried), len(primes), -1)
 
 
@@ -115,7 +115,7 @@ def rebuilt(sample: Sampler, variables: int, first: int = 2) -> tuple[list[Poly]
     random = np.random.default_rng(0)
     ring = flint.fmpq_mpoly_ctx.get(("x", variables))
     bottom, degrees, (further, expected) = _denominator(sample, ring, random)
-    axes = [random.choice(2**30, degree + 1, replace=False) for degree in degrees]
+    axes = [random.choice(2**26, degree + 1, replace=False) for degree in degrees]
     points, monomials = np.array(list(product(*axes))).T, list(np.ndindex(*map(len, axes)))
     supply, used = _primes(), 0
     residues, modulus = np.zeros((len(expected), len(monomials)), object), 1
@@ -124,7 +124,7 @@ def rebuilt(sample: Sampler, variables: int, first: int = 2) -> tuple[list[Poly]
         used += len(primes)
         try:
             values = sample(primes, points)
-        except ZeroDivisionError:  # by chance, once in some 2^31 divisions
+        except ZeroDivisionError:  # by chance, once in some 10^8 divisions
             continue
         values = values * np.array([_value(bottom, points, p) for p in primes[:, 0]]) % primes
         tables = _interpolated(values, axes, primes)
@@ -147,10 +147,10 @@ def _denominator(
     """The denominator, the numerators' degree in each variable, and one point with its values."""
     variables = ring.nvars()
     for count in _POINTS:
-        base = random.integers(2**30, size=(variables, 1))
+        base = random.integers(2**26, size=(variables, 1))
         lines = [np.repeat(base, count, axis=1) for _ in base]
         for axis, line in enumerate(lines):
-            line[axis] = random.choice(2**30, count, replace=False)
+            line[axis] = random.choice(2**26, count, replace=False)
         try:
             values = sample(np.array([[PRIME]]), np.hstack([*lines, base]))[:, 0]
         except ZeroDivisionError:
@@ -217,7 +217,7 @@ def _fraction(residue: int, modulus: int) -> flint.fmpq | None:
 
 
 def _primes() -> Iterator[int]:
-    return (n for n in range(PRIME - 2, 2**30, -2) if flint.fmpz(n).is_prime())
+    return (n for n in range(PRIME - 2, 2**26, -2) if flint.fmpz(n).is_prime())
 
 
 def _residue(number: Fraction, primes: Lanes) -> Lanes:

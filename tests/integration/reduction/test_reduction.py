@@ -50,7 +50,7 @@ def test_an_unreduced_integral_is_an_error_and_no_new_master():
 
 @pytest.mark.parametrize("count", [1, 2, 33, 100])
 def test_inverses_of_many_residues(count):
-    primes = np.array([[2**31 - 1], [101]])
+    primes = np.array([[rebuilding.PRIME], [101]])
     values = np.random.default_rng(count).integers(1, 101, (2, count))
     assert (inverse(values, primes) * values % primes == 1).all()
     values[1, -1] = 0
@@ -81,4 +81,4 @@ def test_long_coefficients_are_rebuilt():
 def test_a_result_that_fails_at_the_further_point_is_refused(monkeypatch):
     monkeypatch.setattr(rebuilding, "_MOST_PRIMES", 8)
     with pytest.raises(UnreducedError, match="could not be rebuilt"):
-        rebuilt(sampler(lambda x: x + (x.modulus() == 2**31 - 1)), 1)
+        rebuilt(sampler(lambda x: x + (x.modulus() == rebuilding.PRIME)), 1)
