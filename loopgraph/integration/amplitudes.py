@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import accumulate
 from numbers import Rational
 
 import numpy as np
@@ -17,6 +17,7 @@ from loopgraph.graphs.theories import theory_named
 from loopgraph.integration.frame import NOISE
 from loopgraph.integration.gluons import five_helicities, four_helicities, with_polarizations
 from loopgraph.kinematics.helicity import HelicityPoint
+from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, working
 from loopgraph.kinematics.request import check_modulus
@@ -216,11 +217,9 @@ def _invariants(loops: int, point: Point) -> dict[str, Fraction | complex]:
     legs, k = point.legs, point.momenta
     noise = 0 if point.exact else 2.0 ** (NOISE - min(point.precision or DOUBLE, 1000))
 
-    def square(members: tuple[int, ...]) -> tuple[str, Fraction | complex]:
+    def invariant(members: Iterable[int], a: Array, b: Array) -> tuple[str, Fraction | complex]:
         name = "s" + ("," if legs > 9 else "").join(str(i % legs + 1) for i in members)
-        pairs = [(k[i % legs], k[j % legs]) for i, j in combinations(members, 2)]
-        value = 2 * sum(point.dot(a, b) for a, b in pairs)
-        rounding = noise * sum(abs(a) @ abs(b) for a, b in pairs)
+        value, rounding = point.dot(a, b), noise and noise * abs(a) @ abs(b)
         if abs(value) <= rounding:
             raise PoleError(f"the invariant {name} vanishes: move the point off it")
         if abs(value.imag) <= rounding:
@@ -231,10 +230,14 @@ def _invariants(loops: int, point: Point) -> dict[str, Fraction | complex]:
             )
         return name, complex(value)
 
-    adjacent = dict(square((i, i + 1)) for i in range({3: 0, 4: 2}.get(legs, legs)))
+    def pair(i: int, j: int) -> tuple[str, Fraction | complex]:
+        return invariant((i, j), 2 * k[i], k[j % legs])
+
+    adjacent = dict(pair(i, i + 1) for i in range({3: 0, 4: 2}.get(legs, legs)))
     for first in range(legs):
-        for last in range(first + 2, min(first + legs - 2, legs)):
-            square(tuple(range(first, last + 1)))
         if loops:
-            square((first, first + 2))
+            pair(first, first + 2)
+        for count, total in enumerate(accumulate(k[first : first + legs - 3]), 1):
+            if count > 2:  # shorter and longer runs of legs are pairs
+                invariant(range(first, first + count), total, total)
     return adjacent

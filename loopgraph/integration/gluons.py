@@ -22,13 +22,15 @@ import numpy as np
 from mpmath import mp
 
 from loopgraph.algebra.dots import Poly
+from loopgraph.errors import InputError
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.coefficients import Ring
+from loopgraph.integration.family import Powers
 from loopgraph.integration.frame import Frame, Matrix, gram, helicity_frame
 from loopgraph.integration.masters import five_legs, four_legs
 from loopgraph.integration.masters.series import Series, number, times
-from loopgraph.integration.reduction.laporta import Reducer
+from loopgraph.integration.reduction.laporta import Reducer, UnreducedError
 from loopgraph.integration.reduction.rebuilding import reduced
 from loopgraph.integration.scalars import IntegralSum, in_frame, integrals
 from loopgraph.kinematics.helicity import HelicityPoint
@@ -83,7 +85,13 @@ def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) ->
     """
     total = integrals(_integrand(request, point.legs), point)
     values = [Fraction(str(x)) for x in total.invariants.values()]
-    coefficients = _reduced(total, total.numerators, values)
+    try:
+        coefficients = _reduced(total, total.numerators, values)
+    except UnreducedError as error:
+        raise InputError(
+            "the reduction is singular at this point, as it is where two invariants of five gluons "
+            "are equal: give a helicity_point, which may lie there"
+        ) from error
     return _series(request[0], coefficients, s, Fraction(1))
 
 
@@ -105,15 +113,14 @@ def _reducer(loops: int, legs: int) -> Reducer:
 
 
 def _reduced(
-    total: IntegralSum,
-    numerators: dict[tuple[int, ...], Poly],
-    invariants: Sequence[Fraction | str],
+    total: IntegralSum, numerators: dict[Powers, Poly], invariants: Sequence[Fraction | str]
 ) -> Coefficients:
-    # Most of this number cancels in the result, which then needs fewer primes.
-    below = total.denominator.leading_coefficient()
+    """The coefficients of the masters in a sum, whose numerators may have been rewritten."""
     reducer = _reducer(total.family.loops, total.family.legs)
     if not numerators:  # all has cancelled already, as it can with a momentum for a polarization
         return [0 * total.denominator for _ in reducer.masters], total.denominator
+    # Most of this number cancels in the result, which then needs fewer primes.
+    below = total.denominator.leading_coefficient()
     tops, bottom = reduced(reducer, {a: x / below for a, x in numerators.items()}, invariants)
     return tops, bottom * total.denominator / below
 
@@ -189,9 +196,8 @@ def _series(
     with mp.workprec(bits):
         masters = four_legs.values(loops, *s) if legs == 4 else five_legs.values(s)
         found, below = np.zeros((loops + 1, 2 * loops + 1), object), _in_eps(bottom)[0, 0]
-        for top, (lead, master), powers in zip(
-            tops, masters, _reducer(loops, legs).masters, strict=True
-        ):
+        basis = _reducer(loops, legs).masters
+        for top, (lead, master), powers in zip(tops, masters, basis, strict=True):
             # A loop carries g^2 N/2, and the master's dimension makes up for the unit.
             scaled = master * number(unit ** (sum(powers) - 2 * loops) / 2**loops)
             for (quarks, odd), above in _in_eps(top).items():

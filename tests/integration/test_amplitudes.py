@@ -158,6 +158,9 @@ def plain(momenta, polarization=(0, 0, 1, 0), **options):
 
 
 FORWARD = [[1, 0, 0, 1], [1, 0, 0, -1], [-1, 0, 0, 1], [-1, 0, 0, -1]]
+THREE = [[2, 0, 0, 2], [2, 0, 0, -2], [-2, 2, 0, 0]]  # whose sum is null
+NULL_THREE = [*THREE, *(-np.array(THREE)).tolist()]
+EQUAL = [[4, 0, 0, 4], [4, 0, 0, -4], [-3, 2, 1, 2], [-2, 0, -2, 0], [-3, -2, 1, -2]]  # s23 = s51
 SIDEWAYS = [[1, 0, 0, 1], [1, 0, 0, -1], [-1, 1, 0, 0], [-1, -1, 0, 0]]
 
 
@@ -166,9 +169,11 @@ SIDEWAYS = [[1, 0, 0, 1], [1, 0, 0, -1], [-1, 1, 0, 0], [-1, -1, 0, 0]]
     [
         (1, plain(FORWARD), {}, "s23 vanishes"),
         (0, plain(FORWARD), {}, "s23 vanishes"),
+        (0, plain(NULL_THREE), {}, "s123 vanishes"),
         (1, plain([*FORWARD[:2], *FORWARD[:1:-1]]), {}, "s13 vanishes"),
         (1, plain(SIDEWAYS, (0, 1, 0, 0)), {}, "leg 3 is not on shell"),
         (1, plain(SIDEWAYS, (0, 0, 1.0, 0)), {}, "needs a helicity point"),
+        (1, lg.Point(EQUAL, [[x, t, z, -y] for t, x, y, z in EQUAL]), {}, "two invariants"),
         (1, "--++", {}, "helicity_point"),
         (1, lg.helicity_point("--+"), {}, "loop amplitude 4"),
         (2, lg.helicity_point("--+++"), {}, "Kira"),

@@ -129,9 +129,8 @@ class Reducer:
         seed, face, region = identity
         row = {self._number(seed): point[1]} if cut else {}
         for raised, lowered, sign, symbol in self._shifts[face, region]:
-            if seed[raised] and cut != (
-                lowered is not None and lowered != raised and seed[lowered] == 1
-            ):
+            pinched = lowered is not None and lowered != raised and seed[lowered] == 1
+            if seed[raised] and pinched != cut:
                 powers = list(seed)
                 powers[raised] += 1
                 if lowered is not None:
