@@ -8,7 +8,7 @@ from math import factorial, prod
 import numpy as np
 
 from loopgraph.graphs.arrays import Counts, Regions, Rows
-from loopgraph.graphs.surgery import EMPTY, left_of
+from loopgraph.graphs.surgery import is_quartic, only
 
 Edge = tuple[int, int]
 
@@ -19,14 +19,16 @@ def loop_values(rows: Rows, right: Regions, legs: int, loops: int) -> Counts:
     The vacuum diagram keeps the vertices with three or more loop lines. Every other vertex goes,
     a quartic one with two legs included. A loop that keeps no vertex is one closed vacuum line.
     """
-    left = left_of(right)
-    in_loop = (((right >= legs) | (left >= legs)) & (rows != EMPTY).reshape(right.shape)).view("i1")
-    kept = in_loop[..., 0] + in_loop[..., 1] + in_loop[..., 2] + in_loop[..., 3] > 2
-    corner = (right >= legs) & kept[..., None]
-    face = np.arange(len(rows))[:, None, None] * loops + (right - legs)
-    corners = np.bincount(face[corner], minlength=len(rows) * loops)
-    shared = np.bincount(face[corner & (left < legs)], minlength=len(rows) * loops)
-    return ((shared != 1) & (corners > 0)).reshape(len(rows), loops).astype(np.int8)
+    corners = right.T  # [slot, vertex, shape]
+    outside = corners[[3, 0, 1, 2]] < legs  # on the left of the dart
+    in_loop = (corners >= legs) | ~outside
+    in_loop[3] &= is_quartic(rows).T
+    kept = only(in_loop.view("i1").sum(axis=0, dtype="i1") > 2, corners)
+    on_rim, values = only(outside, kept), np.empty((loops, len(rows)), np.int8)
+    for face, value in enumerate(values, legs):
+        shared = (on_rim == face).view("u1").sum(axis=(0, 1), dtype=right.dtype)
+        value[:] = (shared != 1) & (kept == face).any(axis=(0, 1))
+    return values.T
 
 
 def embeddings(edges: list[Edge], corners: list[set[int]], legs: int) -> int:

@@ -105,7 +105,9 @@ def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
     keep = (snail == 0) | snails
     scale = lcm(*range(1, loops + 1))
     numerators = table.numerators * (scale // (loops - r))
-    table = Table(table.rows[keep], numerators[keep], table.denominator * scale).reduced()
+    table = Table(
+        table.rows.compress(keep, axis=0), numerators[keep], table.denominator * scale
+    ).reduced()
     results = np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results]
     if loops == 1:  # the contact terms have made it cyclic already
         return Kernel(table, batches, results, np.arange(len(table))[None])

@@ -1,5 +1,6 @@
 """The diagrams of one whole kernel or integrand, generated on demand and in a fixed order."""
 
+import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +19,8 @@ from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.table import Table
 from loopgraph.graphs.theories import DEFAULT, THEORIES, Parameters
 
-_STEP = surgery.CHUNK // 4  # shapes at a time; each becomes several diagrams
+_STEP = 4096  # shapes at a time; each becomes several diagrams
+_NEAR = 256  # shapes that are generated together when some of their diagrams are picked out
 
 
 @dataclass(frozen=True)
@@ -58,31 +60,32 @@ class Listing:
         """The index of the first diagram of each shape, and then the number of diagrams."""
 
         def counts(rows: Rows) -> Counts:
-            owner = THEORIES[self.theory].assignments(rows, self.word, self.loops).owner
-            return np.bincount(owner, minlength=len(rows))
+            found = THEORIES[self.theory].assignments(rows, self.word, self.loops, signed=False)
+            return np.bincount(found.owner, minlength=len(rows))
 
         return np.concatenate([[0], surgery.in_chunks(counts, self._table.rows).cumsum()])
 
     def _on_shapes(self, start: int, stop: int) -> Iterator[Diagram]:
         table = self._table
         rows = table.rows[start:stop]
-        shapes = [Shape(code, self.legs, self.loops) for code in surgery.keys(rows).tolist()]
+        codes = surgery.keys(rows).tolist()
+        shapes = list(map(Shape, codes, repeat(self.legs), repeat(self.loops)))
         numerators = table.numerators[start:stop].tolist()
         fractions = {top: Fraction(top, table.denominator) for top in set(numerators)}
         weights = [fractions[top] for top in numerators]
         if self.weights == "feynman":
             weights = [w * shape.symmetry_factor for w, shape in zip(weights, shapes, strict=True)]
         found = THEORIES[self.theory].assignments(rows, self.word, self.loops)
-        places, marked = found.owner.tolist(), found.quarks.tolist()
+        marked = found.quarks.tolist() if found.quarks.any() else []
         regions = {faces: marked_regions(faces, self.legs) for faces in set(marked)}
         return map(
             Diagram,
-            map(shapes.__getitem__, places),
-            zip(*found.heights.T.tolist(), strict=True),
+            np.fromiter(shapes, object).take(found.owner).tolist(),
+            struct.iter_unpack(f"{self.legs + self.loops}b", found.heights.tobytes()),
             repeat(self.theory),
             found.signs.tolist(),
-            map(weights.__getitem__, places),
-            map(regions.__getitem__, marked),
+            np.fromiter(weights, object).take(found.owner).tolist(),
+            map(regions.__getitem__, marked) if marked else repeat(()),
             repeat(self.parameters),
             repeat(self.on_shell),
         )
@@ -98,7 +101,7 @@ class Listing:
         """The diagrams with these indices. Neighbours are generated together."""
         wanted = np.fromiter(indices, np.intp)
         owners = (self._starts.searchsorted(wanted, side="right") - 1).tolist()
-        for _, near in groupby(zip(owners, wanted.tolist(), strict=True), lambda x: x[0] // _STEP):
+        for _, near in groupby(zip(owners, wanted.tolist(), strict=True), lambda x: x[0] // _NEAR):
             shapes, run = zip(*near, strict=True)
             made = list(self._on_shapes(min(shapes), max(shapes) + 1))
             offset = int(self._starts[min(shapes)])

@@ -7,6 +7,10 @@ vertex, and the padding that makes every row as wide as a shape with cubic verti
 
 *Regions* are numbered alike everywhere. With n legs, region i < n is the part of the outside
 that follows leg i (counted from 1, so region 0 follows leg n), and region n + j is inner face j.
+
+The long loops turn a table on its side, with the shapes along the last axis and a byte an entry.
+There they look nothing up by index, but compare with every index and keep what matches: the
+processor does that for 32 shapes at once, so that 30 such passes cost as much as one look-up.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -16,23 +20,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loopgraph.errors import TooLargeError
-from loopgraph.graphs.arrays import Mask, Regions, Rows
+from loopgraph.graphs.arrays import Columns, Mask, Regions, Rows
 
 Entry = TypeVar("Entry", bound=np.generic)
 
 DART = np.dtype("<i2")
 EMPTY = -(2**15)
 MOST_VERTICES = 4000  # dart numbers are 16-bit integers
-CHUNK = 1024  # rows handled together: small enough to stay in the processor's cache
-
-# Column 4 * is_quartic + slot: how far from that slot the vertex's darts are, clockwise.
-_TURNS = np.array(
-    [
-        [(slot + i) % degree - slot if i < degree else 3 - slot for i in range(4)]
-        for degree in (3, 4)
-        for slot in range(4)
-    ]
-).T.copy()
+CHUNK = 8192  # rows handled together: as bytes, few enough to stay in the processor's cache
 
 
 def check_vertices(count: int) -> None:
@@ -63,7 +58,7 @@ def glue(parts: Iterable[tuple[Rows, Sequence[int | str]]]) -> Rows:
         width = table.shape[1]
         renamed = [marks[name] if isinstance(name, str) else ~name for name in reversed(legs)]
         lookup = np.array([EMPTY, *renamed, *range(offset, offset + width)], DART)
-        block = lookup.take(np.maximum(table, -len(legs) - 1) + (len(legs) + 1))
+        block = lookup.take(table + (len(legs) + 1), mode="clip")
         spread = [len(table) if other == axis else 1 for other in range(len(tables))]
         out[..., offset : offset + width] = block.reshape(*spread, width)
         offset += width
@@ -74,43 +69,67 @@ def glue(parts: Iterable[tuple[Rows, Sequence[int | str]]]) -> Rows:
     return out.reshape(-1, offset)
 
 
-def renumber(rows: Rows) -> tuple[Rows, Rows]:
-    """Bring connected shapes to canonical form; also return each old dart's new number.
+def only(mask: Mask, values: NDArray[Entry]) -> NDArray[Entry]:
+    """`values` where `mask` holds and 0 elsewhere, many times faster than `numpy.where`."""
+    return np.multiply(mask.view(values.dtype) if values.itemsize == 1 else mask, values)
+
+
+def renumber(rows: Rows) -> Rows:
+    """Bring connected shapes to canonical form. `Shape.from_links` does it plainly, for one.
 
     Vertices are numbered breadth first from leg 1, and the darts of each from the one by which
     it was reached. A shape with numbered legs has no symmetry, so equal shapes get equal rows.
     """
     count, width = rows.shape
-    size = width // 4 + 1  # one spare vertex, the target of every entry that is not a dart
-    padded = np.full((count, width + 4), EMPTY, DART)
-    padded[:, :width] = rows
-    links = padded.reshape(-1)
-    first = np.arange(count) * size
-    spare = 4 * first + width
-    far = np.add(np.minimum(padded.view("<u2"), width), 4 * first[:, None]).reshape(-1)
-    kind = (links[3::4] != EMPTY).view(np.uint8) << 2
-    unseen = np.ones(count * size, bool)
-    queue = np.repeat(spare, size)  # per row, the dart by which each vertex was reached
-    queue[first] = 4 * first + (rows == ~0).argmax(axis=1)
-    unseen[spare >> 2] = unseen[queue[first] >> 2] = False
-    end = first + 1
-    order = np.empty((size - 1, 4, count), np.intp)
-    for position, darts in enumerate(order):
-        entry = queue[position::size]
-        np.add(_TURNS.take(kind.take(entry >> 2) + (entry & 3), axis=1), entry, out=darts)
-        if position < size - 2:
-            ahead = far.take(darts[1:])
-            for dart, vertex in zip(ahead, ahead >> 2, strict=True):
-                queue[end] = dart  # written over by the next one, unless its vertex is new
-                end += unseen.take(vertex)
-                unseen[vertex] = False
-            queue[end] = spare
-    order = order.reshape(width, count)
-    new = links.copy()
-    new[order] = np.arange(width, dtype=DART)[:, None]
-    renamed = new.take(far)
-    np.copyto(renamed, links, where=links < 0)
-    return renamed.take(order.T), new.reshape(count, -1)[:, :width]
+    small = np.min_scalar_type(4 * width + 15)
+    old = rows.T.copy().reshape(-1, 4, count)  # [vertex, slot, shape]
+    # Vertices count from 1 here, which leaves 0 for `EMPTY`. Legs wrap round to large numbers.
+    links = only(old != EMPTY, old.astype(small)) + only(old >= 0, np.array(4, small))
+    ordered, entries, placed = _breadth_first(links, old == ~0)
+    placed += only(old[:, 3] != EMPTY, np.array(4, small))
+    vertices, far = ordered // 4, np.zeros_like(ordered)
+    for vertex, own in enumerate(placed, 1):
+        far += only(vertices == vertex, own)
+    renamed = far // 8 * 4 + _counted_from(far & 3, ordered & 3, (far // 4 & 1) + 3)
+    renamed += only(vertices > len(links), ordered - renamed)
+    slots = np.arange(4, dtype=small)[:, None]
+    degrees = (ordered[:, 3:] != 0) + small.type(3)
+    places, new = _counted_from(entries[:, None], slots, degrees), np.zeros_like(renamed)
+    for slot in range(4):
+        new += only(places[:, slot, None] == slots, renamed[:, slot, None])
+    result = new.reshape(width, count).T.view(f"i{small.itemsize}").astype(DART, order="C")
+    return result + only(result == 0, np.array(EMPTY, DART))  # no line leads to dart 0: it is leg 1
+
+
+def _breadth_first(links: Columns, root: Mask) -> tuple[Columns, Columns, Columns]:
+    """The vertices' links in their new order, and the slots by which they were reached.
+
+    Last comes 8 * (new number) + (that slot) for each old vertex. A vertex that is placed bids for
+    its neighbours: the earlier the dart, the higher, with the far slot in the last two bits. The
+    vertex with the highest bid comes next.
+    """
+    size = len(links)
+    slots = np.arange(4, dtype=links.dtype)[:, None]
+    vertices = np.arange(1, size + 1, dtype=links.dtype)[:, None]
+    bids = only(root, slots + 4).max(axis=1)
+    waiting = np.ones(bids.shape, bool)
+    ordered, entries, placed = np.empty_like(links), np.empty_like(bids), np.zeros_like(bids)
+    for number in range(size):
+        highest = bids.max(axis=0, initial=1)
+        here = bids == highest
+        waiting ^= here
+        entries[number] = entry = highest & 3
+        placed += only(here, entry + 8 * number)
+        own = only(here[:, None], links).sum(axis=0, out=ordered[number])
+        offers = 16 * (size - number) + 4 * ((entry + 3 - slots) & 3) + (own & 3)
+        best = only((own // 4)[:, None] == vertices, offers[:, None]).max(axis=0)
+        bids = only(waiting, np.maximum(bids, best))
+    return ordered, entries, placed
+
+
+def _counted_from(entry: Columns, slot: Columns, degree: Columns) -> Columns:
+    """How many steps clockwise `slot` lies from `entry`."""
+    return slot - entry + only(slot < entry, degree)
 
 
 def keys(rows: Rows) -> NDArray[np.void]:
@@ -125,31 +144,21 @@ def regions(rows: Rows, legs: int) -> Regions:
     its left. The unused slot of a cubic vertex repeats the third, so that this holds for all.
     """
     count, width = rows.shape
-    links = rows.reshape(-1)
-    own = np.arange(len(links))
-    before = own - 1
-    before[::4] += 4
-    before[3::4] = own[3::4] - 1
-    cubic = links[3::4] == EMPTY
-    before[::4] -= cubic
-    start = np.repeat(np.arange(count) * width, width)
-    onward = np.where(links >= 0, before.take(start + np.maximum(links, 0)), own)
-    onward[3::4] -= cubic
-    name = np.tile(np.arange(legs, legs + width, dtype=DART), count)
-    label = np.where(links >= 0, name, -links % legs)
-    label[links == EMPTY] = legs + width
-    for _ in range((width // 2).bit_length()):  # walk round each region in doubling strides
-        label = np.minimum(label, label.take(onward))
-        onward = onward.take(onward)
-    label[label == legs + width] = 0
-    rank = (label == name).reshape(count, width).cumsum(axis=1, dtype=DART).reshape(-1)
-    face = rank.take(start + np.maximum(label - legs, 0)) + (legs - 1)
-    return np.where(label < legs, label, face).reshape(count, width // 4, 4)
-
-
-def left_of(right: Regions) -> Regions:
-    """The region on the left of each dart, from `regions`."""
-    return right[..., [3, 0, 1, 2]]
+    small = np.min_scalar_type(2 * width + legs)
+    links = rows.T.copy()
+    far = links.astype(small)
+    # Each corner points to the next one round its region, or holds width + (that region).
+    label = only(links >= 0, far // 4 * 4 + ((far + 3) & 3))
+    label += only(links < 0, width - only((links < 0) & (links > -legs), far))
+    third = np.arange(2, width, 4, dtype=small)[:, None]
+    label[3::4] += only((links[3::4] == EMPTY) & (links[2::4] != EMPTY), third - width)
+    for corner in reversed(range(width)):  # bypass it; in the end all point to a face's first
+        label += only(label == corner, label[corner] - corner)
+    face = width + legs
+    while (unnamed := (first := label.min(axis=0)) < width).any():
+        label += only(label == first, only(unnamed, face - first))
+        face += 1
+    return (label - width).T.reshape(count, width // 4, 4)
 
 
 def is_quartic(rows: Rows) -> Mask:

@@ -1,17 +1,16 @@
 """A weighted sum of shapes."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
-from itertools import islice
 from math import gcd, lcm, prod
 
 import numpy as np
 
 from loopgraph.graphs.arrays import Numerators, Positions, Rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, DART, glue, in_chunks, keys, renumber
+from loopgraph.graphs.surgery import CHUNK, glue, keys, renumber
 
 
 @dataclass(frozen=True)
@@ -60,69 +59,36 @@ def product(glued: Rows, factors: Sequence[Table], scale: Fraction = Fraction(1)
     return Table(glued, numerators * scale.numerator, denominator)
 
 
-class _Catalogue:
-    """Numbers shapes in the order in which they are first met."""
-
-    def __init__(self) -> None:
-        self.met: dict[bytes, int] = {}
-
-    def numbers(self, rows: Rows) -> Positions:
-        """The number of each canonical row."""
-        met = self.met
-        return np.array([met.setdefault(code, len(met)) for code in keys(rows).tolist()], np.int32)
-
-    def rows(self, start: int = 0) -> Rows:
-        """The shapes from one number on."""
-        size = len(next(iter(self.met)))
-        codes = np.fromiter(islice(self.met, start, None), f"V{size}", len(self.met) - start)
-        return codes.view(DART).reshape(-1, size // DART.itemsize)
-
-    def finish(self) -> tuple[Rows, Positions]:
-        """The shapes in sorted order, and where each number went."""
-        rows = self.rows()
-        self.met.clear()
-        order = keys(rows).argsort()
-        return rows[order], order.argsort().astype(np.int32)
-
-
 def add_up(terms: Iterable[Table]) -> tuple[Table, Positions]:
     """Add the weights of equal shapes; also say which row of the sum each given row went to."""
-    catalogue = _Catalogue()
-    shares = [
-        (catalogue.numbers(renumber(term.rows)[0]), term.numerators, term.denominator)
-        for term in _regrouped(terms)
-    ]
-    rows, place = catalogue.finish()
-    denominator = lcm(*(below for _, _, below in shares))
-    total = np.zeros(len(rows), np.int64)
-    for numbers, numerators, below in shares:
-        np.add.at(total, place[numbers], numerators * (denominator // below))
-    given = np.concatenate([numbers for numbers, _, _ in shares])
-    return Table(rows, total, denominator).reduced(), place[given]
+    return _merged(_stacked([replace(t, rows=renumber(t.rows)) for t in _regrouped(terms)]))
 
 
 def add_rotations(table: Table, legs: int) -> tuple[Table, Positions]:
-    """Add a sum's copies with leg i renamed i + t, for each turn t; also say where each row went.
+    """Add a sum's copies with leg i renamed i + t, for each turn t, and say where each row went."""
+    copies = (
+        replace(part, rows=glue([(part.rows, [*range(turn, legs), *range(turn)])]))
+        for turn in range(1, legs)
+        for part in table.chunks()
+    )
+    turned = (replace(t, rows=renumber(t.rows)) for t in _regrouped(copies))
+    total, images = _merged(_stacked([table, *turned]))
+    return total, images.reshape(legs, -1)
 
-    Each shape is turned once, by one leg. Further turns follow from that map.
-    """
-    catalogue, onward = _Catalogue(), []
-    fresh, names = table.rows, [*range(1, legs), 0]
-    in_chunks(catalogue.numbers, fresh)
-    while len(fresh):
-        known = len(catalogue.met)
-        onward.append(
-            in_chunks(lambda r: catalogue.numbers(renumber(glue([(r, names)]))[0]), fresh)
-        )
-        fresh = catalogue.rows(known)
-    rows, place = catalogue.finish()
-    turn = np.concatenate(onward)
-    numbers: Positions = np.arange(len(table))
-    total, images = np.zeros(len(rows), np.int64), np.empty((legs, len(table)), np.int32)
-    for image in images:
-        image[:], numbers = place[numbers], turn[numbers]
-        total[image] += table.numerators
-    return Table(rows, total, table.denominator).reduced(), images
+
+def _merged(table: Table) -> tuple[Table, Positions]:
+    """Sort canonical rows, and add the weights of equal ones."""
+    order = keys(table.rows).argsort(kind="stable")
+    is_new = np.ones(len(table), bool)
+    for start in range(0, len(table), CHUNK):
+        run = table.rows.take(order[start : start + CHUNK + 1], axis=0).view(np.int64)
+        is_new[start + 1 : start + len(run)] = (run[1:] != run[:-1]).T.copy().any(axis=0)
+    firsts, places = np.flatnonzero(is_new), np.empty(len(table), np.int32)
+    places[order] = is_new.cumsum() - 1
+    totals = np.add.reduceat(table.numerators[order], firsts)
+    return Table(
+        table.rows.take(order[firsts], axis=0), totals, table.denominator
+    ).reduced(), places
 
 
 def _regrouped(terms: Iterable[Table]) -> Iterator[Table]:
@@ -130,14 +96,16 @@ def _regrouped(terms: Iterable[Table]) -> Iterator[Table]:
     waiting: list[Table] = []
     count = 0
     for part in (part for term in terms for part in term.chunks()):
-        if waiting and (count + len(part) > CHUNK or part.denominator != waiting[0].denominator):
+        if waiting and count + len(part) > CHUNK:
             yield _stacked(waiting)
             waiting, count = [], 0
         waiting.append(part)
         count += len(part)
-    yield _stacked(waiting)
+    if waiting:
+        yield _stacked(waiting)
 
 
 def _stacked(tables: list[Table]) -> Table:
-    rows = np.concatenate([table.rows for table in tables])
-    return Table(rows, np.concatenate([t.numerators for t in tables]), tables[0].denominator)
+    denominator = lcm(*(table.denominator for table in tables))
+    numerators = [table.numerators * (denominator // table.denominator) for table in tables]
+    return Table(np.concatenate([t.rows for t in tables]), np.concatenate(numerators), denominator)

@@ -141,8 +141,11 @@ class Theory:
             )
         return str(weights)
 
-    def assignments(self, rows: Rows, word: str, loops: int) -> Assignments:
-        """Every way to put the fields on some shapes with these legs."""
+    def assignments(self, rows: Rows, word: str, loops: int, signed: bool = True) -> Assignments:
+        """Every way to put the fields on some shapes with these legs.
+
+        To count them, the ghosts' signs can be left out.
+        """
         legs = len(word)
         if not self.ghosts:
             zeros = np.zeros(len(rows), np.int64)
@@ -150,7 +153,7 @@ class Theory:
             return Assignments(np.arange(len(rows)), flat, zeros, zeros + 1)
         right = surgery.regions(rows, legs)
         owner, heights = ghosts.assignments(rows, right, ghosts.rim_heights(word), loops)
-        signs = ghosts.signs(rows, right, owner, heights)
+        signs = ghosts.signs(rows, right, owner, heights) if signed else np.ones(len(owner), "i1")
         if not self.quarks:
             return Assignments(owner, heights, np.zeros(len(owner), np.int64), signs)
         source, marked = quarks.markings(rows, right, legs, owner, heights)
