@@ -10,10 +10,13 @@ import click
 
 import loopgraph as lg
 from loopgraph.checks.audit import audit
+from loopgraph.checks.audit.run import POINTS
 from loopgraph.jobs import local_workers
 
 KERNELS = {1: range(2, 7), 2: range(2, 6), 3: range(2, 5), 4: range(2, 3)}
 INTEGRANDS = {0: range(3, 7), 1: range(2, 6), 2: range(2, 5), 3: range(2, 3)}
+WITH_QUARKS = {1: range(2, 6), 2: range(2, 5), 3: range(2, 3)}
+WITHOUT_VALUES = {4: 3, 5: 2}  # kernels of which only the factors and signs are audited
 
 
 def ghost_words(legs: int) -> Iterator[str]:
@@ -35,19 +38,30 @@ def audited_range(most_loops: int) -> Iterator[lg.DiagramSum]:
         if loops in (1, 2):
             for legs in (2, 3, 4):
                 yield from (lg.kernel(loops, word, weights=weights) for word in ghost_words(legs))
+        if weights == "planar":  # the only weighting with quarks
+            for legs, make in product(WITH_QUARKS.get(loops, ()), (lg.kernel, lg.integrand)):
+                yield make(loops, legs, theory="qcd")
+
+
+def audits_of(most_loops: int) -> Iterator[tuple[lg.DiagramSum, int]]:
+    """Each sum, with the number of points at which its values are compared."""
+    yield from ((total, POINTS) for total in audited_range(most_loops))
+    for loops, legs in WITHOUT_VALUES.items():
+        if loops <= most_loops:
+            yield lg.kernel(loops, legs), 0
 
 
 @click.command(help=__doc__)
-@click.option("--most-loops", type=click.IntRange(0, 4), default=4, help="Stop at this loop order.")
+@click.option("--most-loops", type=click.IntRange(0, 5), default=5, help="Stop at this loop order.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), default=1, help="Use this many cores.")
 def main(most_loops: int, jobs: int) -> None:
     """Print the verdict of each audit, and its time on standard error."""
     audits = failed = diagrams = 0
     workers = local_workers(jobs) if jobs > 1 else nullcontext()
     with workers as executor, lg.show_progress(sys.stderr.isatty()):
-        for total in audited_range(most_loops):
+        for total, points in audits_of(most_loops):
             start = time.perf_counter()
-            result = audit(total, executor=executor)
+            result = audit(total, points=points, executor=executor)
             click.echo(result.verdict)
             click.echo(f"  {time.perf_counter() - start:.1f} s", err=True)
             audits, diagrams = audits + 1, diagrams + len(result)

@@ -9,6 +9,7 @@ Sections import what they need themselves, so that the memory figures hold nothi
 """
 
 import argparse
+import compileall
 import multiprocessing
 import os
 import platform
@@ -18,8 +19,11 @@ import subprocess
 import sys
 import tempfile
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -63,41 +67,68 @@ def megabytes(usage: resource.struct_rusage) -> int:
 
 
 def _generate(loops: int, legs: int) -> tuple[float, int, int]:
-    start, count = time.perf_counter(), 0
-    for diagram in lg.kernel(loops, legs):
+    start, count = time.process_time(), 0  # FORM's clock is processor time too
+    for diagram in lg.kernel(loops, legs, limit=None):
         _, _ = diagram.weight, diagram.sign
         count += 1
-    return time.perf_counter() - start, count, megabytes(resource.getrusage(resource.RUSAGE_SELF))
+    return time.process_time() - start, count, megabytes(resource.getrusage(resource.RUSAGE_SELF))
+
+
+def _fingerprint(loops: int, legs: int) -> int:
+    """A checksum of the diagrams in their order, with their weights and signs."""
+    check = 0
+    for d in lg.kernel(loops, legs):
+        check = zlib.crc32(d.shape.code + f"{d.heights} {d.weight} {d.sign}".encode(), check)
+    return check
+
+
+def _with_children(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """The processor time of the processes that a function runs, and its result."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    result = function(*arguments)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, result
+
+
+def _generate_alone(loops: int, legs: int) -> None:
+    program = f"import loopgraph as lg\nfor d in lg.kernel({loops}, {legs}): d.weight, d.sign"
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def generation() -> Rows:
     import benchmark_peers as peers
+    import released
 
+    compileall.compile_dir(lg.__path__[0], quiet=2)  # as an install does
     yield (
-        "loops, legs",
-        "diagrams",
-        "loopgraph",
-        "peers' graphs",
-        "FORM",
-        "FeynGraph",
-        "FORM / ours",
+        *("loops, legs", "diagrams", "loopgraph", "released", "peers' graphs", "FORM", "FeynGraph"),
+        *("FORM / ours", "the same for whole processes"),
     )
     for size in [(2, 6), (3, 5), (4, 3), (5, 2)]:
         ours, count, _ = best(_generate, *size)
-        form, graphs, total = best(peers.form_generation, *size)
+        before = min(released.call(_generate, *size)[0] for _ in range(3))
+        now, then = fresh(_fingerprint, *size), released.call(_fingerprint, *size)
+        same(f"the diagrams at {size} and the released ones", now, then)
+        whole, _ = best(_with_children, _generate_alone, *size)
+        form_whole, (form, graphs, total) = best(_with_children, peers.form_generation, *size)
         feyn, feyn_graphs, feyn_total, planar = fresh(peers.feyngraph_generation, *size)
         same(f"the peers' graphs at {size}", (graphs, total), (feyn_graphs, feyn_total))
         weights = sum(diagram.weight for diagram in lg.kernel(*size, weights="feynman"))
         same(f"the planar symmetry factors at {size}", planar, weights)
         times = (f"{seconds:.2f} s" for seconds in (form, feyn))
-        yield size, count, f"{ours:.3f} s", graphs, *times, f"{form / ours:.1f}"
+        ratios = f"{form / ours:.1f}", f"{form_whole / whole:.1f}"
+        yield size, count, f"{ours:.3f} s", f"{before:.3f} s", graphs, *times, *ratios
 
 
 def scaling() -> Rows:
-    yield "loops, legs", "diagrams", "time per diagram", "peak memory"
-    for size in [(4, 2), (4, 3), (5, 2), (5, 3)]:
-        seconds, count, memory = best(_generate, *size)
-        yield size, count, f"{seconds / count * 1e6:.1f} µs", f"{memory} MB"
+    import released
+
+    yield "loops, legs", "diagrams", "time per diagram", "peak memory", "released: time", "memory"
+    for size in [(4, 2), (4, 3), (5, 2), (5, 3), (6, 2)]:
+        now, then = fresh(_generate, *size), released.call(_generate, *size)
+        same(f"the count at {size} and the released one", now[1], then[1])
+        cells = ((f"{seconds / n * 1e6:.1f} µs", f"{peak} MB") for seconds, n, peak in (now, then))
+        yield size, now[1], *chain(*cells)
 
 
 def _expand(loops: int, legs: int, theory: str) -> tuple[float, int, int]:
@@ -207,6 +238,31 @@ def _audit(loops: int, legs: int, kind: str) -> tuple[float, bool]:
     return timed(lambda: lg.audit(getattr(lg, kind)(loops, legs)).ok)
 
 
+def _audit_rows(loops: int, legs: int, points: int, jobs: int) -> tuple[float, int, int, int]:
+    """Seconds, diagrams, this process's memory, and a checksum of the first 2,000 rows."""
+    from loopgraph.jobs import local_workers
+
+    with local_workers(jobs) if jobs > 1 else nullcontext() as executor:
+        seconds, result = timed(lambda: lg.audit(loops, legs, points=points, executor=executor))
+    same(f"the two sides of {result.verdict}", result.ok, True)
+    memory = megabytes(resource.getrusage(resource.RUSAGE_SELF))
+    return seconds, len(result), memory, zlib.crc32(repr(list(islice(result, 2000))).encode())
+
+
+def audits() -> Rows:
+    import released
+
+    yield "loops, legs", "diagrams", "cores", "without values", "memory", "released, at one point"
+    for size, jobs in [((3, 3), 1), ((4, 3), 2), ((5, 2), 2)]:
+        seconds, count, memory, rows = fresh(_audit_rows, *size, 0, jobs)
+        before = ""
+        if size == (3, 3):  # it cannot leave the values out, which would take hours at the others
+            then, _, _, old_rows = released.call(_audit_rows, *size, 1, jobs)
+            same(f"the rows at {size} and the released ones", rows, old_rows)
+            before = f"{then:.0f} s"
+        yield size, count, jobs, f"{seconds:.1f} s", f"{memory} MB", before
+
+
 def others() -> Rows:
     import benchmark_drawing
 
@@ -220,7 +276,7 @@ def others() -> Rows:
 
 
 def main() -> None:
-    every = generation, scaling, expansion, files, evaluation, growth, precision, others
+    every = generation, scaling, expansion, files, evaluation, growth, precision, audits, others
     sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description="Print the tables of docs/benchmarks.md.")
     parser.add_argument("names", nargs="*", metavar="SECTION", help=", ".join(sections))
