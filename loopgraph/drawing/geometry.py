@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.path import Path
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -36,22 +37,29 @@ def crosses(points: Array, tails: Array, heads: Array) -> bool:
 
 def distances_along(path: Array) -> Array:
     """The length of a polyline up to each of its points."""
-    return np.concatenate([[0], np.abs(np.diff(path)).cumsum()])
+    return np.concatenate([[0], np.abs(path[1:] - path[:-1]).cumsum()])
 
 
 def frames(path: Array, distances: Array) -> tuple[Array, Array]:
     """The points and unit tangents of a polyline, at these distances from its start."""
     marks = distances_along(path)
-    tangents = np.interp(
-        distances, marks, np.gradient(path, marks, edge_order=2 if len(path) > 2 else 1)
-    )
+    # The direction of a segment holds at its middle, and is carried on to the ends of the line.
+    steps = marks[1:] - marks[:-1]
+    middles, slopes = marks[1:] - steps / 2, (path[1:] - path[:-1]) / steps
+    if len(slopes) > 1:
+        first = slopes[0] + (slopes[0] - slopes[1]) * steps[0] / (steps[0] + steps[1])
+        last = slopes[-1] + (slopes[-1] - slopes[-2]) * steps[-1] / (steps[-1] + steps[-2])
+        middles = np.concatenate([[0], middles, marks[-1:]])
+        slopes = np.concatenate([[first], slopes, [last]])
+    tangents = np.interp(distances, middles, slopes)
     return np.interp(distances, marks, path), tangents / np.abs(tangents)
 
 
 def resampled(path: Array, step: float) -> Array:
     """Evenly spaced points of a polyline, at most `step` apart, with both its ends."""
     marks = distances_along(path)
-    return np.interp(np.linspace(0, marks[-1], int(marks[-1] / step) + 2), marks, path)
+    pieces = int(marks[-1] / step) + 1
+    return np.interp(np.arange(pieces + 1) * (marks[-1] / pieces), marks, path)
 
 
 def rounded(path: Array, pieces: int) -> Array:
@@ -72,13 +80,13 @@ def rounded(path: Array, pieces: int) -> Array:
 
 def signed_area(outline: Array) -> float:
     """The area inside a closed polyline: positive if it runs anticlockwise."""
-    return float((outline.conj() * np.roll(outline, -1)).imag.sum() / 2)
+    return float((np.vdot(outline[:-1], outline[1:]) + outline[-1].conj() * outline[0]).imag / 2)
 
 
 def encloses(outline: Array, points: Array) -> Array:
     """Whether a closed polyline winds round each point."""
-    rays = outline - points[:, None]
-    return np.abs(np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1)) > np.pi
+    corners, spots = (np.column_stack([z.real, z.imag]) for z in (outline, points))
+    return Path(corners).contains_points(spots)
 
 
 def corners(points: Array) -> tuple[complex, complex]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from loopgraph.drawing import geometry
 from loopgraph.drawing.geometry import Array
-from loopgraph.drawing.mesh import Mesh
+from loopgraph.drawing.mesh import Mesh, boundary, leg_angles
 from loopgraph.drawing.relax import relax
 from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.drawing.wishes import Wishes
 from loopgraph.errors import TooLargeError
+from loopgraph.graphs import surgery
 from loopgraph.graphs.shape import Shape
 
 MOST_VERTICES = 100
@@ -47,21 +48,57 @@ class Layout:
 
 @lru_cache(maxsize=2048)
 def layout(shape: Shape) -> Layout:
-    """Start from Tutte's planar drawing, and improve it by steps that keep it planar."""
+    """The drawing of a shape. All its turned and mirrored copies share one fit."""
     if len(shape.darts) > MOST_VERTICES:
         raise TooLargeError(
             f"too large to draw: {len(shape.darts)} vertices, and the limit is {MOST_VERTICES}"
         )
+    model, moved, turn, mirrored = _model(shape)
+    scaffold, vertices, curves = _fitted(model)
+    # The legs of the model are `turn` places further round, so turn its drawing back.
+    factor = np.exp(2j * np.pi * turn / shape.legs)
+    if mirrored:  # in the line of leg 1
+        vertices, curves = vertices.conj(), {dart: c.conj() for dart, c in curves.items()}
+        factor = factor.conj() * np.exp(2j * leg_angles(shape.legs)[0])
+    return Layout(
+        vertices[[moved[darts[0]] >> 2 for darts in shape.darts]],
+        {dart: curves[image] for dart, image in moved.items()},
+        tuple(boundary(shape, shape.legs + face) for face in range(shape.loops)),
+    ).times(factor * _upright(scaffold, factor * vertices))
+
+
+def _model(shape: Shape) -> tuple[Shape, dict[int, int], int, bool]:
+    """The first of the shapes in which leg i has become turn + i, or turn - i in a mirror.
+
+    With it come the new number of each dart, the turn, and whether it is a mirror image.
+    """
+    same = {dart: dart for darts in shape.darts for dart in darts}
+    mirror = {dart: darts[-i] for darts in shape.darts for i, dart in enumerate(darts)}
+    turns = np.arange(shape.legs)
+    rows = np.tile(shape.row, (2, shape.legs, 1))
+    for copies, image, sense in zip(rows, (same, mirror), (1, -1), strict=True):
+        for dart, place in image.items():
+            far = shape.links[dart]
+            copies[:, place] = image[far] if far >= 0 else ~((turns + sense * ~far) % shape.legs)
+    canonical, moved = surgery.renumber(rows.reshape(2 * shape.legs, -1))
+    code, first = min((row.astype(surgery.DART).tobytes(), i) for i, row in enumerate(canonical))
+    mirrored, turn = divmod(first, shape.legs)
+    darts = {dart: int(moved[first, place]) for dart, place in (same, mirror)[mirrored].items()}
+    return Shape(code, shape.legs, shape.loops), darts, turn, bool(mirrored)
+
+
+@lru_cache(maxsize=2048)
+def _fitted(shape: Shape) -> tuple[Scaffold, Array, dict[int, Array]]:
+    """Start from Tutte's planar drawing, and improve it by steps that keep it planar."""
     scaffold = Scaffold(shape)
     mesh = Mesh(scaffold)
     start = mesh.tutte()
     points = relax(mesh, Wishes(scaffold, mesh, start), start)
-    points = (points - points.mean()) * _upright(scaffold, points)
+    points = points - points.mean()
     curves = {dart: geometry.rounded(points[path], 6) for dart, path in mesh.paths.items()}
     if _tangled(shape, curves):  # rounding off is the one move that was not checked yet
         curves = {dart: points[path] for dart, path in mesh.paths.items()}
-    faces = tuple(mesh.boundary(shape.legs + face) for face in range(shape.loops))
-    return Layout(points[: len(shape.darts)], curves, faces)
+    return scaffold, points[: len(shape.darts)], curves
 
 
 def _upright(scaffold: Scaffold, points: Array) -> complex:

@@ -9,12 +9,27 @@ from scipy.sparse.linalg import spsolve
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.errors import TooLargeError
+from loopgraph.graphs.shape import Shape
 
 
 def leg_angles(legs: int) -> Array:
     """The direction that suits each leg: clockwise from the left, or lower left for a box."""
     first = np.pi + (np.pi / legs if legs % 2 == 0 and legs > 2 else 0)
     return first - 2 * np.pi * np.arange(legs) / legs
+
+
+def boundary(shape: Shape, region: int) -> list[int]:
+    """The darts that have a region on their right, in order along it."""
+    darts: list[int] = []
+    # An outer region is entered along the leg that ends it, and left along the one before.
+    arrival = shape.line_darts[region] if region < shape.legs else shape.left.index(region)
+    while arrival >= 0:
+        dart = shape.darts[arrival >> 2][arrival % 4 - 1]
+        if dart in darts:
+            break
+        darts.append(dart)
+        arrival = shape.links[dart]
+    return darts
 
 
 class Mesh:
@@ -48,20 +63,6 @@ class Mesh:
         ends += [(a >> 2, b >> 2) for a, b in scaffold.across.items() if a >> 2 < b >> 2]
         self.tails, self.heads = np.array(ends).T
         self.segment = {pair: i for i, (a, b) in enumerate(ends) for pair in ((a, b), (b, a))}
-
-    def boundary(self, region: int) -> list[int]:
-        """The darts that have a region on their right, in order along it."""
-        shape = self.shape
-        darts: list[int] = []
-        # An outer region is entered along the leg that ends it, and left along the one before.
-        arrival = shape.line_darts[region] if region < shape.legs else shape.left.index(region)
-        while arrival >= 0:
-            dart = shape.darts[arrival >> 2][arrival % 4 - 1]
-            if dart in darts:
-                break
-            darts.append(dart)
-            arrival = shape.links[dart]
-        return darts
 
     def tutte(self) -> Array:
         """Pin the legs to a circle, and put every other point at a mean of its neighbours.
@@ -103,7 +104,8 @@ class Mesh:
         legs, triangles = self.shape.legs, []
         count = self.size + legs
         for region in range(legs + self.shape.loops):
-            border = [point for dart in self.boundary(region) for point in self.paths[dart][:-1]]
+            darts = boundary(self.shape, region)
+            border = [point for dart in darts for point in self.paths[dart][:-1]]
             if region < legs:
                 border += [self.tips[region - 1], self.size + region, self.tips[region]]
             hub = count + len(border)

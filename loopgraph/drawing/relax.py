@@ -14,6 +14,7 @@ from loopgraph.drawing.wishes import Wishes
 ROOM = 0.48  # lines closer than this push each other away
 PUSH = 2.5
 MOST_STEPS = 150
+SLIP, UNSEEN, RIGID = np.radians(4), np.radians(0.02), 100.0
 
 
 class _State(NamedTuple):
@@ -32,12 +33,8 @@ class _Problem:
 
     def __init__(self, mesh: Mesh, wishes: Wishes) -> None:
         self.mesh = mesh
-        forms, count = np.array(wishes.equal + wishes.at_least), len(mesh.tails)
-        self.forms, self.gaps = csr_array(forms), csr_array(np.array(wishes.gaps))
-        self.one_sided = np.arange(len(forms)) >= len(wishes.equal)
-        slopes = forms[:, :count] + 1j * forms[:, count:-1]
-        self.rows, self.segments = np.nonzero(slopes)
-        self.slopes = slopes[self.rows, self.segments]
+        self.gaps = csr_array(np.array(wishes.gaps))
+        self.ask(wishes.equal, wishes.at_least)
         # Points that are neighbours along the lines cannot be far apart, and are not asked to be.
         tails, heads = mesh.tails[: mesh.drawn], mesh.heads[: mesh.drawn]
         lines = csr_array((wishes.lengths[: mesh.drawn], (tails, heads)), (mesh.size, mesh.size))
@@ -47,6 +44,15 @@ class _Problem:
         point, segment = np.nonzero(room)
         self.room = room[point, segment]
         self.near = np.array([point, tails[segment], heads[segment]])
+
+    def ask(self, equal: list[Array], at_least: list[Array]) -> None:
+        """Set the forms that should vanish, and those that should not be negative."""
+        forms, count = np.array(equal + at_least), len(self.mesh.tails)
+        self.forms = csr_array(forms)
+        self.one_sided = np.arange(len(forms)) >= len(equal)
+        slopes = forms[:, :count] + 1j * forms[:, count:-1]
+        self.rows, self.segments = np.nonzero(slopes)
+        self.slopes = slopes[self.rows, self.segments]
 
     def state(self, points: Array, logs: Array) -> _State:
         misses = self.forms @ np.concatenate([logs.real, logs.imag, [1]])
@@ -104,7 +110,18 @@ def relax(mesh: Mesh, wishes: Wishes, start: Array) -> Array:
     """The points of a drawing with the embedding of `start` that meets `wishes` far better."""
     problem = _Problem(mesh, wishes)
     state = problem.state(start, np.log(start[mesh.heads] - start[mesh.tails]))
-    caution = 10.0
+    state = _descend(problem, state, 10.0)
+    # A compromise leaves lines a little bent and corners a little off. Insist on those.
+    values = np.concatenate([state.logs.real, state.logs.imag, [1]])
+    errors = [np.abs(forms @ values).max() for forms in wishes.crisp]
+    if any(UNSEEN < error < SLIP for error in errors):
+        near = (forms for forms, error in zip(wishes.crisp, errors, strict=True) if error < SLIP)
+        problem.ask([*wishes.equal, *(RIGID * np.concatenate(list(near)))], wishes.at_least)
+        state = _descend(problem, problem.state(state.points, state.logs), 1.0)
+    return state.points
+
+
+def _descend(problem: _Problem, state: _State, caution: float) -> _State:
     for _ in range(MOST_STEPS):
         step = problem.step(state, caution)
         better = problem.moved(state, step) or problem.moved(state, step / 3)
@@ -117,4 +134,4 @@ def relax(mesh: Mesh, wishes: Wishes, start: Array) -> Array:
         state, caution = better, max(0.3 * caution, 1e-3)
         if settled:
             break
-    return state.points
+    return state

@@ -37,6 +37,9 @@ class Wishes:
     gaps
         The angles between neighbouring segments. While these stay between 0 and 2 pi, the cyclic
         orders and the sense of every face are those of `start`.
+    crisp
+        Groups of angles that look like a slip if they nearly vanish: the bends of a straight
+        line, or the error in a polygon's corner.
     lengths
         The ideal length of each segment.
     """
@@ -48,8 +51,10 @@ class Wishes:
         self.equal: list[Array] = []
         self.at_least: list[Array] = []
         self.gaps: list[Array] = []
+        self.crisp: list[Array] = []
         self.lengths = np.zeros(self._count)
         self._turning: dict[int, Array] = {}
+        self._bends: dict[int, Array] = {}
         self._stretch: dict[int, Array] = {}
         self._corner = self._corners()
         for block in scaffold.blocks:
@@ -67,6 +72,10 @@ class Wishes:
         row = weight * form
         row[-1] -= weight * value
         (self.at_least if at_least else self.equal).append(row)
+
+    def _exactly(self, angle: Array, value: float, weight: float) -> None:
+        self._want(angle, value, weight)
+        self.crisp.append(self.equal[-1][None] / weight)
 
     def _log_length(self, pair: Pair) -> Array:
         form = np.zeros(2 * self._count + 1)
@@ -130,6 +139,11 @@ class Wishes:
         self._turning[dart] = turning = turns.sum(axis=0) / bends.sum()
         self._turning[scaffold.far[dart]] = -turning
         self.equal += list(STIFF * (turns - bends[:, None] * turning))
+        self._bends[dart] = turns
+
+    def _straight(self, dart: int, weight: float) -> None:
+        self._want(self._turning[dart], 0, weight)
+        self.crisp.append(self._bends[dart])
 
     def _inner_angle(self, before: int, dart: int) -> Array:
         """The angle inside a block between two successive strands of its outline."""
@@ -191,12 +205,12 @@ class Wishes:
             if dart in caps:
                 self._want(self._turning[dart], radians(160), FIRM)
             else:
-                self._want(self._turning[dart], 0, STIFF)
+                self._straight(dart, STIFF)
                 self._want(self._stretch[dart], 0.1 * (len(block.outline) < 4), SOFT)
         for before, dart, attached in self._joints(block):
             chords = self._inner_angle(before, dart)
             chords = chords - (self._turning[before] + self._turning[dart]) / 2
-            self._want(
+            self._exactly(
                 chords,
                 pi - attached * 2 * pi / len(block.sides),
                 FIRM if attached and len(block.sides) == 3 else STIFF,
@@ -208,7 +222,7 @@ class Wishes:
         for dart in sorted(block.darts):
             if dart < far[dart] and dart not in outline and far[dart] not in outline:
                 self._strand(dart)
-                self._want(self._turning[dart], 0, 1.0)
+                self._straight(dart, 1.0)
                 self._want(self._stretch[dart], 0, 2 * FAINT)
         for dart in (dart for face in block.faces if len(face) == 2 for dart in face):
             self._want(self._corner[dart], LENS, FIRM, at_least=True)

@@ -178,7 +178,8 @@ def test_rounding_that_would_tangle_the_lines_is_left_out(monkeypatch):
 
     monkeypatch.setattr(layout_module.geometry, "rounded", wild)
     shape = double_box().shape
-    assert not faults(shape, layout.__wrapped__(shape))
+    _, vertices, curves = layout_module._fitted.__wrapped__(shape)
+    assert not faults(shape, Layout(vertices, curves, ()))
 
 
 def test_a_bubble_is_a_circle():
@@ -202,6 +203,25 @@ def test_the_double_box_is_two_squares():
     corners *= 1 if np.ptp(corners.real) > np.ptp(corners.imag) else 1j
     wanted = np.array([x + y for x in (-1, 0, 1) for y in (-0.5j, 0.5j)])
     assert abs(corners[:, None] - wanted).min(axis=0).max() < 0.03
+
+
+def test_the_sides_of_boxes_are_straight_and_level():
+    for shape in shapes_of(lg.kernel(2, 4).where("quartic=0")):
+        curves, straight = layout(shape).curves, 0
+        for dart in shape.line_darts[4:]:
+            headings = np.angle(np.diff(curves[dart]) / (curves[dart][-1] - curves[dart][0]))
+            if np.ptp(headings) < 1:  # not half of a bubble
+                straight += 1
+                assert np.ptp(headings) < np.radians(0.1)
+                assert abs(np.angle((curves[dart][-1] - curves[dart][0]) ** 8)) < np.radians(0.8)
+        assert straight >= 5
+
+
+@pytest.mark.parametrize("legs", [3, 4, 5])
+def test_a_turned_or_mirrored_copy_has_leg_1_on_the_left(legs):
+    for shape in shapes_of(lg.kernel(1, legs)):
+        vertex, tip = layout(shape).curves[shape.line_darts[0]]
+        assert (tip - vertex).real < 0.1 and tip.real < 0
 
 
 def reflected(shape, axis):
