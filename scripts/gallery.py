@@ -1,14 +1,23 @@
-"""Rebuild the pictures in figures/: ``python scripts/gallery.py [FOLDER]``."""
+"""Rebuild the pictures in figures/: ``python scripts/gallery.py [FOLDER]``.
 
+The screenshot of the atlas needs playwright, and chromium on the PATH.
+"""
+
+import io
+import shutil
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import loopgraph as lg
+
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 
 
 def face_sizes(diagram: lg.Diagram) -> list[int]:
@@ -63,16 +72,46 @@ def pictures() -> Iterator[tuple[str, Any, dict[str, Any]]]:
     yield "double-box.tex", double_box, {"momenta": True}
 
 
+def screenshot(path: Path) -> None:
+    """An atlas: its grid, and beside that one diagram in the dark colours."""
+    total = lg.kernel(3, 2, theory="qcd")
+    index = total.index(first(total.where("quarks=1", "r=1"), [2, 3, 5], 2, 6))
+    views = [("", "light", 740), (f"#{index}", "dark", 1180)]
+    height, pixels = 960, 1.25  # to a point of the page
+    whole = Image.new("RGB", (round(pixels * sum(v[2] for v in views)), round(pixels * height)))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        atlas, left = Path(folder, "atlas.html"), 0
+        lg.draw(total, atlas)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        for address, scheme, width in views:
+            size = {"width": width, "height": height}
+            page = browser.new_page(viewport=size, color_scheme=scheme, device_scale_factor=pixels)
+            page.goto(atlas.as_uri() + address)
+            if not address:
+                page.select_option("[name=quartic]", "0")
+            with Image.open(io.BytesIO(page.screenshot())) as shot:
+                whole.paste(shot, (left, 0))
+                left += shot.width
+    whole.save(path)
+
+
 def main(folder: Path) -> None:
     """Write every picture into a folder."""
     folder.mkdir(exist_ok=True)
     for name, thing, options in pictures():
         lg.draw(thing, folder / name, **options)
-        if name.endswith(".png"):  # a palette keeps the repository small
-            with Image.open(folder / name) as image:
-                small = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
-            small.save(folder / name, optimize=True)
-        print(folder / name)
+        finish(folder / name)
+    screenshot(folder / "atlas.png")
+    finish(folder / "atlas.png")
+
+
+def finish(path: Path) -> None:
+    """Give a PNG a palette, which keeps the repository small."""
+    if path.suffix == ".png":
+        with Image.open(path) as image:
+            small = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+        small.save(path, optimize=True)
+    print(path)
 
 
 if __name__ == "__main__":

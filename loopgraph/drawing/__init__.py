@@ -2,7 +2,8 @@
 
 The data flows one way. `layout` places a shape (through `scaffold`, `sizes`, `mesh`, `wishes` and
 `relax`). `picture` and `steps` turn layouts into scenes, `contents` sets these on pages, and
-`mpl_pen` and `tikz_pen` draw the same pages.
+`mpl_pen` and `tikz_pen` draw the same pages, in the colours of a `style`. `atlas` hands the same
+strokes to a browser.
 """
 
 from loopgraph.drawing.api import draw, preview, tikz

@@ -3,20 +3,25 @@
 import io
 import os
 import warnings
+from collections.abc import Iterable, Sequence
 from math import log
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
-from loopgraph.drawing import mpl_pen, tikz_pen
+from loopgraph.drawing import atlas, mpl_pen, tikz_pen
 from loopgraph.drawing.contents import Contents, Drawable, Options, Selection
+from loopgraph.drawing.sheet import Page
+from loopgraph.drawing.style import Colours, Style
 from loopgraph.errors import InputError, TooLargeError
 from loopgraph.files import PathLike, check_writable, whole_file
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.sums import DiagramSum
 
-KINDS = ("png", "svg", "pdf", "tex", "tikz")
+KINDS = ("png", "svg", "pdf", "tex", "tikz", "html")
 PREVIEWED = 12
 QUICK_TO_LIST = 200_000
 
@@ -33,6 +38,12 @@ def draw(
     title: str | None = None,
     columns: int | None = None,
     page: int | None = None,
+    captions: bool = True,
+    leg_names: Sequence[str] | None = None,
+    math: bool = False,
+    colour: Colours = None,
+    linewidth: float | None = None,
+    scale: float | str | None = None,
 ) -> Figure:
     """Draw diagrams or sewings, without crossings and with the legs clockwise.
 
@@ -43,7 +54,8 @@ def draw(
         a kernel or integrand.
     path
         A file to write: ``.png``, ``.svg``, ``.pdf``, ``.tex`` (a whole document) or ``.tikz``
-        (pictures to input). The last three take any number of pages.
+        (pictures to input). The last three take any number of pages. ``.html`` is an atlas: one
+        page for a browser, with every view of every diagram.
     ax
         Draw into these Axes instead of a new figure.
     view
@@ -62,6 +74,20 @@ def draw(
         The number of pictures in a row.
     page
         Draw only this page of a long sum, counting from 1.
+    captions
+        False leaves out the text under the pictures.
+    leg_names
+        A label for each leg, in place of its number.
+    math
+        Set what stands between dollars in the title and the leg names as mathematics.
+    colour
+        A matplotlib colour for the lines and letters, or a dict of colours for parts such as
+        ``"ghost"`` and ``"paper"``. By default they follow matplotlib's style.
+    linewidth
+        Of a gluon line, in points at natural size: 0.7 by default. Other lines follow it.
+    scale
+        The size, where 1 is natural. With `ax`, a picture fills its Axes unless this is given,
+        and ``"shared"`` gives all such pictures of the figure the largest scale at which all fit.
 
     Returns
     -------
@@ -78,30 +104,36 @@ def draw(
     kind = None if path is None else _kind(path)
     if not isinstance(ax, Axes | None):
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
-    options = Options(view, momenta, select, topologies, title, columns, page)
-    if kind in ("tex", "tikz"):
-        if ax is not None:
-            raise InputError("a matplotlib Axes cannot be saved as TikZ: leave out ax or the path")
-        _check_title(title)
+    options = Options(
+        *(view, momenta, select, topologies, title, columns, page),
+        *(captions, leg_names, math, colour, linewidth, scale),
+    )
+    if ax is not None and kind in ("tex", "tikz", "html"):
+        raise InputError(f"a matplotlib Axes cannot be saved as .{kind}: leave out ax or the path")
+    style = Style.in_force(colour, linewidth, None if ax is None else _paper_under(ax))
+    if path is not None and kind == "html":
+        return mpl_pen.figure(style.on(atlas.write(thing, options, path)))
+    if path is not None and kind in ("tex", "tikz"):
+        pages = list(_tex_pages(thing, options, kind == "tex"))
+        with whole_file(path) as stream:
+            stream.write(_tex(pages, options, kind == "tex"))
+        return mpl_pen.figure(style.on(pages[0]))
     contents = Contents(thing, options)
     if path is not None and ax is None and kind == "pdf":
         with whole_file(path, binary=True) as stream:
-            return mpl_pen.save_book(contents.book(), stream)
-    if path is not None and kind in ("tex", "tikz"):
-        pages = list(contents.book())
-        with whole_file(path) as stream:
-            stream.write(tikz_pen.source(pages, standalone=kind == "tex"))
-        return mpl_pen.figure(pages[0])
+            return mpl_pen.save_book(map(style.on, contents.book()), stream)
     if not contents.fits_one_sheet:
         problem = f"these {len(contents.entries):,} pictures fill {contents.pages:,} pages"
-        advice = "write a .pdf file to get them all, or pick a page or some of the diagrams"
+        advice = (
+            "write a .pdf or .html file to get them all, or pick a page or some of the diagrams"
+        )
         if path is not None:
             raise InputError(f"{problem}, too many for one sheet: {advice}")
         warnings.warn(f"{problem}, and only the first is drawn: {advice}", stacklevel=2)
     if ax is None:
-        figure = mpl_pen.figure(contents.sheet())
+        figure = mpl_pen.figure(style.on(contents.sheet()))
     else:
-        mpl_pen.paint(contents.sheet(), ax)
+        mpl_pen.paint(style.on(contents.sheet()), ax, scale)
         figure = ax.figure.figure  # the whole figure, also for the Axes of a subfigure
     if path is not None and kind is not None:
         with whole_file(path, binary=True) as stream:
@@ -120,14 +152,23 @@ def tikz(
     title: str | None = None,
     columns: int | None = None,
     page: int | None = None,
+    captions: bool = True,
+    leg_names: Sequence[str] | None = None,
+    math: bool = False,
+    colour: Colours = None,
+    linewidth: float | None = None,
+    scale: float | None = None,
 ) -> str:
     r"""What `draw` shows, as TikZ: one ``tikzpicture`` for each page.
 
     Parameters
     ----------
     standalone
-        Make a whole document for pdflatex. Without this, the text needs ``\usepackage{tikz}``.
+        Make a whole document for pdflatex or lualatex. Without this, the text needs
+        ``\usepackage{tikz}``, and each picture shrinks to fit the page unless `scale` is given.
     thing, view, momenta, select, topologies, title, columns, page
+        As for `draw`.
+    captions, leg_names, math, colour, linewidth, scale
         As for `draw`.
 
     Examples
@@ -136,9 +177,11 @@ def tikz(
     >>> print(lg.tikz(lg.kernel(1, 3)[0]).splitlines()[0])
     \begin{tikzpicture}[x=1bp,y=1bp,line cap=round,line join=round,
     """
-    options = Options(view, momenta, select, topologies, title, columns, page)
-    _check_title(title)
-    return tikz_pen.source(Contents(thing, options).book(), standalone)
+    options = Options(
+        *(view, momenta, select, topologies, title, columns, page),
+        *(captions, leg_names, math, colour, linewidth, scale),
+    )
+    return _tex(_tex_pages(thing, options, standalone), options, standalone)
 
 
 def preview(thing: Diagram | DiagramSum | Step) -> str | None:
@@ -167,7 +210,7 @@ def preview(thing: Diagram | DiagramSum | Step) -> str | None:
     except TooLargeError:
         return None
     stream = io.StringIO()
-    mpl_pen.save(mpl_pen.figure(sheet), stream, "svg")
+    mpl_pen.save(mpl_pen.figure(Style.in_force(None, None).on(sheet)), stream, "svg")
     return stream.getvalue()
 
 
@@ -183,6 +226,20 @@ def _kind(path: PathLike) -> str:
     return kind
 
 
-def _check_title(title: str | None) -> None:
-    for line in (title or "").splitlines():
-        tikz_pen.escaped(line)
+def _paper_under(ax: Axes) -> ColorType:
+    """The colour of the Axes' subfigure, or of the whole figure if that shows through."""
+    own = ax.figure.get_facecolor()
+    return own if to_rgba(own)[3] else ax.figure.figure.get_facecolor()
+
+
+def _tex_pages(thing: Drawable, options: Options, standalone: bool) -> Iterable[Page]:
+    for text in options.texts():  # what TeX cannot print is refused before any work
+        tikz_pen.spelled(text)
+    return Contents(thing, options, in_article=not standalone).book()
+
+
+def _tex(pages: Iterable[Page], options: Options, standalone: bool) -> str:
+    pages = map(Style.for_tex(options.colour, options.linewidth).on, pages)
+    if standalone:
+        return tikz_pen.document(pages, options.math)
+    return tikz_pen.pictures(list(pages), fitted=options.scale is None)

@@ -30,10 +30,17 @@ def weights(diagrams: Sequence[Diagram], indices: Sequence[int]) -> list[Text]:
     return [Text(f"#{indices[0]}: weight {first.weight}{sign}")]
 
 
+def graph_factor(diagram: Diagram) -> Fraction | None:
+    """g = S / (L - r), or its product over the kernels; None if no sewing gives the diagram."""
+    shapes = [shape for shape, _ in diagram.shape.kernels]
+    sewings = [shape.loops - sum(shape.loop_values) for shape in shapes]
+    if 0 in sewings:
+        return None
+    return prod((shape.symmetry_factor for shape in shapes), start=Fraction(1)) / prod(sewings)
+
+
 def factors(diagram: Diagram) -> Text:
-    """r, S and g = S / (L - r). For a reducible diagram, g is the product over its kernels."""
+    """r, S and g."""
+    g = graph_factor(diagram)
     text = rf"r = {diagram.r},\quad S = {diagram.symmetry_factor},\quad "
-    if any(part.r == part.loops for part in diagram.kernels):
-        return Text(text + r"\mathrm{no}\ g", math=True)  # no sewing gives this diagram
-    shares = (part.symmetry_factor / (part.loops - part.r) for part in diagram.kernels)
-    return Text(f"{text}g = {prod(shares, start=Fraction(1))}", math=True)
+    return Text(text + (r"\mathrm{no}\ g" if g is None else f"g = {g}"), math=True)

@@ -14,7 +14,8 @@ from loopgraph.drawing import captions, steps
 from loopgraph.drawing.picture import Look, audit_key, picture
 from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
 from loopgraph.drawing.sheet import Page, Panel, table
-from loopgraph.errors import InputError, TooLargeError, one_of, whole_number
+from loopgraph.drawing.style import Colours, checked, positive
+from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_number
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of, is_graph
 from loopgraph.graphs.sewing import Step
@@ -43,18 +44,39 @@ class Options:
     title: str | None = None
     columns: int | None = None
     page: int | None = None
+    captions: bool = True
+    leg_names: Sequence[str] | None = None
+    math: bool = False
+    colour: Colours = None
+    linewidth: float | None = None
+    scale: float | str | None = None
 
     def __post_init__(self) -> None:
         if self.view is not None:
             one_of("view", self.view, VIEWS)
-        for name in ("momenta", "topologies"):
-            if getattr(self, name) not in (True, False):
-                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        for name in ("momenta", "topologies", "captions", "math"):
+            flag(name, getattr(self, name))
         for name in ("columns", "page"):
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), 1)
         if not isinstance(self.title, str | None):
             raise InputError(f"title must be a string, not {self.title!r}")
+        names = self.leg_names
+        if not isinstance(names, list | tuple | None) or not all(
+            isinstance(name, str) and "\n" not in name for name in names or ()
+        ):
+            raise InputError(f"leg_names must be a list of one-line strings, not {names!r}")
+        self.texts()
+        checked(self.colour)
+        if self.linewidth is not None:
+            positive("linewidth", self.linewidth)
+        if self.scale not in (None, "shared"):
+            positive("scale", self.scale)
+
+    def texts(self) -> list[Text]:
+        """All that the user has written: the names of the legs, and the lines of the title."""
+        lines = *(self.leg_names or ()), *(self.title or "").splitlines()
+        return [Text.of_user(line, 12, self.math) for line in lines]
 
 
 class _Strip(NamedTuple):
@@ -73,9 +95,11 @@ class Contents:
         For each picture, the positions of its diagrams; or for each strip, its steps.
     pages
         How many pages these fill.
+    narrow
+        Whether the pages are pictures for the text of an article, and not sheets of paper.
     """
 
-    def __init__(self, thing: Drawable, options: Options) -> None:
+    def __init__(self, thing: Drawable, options: Options, in_article: bool = False) -> None:
         self.options = options
         self.source: Any = _source(thing)
         self.is_sum = isinstance(thing, DiagramSum)
@@ -85,12 +109,15 @@ class Contents:
         #: The index that each position has in its whole sum, which pictures show.
         self.indices = thing.indices if isinstance(thing, DiagramSum) else range(len(self.source))
         self.chosen = _chosen(self.source, self.indices, options.select)
-        self.look = Look(options.momenta, self.view == "audit", options.topologies)
         self.in_strips = of_steps or self.view in ("sewing", "history")
+        self.look = Look(options.momenta, self.view == "audit", options.topologies, self._names())
+        self.scale = 1.0 if options.scale in (None, "shared") else float(options.scale or 1)
         self.entries: Sequence[Any] = self._step_strips() if of_steps else self._diagram_entries()
         if self.in_strips and options.columns is not None:
             raise InputError("columns does not apply to sewings and histories: each is one row")
-        self.columns = options.columns or (1 if self.in_strips else 3 if options.momenta else 4)
+        self.narrow = in_article and options.columns is None and options.page is None
+        across = 1 if self.in_strips else (3 if options.momenta else 4) - self.narrow
+        self.columns = options.columns or across
         self.per_page = 4 if self.in_strips else self.columns * (self.columns + 1)
         if len(self.entries) <= 1.5 * self.per_page:  # not worth a second page
             self.per_page = len(self.entries)
@@ -107,11 +134,17 @@ class Contents:
     def sheet(self) -> Page:
         """Everything on one sheet if it fits, and otherwise one page that says which it is."""
         if self.options.page is not None or not self.fits_one_sheet:
-            return Page.cropped(self._page(self.options.page or 1))
+            return self.page(self.options.page or 1)
         count = len(self.entries)
         square = count if count < 5 else ceil(count / max(round(sqrt(count / 1.3)), 1))
         columns = 1 if self.in_strips else self.options.columns or square
-        return Page.cropped(self._scene(track(self.entries, "drawing", count), columns, ""))
+        columns = min(columns, self.columns) if self.narrow else columns
+        scene = self._scene(track(self.entries, "drawing", count), columns, "")
+        return Page.cropped(scene, self.scale)
+
+    def page(self, number: int) -> Page:
+        """One page, cropped."""
+        return Page.cropped(self._page(number), self.scale)
 
     def book(self) -> Iterable[Page]:
         """Sheets of A4, or one cropped sheet if a page is enough."""
@@ -123,14 +156,26 @@ class Contents:
                 "Select some of the diagrams, or one page"
             )
         numbers = track(range(1, self.pages + 1), "drawing pages", self.pages)
-        return (Page.a4(self._page(number)) for number in numbers)
+        on_paper = Page.cropped if self.narrow else Page.a4
+        return (on_paper(self._page(number), self.scale) for number in numbers)
+
+    def _names(self) -> list[Text]:
+        names = self.options.leg_names
+        if names is None:
+            return []
+        if self.in_strips:
+            raise InputError("leg names do not apply to sewings, whose divisions number the legs")
+        legs = self.source.legs if self.is_sum else max(d.legs for d in self.source)
+        if len(names) != legs:
+            raise InputError(f"got {counted(len(names), 'leg name')} for {legs} legs")
+        return self.options.texts()[:legs]
 
     def _diagram_entries(self) -> Sequence[Any]:
         if not self.options.topologies and not self.in_strips:
             return self.chosen  # a range if nothing was selected, so a long sum costs nothing
         groups: dict[Shape | int, list[int]] = {}
         strips = []
-        for index, diagram in track(self._listed(), "sorting", len(self.chosen)):
+        for index, diagram in track(self.listed(), "sorting", len(self.chosen)):
             group = groups.setdefault(diagram.shape if self.options.topologies else index, [])
             if self.in_strips and not group:
                 singly = self.view == "sewing"
@@ -141,10 +186,13 @@ class Contents:
             group.append(index)
         return strips or list(groups.values())
 
-    def _listed(self) -> Iterable[tuple[int, Diagram]]:
+    def listed(self) -> Iterable[tuple[int, Diagram]]:
+        """The chosen diagrams, each with its position."""
         if self.options.select is None:
             return enumerate(self.source)
-        return ((index, self.source[index]) for index in self.chosen)
+        many = 100 * len(self.chosen) > len(self.source)  # then all at once is the quicker way
+        source = list(self.source) if many else self.source
+        return ((index, source[index]) for index in self.chosen)
 
     def _step_strips(self) -> list[_Strip]:
         given = [self.source[index] for index in self.chosen]
@@ -159,21 +207,28 @@ class Contents:
         entries = self.entries[start : start + self.per_page]
         kind = "strips" if self.in_strips else "pictures"
         note = f"page {number} of {self.pages}: {len(entries)} of {len(self.entries)} {kind}"
+        if self.narrow:  # the pictures follow each other in the text, under one title
+            return self._scene(entries, self.columns, "", titled=number == 1)
         return self._scene(entries, self.columns, note)
 
-    def _scene(self, entries: Iterable[Any], columns: int, note: str) -> Scene:
+    def _scene(self, entries: Iterable[Any], columns: int, note: str, titled: bool = True) -> Scene:
         if self.in_strips:
-            body = table([self._strip(strip) for strip in entries], 8)
+            rows = [self._strip(strip) for strip in entries]
         else:
             panels = [self._panel([e] if isinstance(e, int) else e) for e in entries]
-            body = table([panels[i : i + columns] for i in range(0, len(panels), columns)], 16)
-        heading = paragraph(Text(line, 12) for line in self._title().splitlines())
+            rows = [panels[i : i + columns] for i in range(0, len(panels), columns)]
+        if not self.options.captions:
+            rows = [[panel._replace(caption=[]) for panel in row] for row in rows]
+        body = table(rows, 8 if self.in_strips else 16)
+        lines = self.title().splitlines() if titled else []
+        heading = paragraph(Text.of_user(line, 12, self.options.math) for line in lines)
         key = audit_key() if self.look.audit else Scene()
         return lined_up(
             [heading, body, key, paragraph([Text(note, 9, GREY)] * bool(note))], -1j, 12
         )
 
-    def _title(self) -> str:
+    def title(self) -> str:
+        """The user's title, or else the name and size of a sum."""
         if self.options.title is not None or not self.is_sum:
             return self.options.title or ""
         title = counted(len(self.source), "diagram")
@@ -199,7 +254,7 @@ class Contents:
             panels = steps.stages(strip.steps[0], self.look)
         else:
             panels = steps.strip(strip.steps, self.look)
-        if self.is_sum:
+        if self.is_sum and self.options.captions:
             numbers = captions.ranges([self.indices[i] for i in strip.indices])
             panels.insert(0, Panel(paragraph([Text(numbers)]), []))
         return panels

@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from loopgraph.drawing import geometry, strokes
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.scene import Scene, Text
+from loopgraph.drawing.style import MOMENTUM
 from loopgraph.graphs.diagram import Line
 
-MOMENTUM = "#1f4e8c"
 CLEAR = 1.5  # the least white space round a momentum label, in points
+# The spots that a label tries: how far from the middle of its line, and on its left (1j) or right.
+SHIFTS, SIDES = np.repeat([0, -0.1, 0.1, -0.2, 0.2], 2), np.tile([1j, -1j], 5)
+ARROW = np.linspace(-5.5, 4.5, 5)
 
 
+@cache
 def formula(momentum: str) -> str:
     r"""A momentum as TeX, with a sum of legs as one symbol.
 
@@ -31,45 +36,42 @@ def formula(momentum: str) -> str:
 
 def middle_of(outline: Array) -> complex:
     """A point deep inside a face: its centroid, unless some other spot has far more room."""
-    border = geometry.resampled(np.append(outline, outline[0]), 2)
+    border = geometry.resampled(np.append(outline, outline[0]), 3)
     low, high = geometry.corners(border)
-    steps = np.linspace(0, 1, 25)
+    steps = (np.arange(15) + 0.5) / 15
     grid = (low + steps * (high - low).real + 1j * steps[:, None] * (high - low).imag).ravel()
     inside = grid[geometry.encloses(border, grid)]
+    if not len(inside):  # a sliver
+        return complex(border.mean())
     spots = np.append(inside, inside.mean())
     room = np.abs(spots[:, None] - border).min(axis=1) * geometry.encloses(border, spots)
     return complex(spots[-1] if room[-1] > 0.8 * room.max() else spots[room.argmax()])
 
 
-class _Place(NamedTuple):
-    text: Text
-    arrow: Array
-    room: float
-    merit: float
-
-
-def _places(line: Line, curve: Array, own: Array, others: Array) -> Iterator[_Place]:
-    """The spots beside a line that its label could take, given the points of all the lines."""
+def _places(
+    line: Line, curve: Array, own: Array, others: Array, swing: float
+) -> tuple[Text, Array, Array]:
+    """A line's label, and the centres and arrows with which it clears all lines, best first."""
     text = Text(formula(line.momentum), 8, MOMENTUM, math=True)
     length = geometry.distances_along(curve)[-1]
-    for shift in (0, -0.1, 0.1, -0.2, 0.2):
-        spots = (0.5 + shift) * length + np.linspace(-5.5, 4.5, 5)
-        points, tangents = geometry.frames(curve, spots)
-        for side, region, opposite in ((1j, line.left, line.right), (-1j, line.right, line.left)):
-            normals = side * tangents
-            arrow = points + (strokes.COIL + 3.2) * normals
-            if line.species in ("ghost", "quark"):  # its own arrow gives the direction
-                placed, arrow = text.beyond(points[2] + 4.8 * normals[2], normals[2]), arrow[:0]
-            else:
-                placed = text.beyond(arrow[2] + 2 * normals[2], normals[2])
-            foreign = min(placed.distance(others).min(), _apart(arrow, others) - 1) - strokes.COIL
-            room = min(foreign - 1, placed.distance(own).min() - strokes.COIL)
-            outer = region < opposite
-            yield _Place(placed, arrow, room, min(foreign, 7) - 12 * abs(shift) + outer)
-
-
-def _apart(some: Array, others: Array) -> float:
-    return float(np.abs(some[:, None] - others).min(initial=np.inf))
+    spots = (0.5 + SHIFTS[:, None]) * length + ARROW
+    points, tangents = geometry.frames(curve, spots)
+    normals = SIDES[:, None] * tangents
+    arrows = points + (swing + 3.2) * normals
+    beside = arrows[:, 2] + 2 * normals[:, 2]
+    if line.species in ("ghost", "quark"):  # its own arrow gives the direction
+        beside, arrows = points[:, 2] + 4.8 * normals[:, 2], arrows[:, :0]
+    centres = beside + text.clearance(normals[:, 2])
+    others = others[abs(others - points[0, 2]) < 0.2 * length + 2 * abs(text.half) + 2 * swing + 20]
+    to_text = text.distance(others - centres[:, None]).min(axis=1, initial=np.inf)
+    to_arrow = abs(arrows[..., None] - others).min(axis=(1, 2), initial=np.inf)
+    foreign = np.minimum(to_text, to_arrow - 1) - swing
+    room = np.minimum(foreign - 1, text.distance(own - centres[:, None]).min(axis=1) - swing)
+    outer = SIDES.imag * (line.right - line.left) > 0
+    merits = np.minimum(foreign, 7) - 12 * abs(SHIFTS) + outer
+    best = np.argsort(-merits.round(3), kind="stable")
+    best = best[room[best] > CLEAR]
+    return text, centres[best], arrows[best]
 
 
 def _gap(one: Text, other: Text) -> float:
@@ -77,35 +79,41 @@ def _gap(one: Text, other: Text) -> float:
     return max(abs(away.real) - reach.real, abs(away.imag) - reach.imag)
 
 
-def momenta(lines: Sequence[Line], curves: Sequence[Array], texts: Sequence[Text]) -> Scene | None:
-    """A label and an arrow for each line, clear of lines and `texts`; None if there is no room."""
-    samples = [geometry.resampled(curve, 1.5) for curve in curves]
+def momenta(
+    lines: Sequence[Line],
+    curves: Sequence[Array],
+    texts: Sequence[Text],
+    swings: Sequence[float] = (),
+) -> Scene | None:
+    """A label and an arrow for each line, clear of lines and `texts`; None if there is no room.
+
+    `swings` say how far each line reaches to its sides, if not as far as a coil.
+    """
+    swings = swings or [strokes.COIL] * len(lines)
+    samples = [geometry.resampled(curve, 1.5 * min(swings) / strokes.COIL) for curve in curves]
     choices = []
     for i, (line, curve) in enumerate(zip(lines, curves, strict=True)):
         others = np.concatenate(samples[:i] + samples[i + 1 :])
-        fitting = [
-            place for place in _places(line, curve, samples[i], others) if place.room > CLEAR
-        ]
-        if not fitting:
+        choices.append(_places(line, curve, samples[i], others, swings[i]))
+        if not len(choices[-1][1]):
             return None
-        choices.append(sorted(fitting, key=lambda place: -round(place.merit, 3)))
-    scene, taken, arrows = Scene(), list(texts), np.zeros(0, complex)
+    placed: list[tuple[Text, Array]] = []
+    taken, arrows = list(texts), np.zeros(0, complex)
 
-    def is_free(place: _Place) -> bool:
-        return (
-            all(_gap(place.text, text) > 2 * CLEAR for text in taken)
-            and all((text.distance(place.arrow) > 2 * CLEAR).all() for text in taken)
-            and bool((place.text.distance(arrows) > 2 * CLEAR).all())
-            and _apart(place.arrow, arrows) > 3 * CLEAR
-        )
+    def clashes(text: Text, arrow: Array) -> Iterator[bool | np.bool_]:
+        yield (text.distance(arrows) <= 2 * CLEAR).any()
+        yield (abs(arrow[:, None] - arrows) <= 3 * CLEAR).any()
+        for other in taken:
+            gap = _gap(text, other)  # an arrow is never further than 12 points from its text
+            yield gap <= 2 * CLEAR or (gap < 15 and (other.distance(arrow) <= 2 * CLEAR).any())
 
-    for places in sorted(choices, key=len):
-        best = next(filter(is_free, places), None)
+    for text, centres, beside in sorted(choices, key=lambda choice: len(choice[1])):
+        places = zip((replace(text, at=at) for at in centres.tolist()), beside, strict=True)
+        best = next((place for place in places if not any(clashes(*place))), None)
         if best is None:
             return None
-        taken.append(best.text)
-        scene.texts.append(best.text)
-        if len(best.arrow):
-            arrows = np.append(arrows, best.arrow)
-            scene.paths += strokes.arrow(best.arrow, 3.2, MOMENTUM)
-    return scene
+        placed.append(best)
+        taken.append(best[0])
+        arrows = np.append(arrows, best[1])
+    paths = [p for _, arrow in placed if len(arrow) for p in strokes.arrow(arrow, 3.2, MOMENTUM)]
+    return Scene(paths, [text for text, _ in placed])

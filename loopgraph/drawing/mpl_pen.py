@@ -11,8 +11,9 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
+from matplotlib.transforms import Affine2D
 
-from loopgraph.drawing.scene import Path, Scene, font
+from loopgraph.drawing.scene import Path, font
 from loopgraph.drawing.sheet import Page
 
 DPI = 200
@@ -20,6 +21,7 @@ MOST_PIXELS, LONGEST_SIDE = 60_000_000, 30_000  # of a PNG
 
 # No Type 3 fonts, which journals refuse, and nothing that differs from one run to the next.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "loopgraph", "savefig.bbox": "standard"}
+_SETTINGS["savefig.facecolor"] = "auto"  # the paper that the ink was chosen for
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -33,9 +35,15 @@ class DiagramFigure(Figure):
 
 
 class _Ink(PathCollection):
-    """The paths of a scene. Line widths and texts grow and shrink with the Axes that holds them."""
+    """The paths of a page. Line widths and texts grow and shrink with them.
 
-    def __init__(self, scene: Scene, ax: Axes) -> None:
+    They fill their Axes if `scale` is None. A number is their size on paper, and ``"shared"`` is
+    the largest size at which all such pictures of the figure fit their Axes.
+    """
+
+    def __init__(self, page: Page, ax: Axes, scale: float | str | None) -> None:
+        scene, self._ax, self._scale = page.scene, ax, scale
+        self._centre, self._zoom = (page.low + page.high) / 2, Affine2D()
         self._widths = np.array([path.width for path in scene.paths])
         self._gaps = [path.gap for path in scene.paths]
         super().__init__(
@@ -44,7 +52,7 @@ class _Ink(PathCollection):
             edgecolors=[path.colour if path.width else "none" for path in scene.paths],
             capstyle="round",
             joinstyle="round",
-            transform=ax.transData,
+            transform=self._zoom + ax.transData,
             snap=False,
         )
         self._texts = [
@@ -52,7 +60,8 @@ class _Ink(PathCollection):
                 ax.text(
                     text.baseline.real,
                     text.baseline.imag,
-                    f"${text.text}$" if text.math else text.text,
+                    text.source,
+                    transform=self._zoom + ax.transData,
                     fontproperties=font(text.size),
                     color=text.colour,
                     ha="center",
@@ -66,9 +75,22 @@ class _Ink(PathCollection):
             for text in scene.texts
         ]
 
+    def _filling(self, renderer: RendererBase) -> float:
+        """The scale at which the picture fills its Axes."""
+        locator = self._ax.get_axes_locator()
+        self._ax.apply_aspect(None if locator is None else locator(self._ax, renderer))
+        origin, unit = self._ax.transData.transform([(0, 0), (1, 0)])
+        return round(float(np.hypot(*(unit - origin)) / renderer.points_to_pixels(1.0)), 6)
+
     def draw(self, renderer: RendererBase) -> None:
-        origin, unit = self.get_transform().transform([(0, 0), (1, 0)])
-        scale = round(float(np.hypot(*(unit - origin)) / renderer.points_to_pixels(1.0)), 6)
+        scale = filling = self._filling(renderer)
+        if self._scale == "shared":
+            inks = self._ax.figure.figure.findobj(_Ink)
+            scale = min(ink._filling(renderer) for ink in inks if ink._scale == "shared")
+        elif self._scale is not None:
+            scale = float(self._scale)
+        x, y = self._centre.real, self._centre.imag
+        self._zoom.clear().translate(-x, -y).scale(scale / filling).translate(x, y)
         self.set_linewidth(list(scale * self._widths))
         units = self._widths if mpl.rcParams["lines.scale_dashes"] else 0 * self._widths + 1 / scale
         dashes: Any = [
@@ -87,9 +109,11 @@ def _outline(path: Path) -> Outline:
     return Outline(np.column_stack([path.controls.real, path.controls.imag]), codes)
 
 
-def paint(page: Page, ax: Axes) -> None:
-    """Fill an Axes with a page."""
-    ax.add_collection(_Ink(page.scene, ax), autolim=False)
+def paint(page: Page, ax: Axes, scale: float | str | None = None) -> None:
+    """Put a page in the middle of an Axes."""
+    ink = _Ink(page, ax, scale)
+    ax.add_collection(ink, autolim=False)
+    ink.set(clip_on=scale is None, in_layout=False)
     ax.set(xlim=(page.low.real, page.high.real), ylim=(page.low.imag, page.high.imag), aspect=1)
     ax.set_axis_off()
 
@@ -97,7 +121,7 @@ def paint(page: Page, ax: Axes) -> None:
 def figure(page: Page) -> Figure:
     """A new figure of the size of a page."""
     inches = (page.high - page.low) * page.scale / 72
-    new = DiagramFigure(figsize=(inches.real, inches.imag), facecolor="white")
+    new = DiagramFigure(figsize=(inches.real, inches.imag), facecolor=page.paper)
     new.set_layout_engine("none")
     paint(page, new.add_axes((0, 0, 1, 1)))
     return new

@@ -9,12 +9,14 @@ from loopgraph.drawing import geometry, labels, strokes
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.layout import Layout, layout
 from loopgraph.drawing.scene import GREY, INK, Path, Scene, Text, lined_up
+from loopgraph.drawing.style import COMB, HALO, LARGEST_LOOP, NEW_LINE, RIM, SHADES
 from loopgraph.errors import InputError
 from loopgraph.graphs.diagram import Diagram, Line
+from loopgraph.graphs.shape import Shape
 
 UNIT = 40.0  # the side of a one-loop box, in points
-SHADES = ("#e3eef9", "#f7c98b")  # of faces with loop value 0 and 1
-LARGEST_LOOP, BAND = "#a9dcbb", 7.5
+BAND, HALO_WIDTH = 7.5, 8.5  # on the largest loop, and under the new line
+BOLDER = {COMB: 0.3, NEW_LINE: 0.55}  # what the lines that stand out gain in width
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,9 @@ class Look:
     bare
         Leave out the species: every line is plain.
     names
-        The labels of the legs, as TeX, if they are not 1, 2, ...
+        The labels of the legs, if they are not 1, 2, ...
     colours
-        For the lines that stand out, by their position in `Diagram.lines`.
+        `COMB` or `NEW_LINE` for the lines that stand out, by their position in `Diagram.lines`.
     turn
         A unit complex number, to rotate by.
     """
@@ -38,7 +40,7 @@ class Look:
     momenta: bool = False
     audit: bool = False
     bare: bool = False
-    names: Sequence[str] = ()
+    names: Sequence[Text] = ()
     colours: Mapping[int, str] = field(default_factory=dict)
     turn: complex = 1
 
@@ -49,28 +51,39 @@ def picture(diagram: Diagram, look: Look) -> Scene:
     while scale < 50 * UNIT:
         placed = layout(diagram.shape).times(scale * look.turn)
         curves = directed_curves(diagram, placed)
-        scene = _audit(diagram, placed) if look.audit else Scene()
-        scene.texts += _leg_labels(diagram, placed, look)
+        scene = audit(diagram, placed) if look.audit else Scene()
+        scene.texts += leg_labels(diagram, placed, look)
         momenta = labels.momenta(lines, curves, scene.texts) if look.momenta else Scene()
         if momenta is not None:
             break
         scale *= 1.12
     else:
         raise InputError(f"{diagram!r} is too crowded for momentum labels: draw it without them")
+    scene.paths += [halo(curves[i]) for i, part in look.colours.items() if part == NEW_LINE]
     for i, (line, curve) in enumerate(zip(lines, curves, strict=True)):
-        colour = look.colours.get(i, INK)
-        width = strokes.WIDTH * (1 if colour == INK else 1.4)
-        if look.bare or line.species == "scalar":
-            scene.paths.append(Path(strokes.smooth(curve), colour, 1.3 * width))
-        elif line.species == "ghost":
-            scene.paths += strokes.ghost(curve, colour, width)
-        elif line.species == "quark":
-            scene.paths += strokes.quark(curve, colour, width)
-        else:
-            scene.paths.append(strokes.coil(_outward(line, curve, diagram.legs), colour, width))
+        drawn = line._replace(species=INK) if look.bare else line
+        scene.paths += line_paths(drawn, curve, diagram.legs, look.colours.get(i))
     scene.paths += map(strokes.disc, placed.vertices)
     scene.add(momenta)
     return scene
+
+
+def line_paths(line: Line, curve: Array, legs: int, part: str | None = None) -> list[Path]:
+    """The strokes of one line, in the colour of its species unless it plays another part."""
+    colour = part or line.species
+    width = strokes.WIDTH + BOLDER.get(colour, 0)
+    if line.species == "gluon":
+        return [strokes.coil(_outward(line, curve, legs), colour, width)]
+    if line.species == "ghost":
+        return strokes.ghost(curve, colour, width)
+    if line.species == "quark":
+        return strokes.quark(curve, colour, width)
+    return [Path(strokes.smooth(curve), colour, 1.3 * width)]
+
+
+def halo(curve: Array) -> Path:
+    """The pale band by which the new line is known without colour."""
+    return Path(strokes.smooth(curve), HALO, HALO_WIDTH)
 
 
 def directed_curves(diagram: Diagram, placed: Layout) -> list[Array]:
@@ -96,18 +109,19 @@ def _outward(line: Line, curve: Array, legs: int) -> Array:
     return curve if next(x for x in preferences if abs(x) > 0.03) > 0 else curve[::-1]
 
 
-def _leg_labels(diagram: Diagram, placed: Layout, look: Look) -> list[Text]:
+def leg_labels(diagram: Diagram, placed: Layout, look: Look) -> list[Text]:
+    """The name of each leg, beyond its tip."""
     texts = []
     for leg, dart in enumerate(diagram.shape.line_darts[: diagram.legs]):
         vertex, tip = placed.curves[dart]
         direction = (tip - vertex) / abs(tip - vertex)
-        name = look.names[leg] if look.names else str(leg + 1)
-        text = Text(name, 10, look.colours.get(leg, INK), math=not name.isdigit())
+        name = look.names[leg] if look.names else Text(str(leg + 1))
+        text = replace(name, size=10, colour=look.colours.get(leg, INK))
         texts.append(text.beyond(tip + 2.2 * direction, direction))
     return texts
 
 
-def _audit(diagram: Diagram, placed: Layout) -> Scene:
+def audit(diagram: Diagram, placed: Layout) -> Scene:
     """Each face with the shade and number of its loop value, and a band on the largest loop."""
     scene, shape = Scene(), diagram.shape
     for face, value in enumerate(diagram.loop_values):
@@ -115,19 +129,29 @@ def _audit(diagram: Diagram, placed: Layout) -> Scene:
         controls = np.concatenate([border[0][:1], *(part[1:] for part in border)])
         scene.paths.append(Path(controls, SHADES[value]))
         scene.texts.append(Text(str(value), 8, GREY, at=labels.middle_of(placed.outline(face))))
-    for dart in shape.line_darts:
-        if (shape.left[dart] < shape.legs) != (shape.right[dart] < shape.legs):
-            scene.paths.append(Path(strokes.smooth(placed.curves[dart]), LARGEST_LOOP, BAND))
+    outer = (dart for dart in shape.line_darts if on_largest_loop(shape, dart))
+    scene.paths += _band([strokes.smooth(placed.curves[dart]) for dart in outer])
     return scene
+
+
+def on_largest_loop(shape: Shape, dart: int) -> bool:
+    """Whether a line runs between a face and the outside."""
+    return (shape.left[dart] < shape.legs) != (shape.right[dart] < shape.legs)
+
+
+def _band(curves: Sequence[Array]) -> list[Path]:
+    """The mark of the largest loop. Its rims set it off from the faces without colour."""
+    pens = (RIM, BAND + 0.8), (LARGEST_LOOP, BAND)
+    return [Path(curve, *pen) for pen in pens for curve in curves]
 
 
 def audit_key() -> Scene:
     """What the colours of the audit view mean."""
     square = Path(strokes.straight(0, 9, 9 + 9j, 9j, 0))
-    samples = {f"loop value {value}": replace(square, colour=SHADES[value]) for value in (0, 1)}
-    samples["largest loop"] = Path(strokes.straight(0, 12), LARGEST_LOOP, BAND)
+    samples = {f"loop value {value}": [replace(square, colour=SHADES[value])] for value in (0, 1)}
+    samples["largest loop"] = _band([strokes.straight(0, 12)])
     entries = (
-        lined_up([Scene([sample]), Scene([], [Text(name, 8, GREY)])], 1, 2 + sample.width / 2)
-        for name, sample in samples.items()
+        lined_up([Scene(paths), Scene([], [Text(name, 8, GREY)])], 1, 2 + paths[0].width / 2)
+        for name, paths in samples.items()
     )
     return lined_up(entries, 1, 12)

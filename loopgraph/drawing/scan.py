@@ -11,7 +11,7 @@ def scan_figure(
 ) -> Figure:
     """A panel for each power of eps that is not zero throughout, with the angles in degrees."""
     shown = {power: np.array(x) for power, x in series.items() if any(x) or not power}
-    figure = Figure(figsize=(6, 1.2 + 1.5 * len(shown)), layout="constrained", facecolor="white")
+    figure = Figure(figsize=(6, 1.2 + 1.5 * len(shown)), layout="constrained")
     panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for panel, (power, values) in zip(panels, shown.items(), strict=True):
         rounded = values.round(10)  # or a constant's last digits would fill the panel

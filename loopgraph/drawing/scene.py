@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from matplotlib.font_manager import FontProperties
@@ -12,8 +13,10 @@ from matplotlib.textpath import text_to_path
 
 from loopgraph.drawing import geometry
 from loopgraph.drawing.geometry import Array
+from loopgraph.errors import InputError
 
-INK, GREY = "#000000", "#555555"
+INK, GREY = "ink", "notes"  # parts of a picture, to which a `Style` gives their colours
+DOLLAR = re.compile(r"(?<!\\)\$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,10 @@ class Path:
 
 @dataclass(frozen=True)
 class Text:
-    """One line of text, centred on `at`. Only the library's own formulas set `math`."""
+    """One line of text, centred on `at`.
+
+    With `math` it is a formula, or, if it has dollars, text with formulas between them.
+    """
 
     text: str
     size: float = 9.0
@@ -39,30 +45,56 @@ class Text:
     math: bool = False
     at: complex = 0j
 
+    @classmethod
+    def of_user(cls, text: str, size: float, math: bool) -> Text:
+        """Plain text; with `math`, what stands between dollars is a formula, and is checked."""
+        if not math or "$" not in text:
+            return cls(text, size)
+        if not DOLLAR.search(text):
+            return cls(text.replace("\\$", "$"), size)
+        if len(DOLLAR.findall(text)) % 2:
+            raise InputError(f"a $ is not closed in {text!r}: write \\$ for a dollar sign")
+        try:
+            _width(text, True)
+        except (ValueError, RecursionError) as error:
+            reason = str(error).strip().splitlines()[-1]
+            raise InputError(f"cannot read the mathematics in {text!r}: {reason}") from None
+        return cls(text, size, math=True)
+
+    @property
+    def source(self) -> str:
+        """The text, with dollars round its formulas."""
+        return f"${self.text}$" if self.math and "$" not in self.text else self.text
+
     @property
     def baseline(self) -> complex:
         """The middle of the baseline."""
         return self.at - 0.33j * self.size
 
-    @property
+    @cached_property
     def half(self) -> complex:
         """From the centre to the upper right corner. TeX's wider letters fit as well."""
-        return complex(0.56 * _width(self.text, self.math), 0.55) * self.size
+        return complex(0.56 * _width(self.source, self.math), 0.55) * self.size
 
     def beyond(self, point: complex, direction: complex) -> Text:
         """The text moved next to a point, on the side that a unit vector points to."""
+        return replace(self, at=complex(point + self.clearance(complex(direction))))
+
+    def clearance(self, directions: Array | complex) -> Array:
+        """From a point to the centre of the text, if that stands next to it in each direction."""
         half = self.half
         # A round label would touch the point at `radius`. A long one slides along its length.
         radius = min(half.real, half.imag)
-        x, y = np.clip([3 * direction.real, 3 * direction.imag], -1, 1)
-        slide = complex((half.real - radius) * x, (half.imag - radius) * y)
-        corner = 1 + 0.8 * abs(direction.real * direction.imag)
-        return replace(self, at=point + slide + corner * radius * direction)
+        x, y = (3 * t / np.maximum(abs(3 * t), 1) for t in (directions.real, directions.imag))
+        corner = 1 + 0.8 * abs(directions.real * directions.imag)
+        slide = (half.real - radius) * x + 1j * (half.imag - radius) * y
+        return slide + corner * radius * directions
 
     def distance(self, points: Array) -> Array:
         """How far some points are from the text's box."""
         away, half = points - self.at, self.half
-        return np.hypot((abs(away.real) - half.real).clip(0), (abs(away.imag) - half.imag).clip(0))
+        x, y = np.maximum(abs(away.real) - half.real, 0), np.maximum(abs(away.imag) - half.imag, 0)
+        return np.sqrt(x * x + y * y)
 
 
 def font(size: float) -> FontProperties:
@@ -77,8 +109,7 @@ def font(size: float) -> FontProperties:
 def _width(text: str, math: bool) -> float:
     if text.isascii() and not math:
         return sum(map(_letter_width, text))
-    source = f"${text}$" if math else text
-    return text_to_path.get_text_width_height_descent(source, font(1), ismath=math)[0]
+    return text_to_path.get_text_width_height_descent(text, font(1), ismath=math)[0]
 
 
 @lru_cache(maxsize=128)
@@ -101,6 +132,15 @@ class Scene:
         """Paint another scene on this one."""
         self.paths += [replace(path, controls=path.controls + shift) for path in other.paths]
         self.texts += [replace(text, at=text.at + shift) for text in other.texts]
+
+    def times(self, factor: float) -> Scene:
+        """The same scene at another size."""
+        paths = (
+            Path(factor * path.controls, path.colour, factor * path.width, factor * path.gap)
+            for path in self.paths
+        )
+        texts = (replace(text, size=factor * text.size, at=factor * text.at) for text in self.texts)
+        return Scene(list(paths), list(texts))
 
     def box(self) -> tuple[complex, complex]:
         """The lower left and upper right corners."""

@@ -24,19 +24,20 @@ class Page(NamedTuple):
     low: complex
     high: complex
     scale: float = 1.0
+    paper: str = "none"
 
     @classmethod
-    def cropped(cls, scene: Scene) -> "Page":
-        """At its natural size, on as little paper as it needs."""
+    def cropped(cls, scene: Scene, scale: float = 1.0) -> "Page":
+        """On as little paper as it needs."""
         low, high = scene.box()
-        return cls(scene, low - 6 - 6j, high + 6 + 6j)
+        return cls(scene, low - 6 - 6j, high + 6 + 6j, scale)
 
     @classmethod
-    def a4(cls, scene: Scene) -> "Page":
+    def a4(cls, scene: Scene, scale: float = 1.0) -> "Page":
         """At the top of a sheet of A4, reduced if need be."""
         low, high = scene.box()
         margin, size = 30, high - low
-        scale = min(1, (A4.real - 2 * margin) / size.real, (A4.imag - 2 * margin) / size.imag)
+        scale = min(scale, (A4.real - 2 * margin) / size.real, (A4.imag - 2 * margin) / size.imag)
         top = complex((low + high).real / 2 + A4.real / 2 / scale, high.imag + margin / scale)
         return cls(scene, top - A4 / scale, top, scale)
 

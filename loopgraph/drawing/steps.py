@@ -12,10 +12,9 @@ from loopgraph.drawing.layout import layout
 from loopgraph.drawing.picture import Look, picture
 from loopgraph.drawing.scene import GREY, Scene, Text
 from loopgraph.drawing.sheet import Panel
+from loopgraph.drawing.style import COMB, NEW_LINE
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Step
-
-NEW_LINE, COMB = "#d1262b", "#1f6fc4"
 
 
 def routes(steps: Iterable[Step]) -> list[tuple[Step, ...]]:
@@ -38,13 +37,16 @@ def stages(step: Step, look: Look) -> list[Panel]:
     grafted = _grafted(step, look)
     if not step.parent.loops:
         return [grafted, _arrow("sew", step), _sewn(step, look)]
-    names = [
-        rf"({','.join(map(str, part))})" if part[1:] else str(part[0])
-        for part in step.division.parts
-    ]
+    names = named(step.division.parts)
     scene = picture(step.parent, replace(look, names=names, turn=_turns(step)[0], momenta=False))
     parent = Panel(scene, [Text("lower kernel")])
     return [parent, _arrow("graft"), grafted, _arrow("sew", step), _sewn(step, look)]
+
+
+def named(parts: Iterable[Sequence[int | str]]) -> list[Text]:
+    """The labels of legs that carry these parts of a division."""
+    names = (f"({','.join(map(str, part))})" if part[1:] else str(part[0]) for part in parts)
+    return [Text(name, math=not name.isdigit()) for name in names]
 
 
 def strip(route: Sequence[Step], look: Look) -> list[Panel]:
@@ -103,7 +105,7 @@ def _grafted(step: Step, look: Look) -> Panel:
     colours = _comb_colours(grafted, grafted.shape.line_darts[1], len(step.comb))
     look = replace(
         look,
-        names=[str(name) for name in step.division.ordered_set],
+        names=named([name] for name in step.division.ordered_set),
         colours=colours | {0: NEW_LINE, 1: NEW_LINE},
         turn=_turns(step)[1],
         momenta=False,  # they are routed for legs 1, 2, ..., which have other names here
@@ -112,14 +114,17 @@ def _grafted(step: Step, look: Look) -> Panel:
     return Panel(picture(grafted, look), [Text(name if step.parent.loops else "comb")])
 
 
-def _sewn(step: Step, look: Look) -> Panel:
+def highlights(step: Step) -> dict[int, str]:
+    """The lines of the result that the step has added: those of the comb, and the new line."""
     shape = step.child.shape
     dart = shape.line_darts[step.line]
     a = dart if shape.left[dart] == shape.legs + step.face else shape.links[dart]
-    colours = _comb_colours(step.child, a, len(step.comb)) | {step.line: NEW_LINE}
-    return Panel(
-        picture(step.child, replace(look, colours=colours)), [captions.factors(step.child)]
-    )
+    return _comb_colours(step.child, a, len(step.comb)) | {step.line: NEW_LINE}
+
+
+def _sewn(step: Step, look: Look) -> Panel:
+    scene = picture(step.child, replace(look, colours=highlights(step)))
+    return Panel(scene, [captions.factors(step.child)])
 
 
 def _arrow(verb: str, step: Step | None = None) -> Panel:

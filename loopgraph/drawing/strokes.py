@@ -22,9 +22,12 @@ def _through(points: Array, velocities: Array) -> Array:
 
 def smooth(curve: Array) -> Array:
     """A fine polyline as a few Bezier curves."""
-    length = distances_along(curve)[-1]
-    pieces = 1 + int(3 * np.abs(np.angle(np.diff(curve)[1:] / np.diff(curve)[:-1])).sum())
-    points, tangents = frames(curve, np.linspace(0, length, pieces + 1))
+    steps = curve[1:] - curve[:-1]
+    turning = np.abs(np.angle(steps[1:] / steps[:-1])).sum()
+    if turning < 0.005:
+        return curve[0] + (curve[-1] - curve[0]) * np.arange(4) / 3
+    length, pieces = np.abs(steps).sum(), 1 + int(3 * turning)
+    points, tangents = frames(curve, np.arange(pieces + 1) * (length / pieces))
     return _through(points, tangents * length / pieces)
 
 
@@ -42,7 +45,7 @@ def coil(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
     back = 0.44 * PITCH  # how far each turn doubles back
     turns = max(round((length - 2 * back) / PITCH - 0.5), 1)
     pieces = 3 * (2 * turns + 1)
-    phase = np.linspace(0, (2 * turns + 1) * np.pi, pieces + 1)
+    phase = np.arange(pieces + 1) * (np.pi / 3)
     back = min(back, length / 4)
     speed = (length - 2 * back) / phase[-1]
     along, ahead = speed * phase + back * (1 - np.cos(phase)), speed + back * np.sin(phase)
@@ -52,10 +55,14 @@ def coil(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
     return Path(_through(points + 1j * tangents * swing * np.sin(phase), velocities), colour, width)
 
 
+_QUARTERS = np.array([1, 1j, -1, -1j, 1])
+_CIRCLE = _through(_QUARTERS, 1.657j * _QUARTERS)
+_HEAD = straight(0.55, -0.45 + 0.36j, -0.27, -0.45 - 0.36j, 0.55)
+
+
 def arrowhead(centre: complex, direction: complex, size: float, colour: str = INK) -> Path:
     """A filled arrowhead of a given length."""
-    outline = np.array([0.55, -0.45 + 0.36j, -0.27, -0.45 - 0.36j, 0.55])
-    return Path(straight(*(centre + size * direction * outline)), colour)
+    return Path(centre + size * direction * _HEAD, colour)
 
 
 def ghost(curve: Array, colour: str = INK, width: float = WIDTH) -> list[Path]:
@@ -81,5 +88,4 @@ def arrow(curve: Array, size: float, colour: str = INK, width: float = 0.5) -> l
 
 def disc(centre: complex, radius: float = DOT, colour: str = INK) -> Path:
     """A vertex."""
-    quarters = radius * np.array([1, 1j, -1, -1j, 1])
-    return Path(_through(centre + quarters, 1.657j * quarters), colour)
+    return Path(centre + radius * _CIRCLE, colour)

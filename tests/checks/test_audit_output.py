@@ -10,6 +10,7 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
+from html import unescape
 from importlib import import_module
 
 import pytest
@@ -77,7 +78,11 @@ def test_html_is_escaped_and_the_notebook_view_is_capped(wrong):
     rule.__name__ = "<b>&"
     page = audit(1, 2, rule=rule).report("html")
     assert "&lt;b&gt;&amp;" in page and "<b>" not in page and "(1 a&lt; b&gt;)" in page
-    assert wrong.report("html").count("<tr") == len(wrong) + 1
+    small = audit(1, 2, rule="printed-ghost-signs")
+    page = small.report("html")
+    assert re.findall(r"<tr[^>]*><td>(\d+)", page) == ["1", "2", "0"]
+    assert set(small.report().split()) <= set(unescape(re.sub(r"</?\w[^<>]*>", " ", page)).split())
+    assert small.report("html", problems_only=True).count("<tr") == 3
     view = wrong._repr_html_()
     assert view.count("<tr style") == min(30, len(wrong.problems)) and "FAIL" in view
     assert audit(wrong.sum)._repr_html_().count("<tr>") == 31

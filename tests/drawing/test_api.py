@@ -17,7 +17,7 @@ from matplotlib.image import imread
 import loopgraph as lg
 from loopgraph.cli import cli
 from loopgraph.drawing import contents, preview
-from loopgraph.drawing.layout import layout
+from loopgraph.drawing.layout import _fitted, layout
 
 BUBBLES = lg.kernel(1, 2)
 AWKWARD = r"50% of $\frac$ & \input{x} <b>#1_^~ é λ"
@@ -83,6 +83,7 @@ def test_everything_can_be_drawn_and_stays_inside_its_figure(name, options):
 def test_files_are_of_their_type_and_the_same_every_time(tmp_path, ending, start):
     for name in ("one", "two"):
         layout.cache_clear()
+        _fitted.cache_clear()
         assert isinstance(lg.draw(BUBBLES, tmp_path / f"{name}.{ending}"), Figure)
     one, two = (path.read_bytes() for path in tmp_path.iterdir())
     assert one == two
@@ -135,7 +136,7 @@ def test_a_sum_too_long_for_one_sheet_says_so(tmp_path):
     total = lg.kernel(3, 2)
     with pytest.warns(UserWarning, match="436 pictures fill 22 pages"):
         assert words(lg.draw(total))[-1] == "page 1 of 22: 20 of 436 pictures"
-    with pytest.raises(lg.InputError, match=r"write a \.pdf"):
+    with pytest.raises(lg.InputError, match=r"write a \.pdf or \.html"):
         lg.draw(total, tmp_path / "sum.png")
 
 

@@ -11,8 +11,8 @@ from matplotlib.path import Path as Outline
 import loopgraph as lg
 from loopgraph.drawing import captions, labels, steps, strokes
 from loopgraph.drawing.layout import layout
-from loopgraph.drawing.picture import LARGEST_LOOP, SHADES, UNIT, Look, picture
-from loopgraph.drawing.scene import INK
+from loopgraph.drawing.picture import UNIT, Look, picture
+from loopgraph.drawing.style import HALO, LARGEST_LOOP, LINES, SHADES
 
 
 def traced(path, count=12):
@@ -74,7 +74,7 @@ CROWDED = [
 def test_labels_touch_neither_lines_nor_each_other(look):
     for diagram in CROWDED:
         scene = picture(diagram, look)
-        ink = np.concatenate([traced(path, 25) for path in scene.paths if path.colour == INK])
+        ink = np.concatenate([traced(path, 25) for path in scene.paths if path.colour in LINES])
         assert min(text.distance(ink).min() for text in scene.texts) > 0.7, diagram
         for one, other in combinations(scene.texts, 2):
             away, reach = one.at - other.at, one.half + other.half
@@ -142,6 +142,7 @@ def test_a_sewing_shows_its_three_stages_with_the_new_line_highlighted():
     assert [text.text for text in lower.texts] == ["b", "(a,3,1)", "2"]
     assert [text.text for text in grafted.texts] == ["b", "a", "3", "1", "2"]
     assert [len(ends(scene, steps.NEW_LINE)) for scene in (lower, grafted, sewn)] == [0, 2, 1]
+    assert np.allclose(ends(sewn, HALO), ends(sewn, steps.NEW_LINE))
     assert [len(ends(scene, steps.COMB)) for scene in (lower, grafted, sewn)] == [0, 4, 4]
     assert [text.text for text in sewn.texts if text.colour == steps.COMB] == ["1", "3"]
     line = step.child.lines[step.line]

@@ -7,23 +7,23 @@ from csv import writer
 from dataclasses import fields
 from html import escape
 from io import StringIO
-from itertools import islice
+from itertools import chain, islice
 from json import dumps
 from typing import Any
 
 from loopgraph.checks.audit.findings import Findings
-from loopgraph.checks.audit.rows import FRACTIONS, Row, plain
+from loopgraph.checks.audit.rows import FRACTIONS, PROBLEMS, Row, plain
 from loopgraph.checks.audit.text import HEADINGS, cells, closing, details
 from loopgraph.graphs.theories import DEFAULT
+from loopgraph.wording import counted
 
 FORMAT, VERSION = "loopgraph-audit", 1
 PREVIEW = 30  # rows in a notebook
 
 _COLUMNS = [field.name for field in fields(Row) if field.name not in ("theory", "kernels")]
-# mso-number-format makes a spreadsheet that opens the page keep 1/2 as text.
-_CELL = (
-    r"""<td style='text-align:left;vertical-align:top;white-space:pre;mso-number-format:"\@"'>"""
-)
+# A notebook has no style sheet of ours.
+_CELL = "<td style='text-align:left;vertical-align:top;white-space:pre'>"
+_WRONG = '<tr style="background:#fdd;color:#600">'
 
 
 def csv(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
@@ -84,29 +84,65 @@ def json(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
 
 
 def html(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
-    """A page that needs no other file."""
-    yield '<!DOCTYPE html>\n<html lang="en">\n<head><meta charset="utf-8">'
-    yield f"<title>{escape(audit.verdict)}</title></head>\n<body>"
-    yield from _body(audit, rows, "")
-    yield "</body>\n</html>"
+    """An atlas with the wrong rows first, and the table under it.
+
+    If one page cannot picture every row, it pictures wrong ones only. The table is always whole.
+    """
+    from loopgraph.drawing import atlas
+
+    wrong = audit._select(problems_only=True)
+    most = atlas.most_topologies(audit.sum.loops)
+    pictured = list(islice(wrong, most))
+    rest = chain(wrong, (row for row in rows if row.ok))
+    if whole := len(audit) <= most or atlas.fits(audit.sum):
+        pictured += rest
+    notes = []
+    if not whole:
+        notes.append(
+            f"This audit is too large to picture whole: {counted(len(pictured), 'wrong diagram')} "
+            "drawn. To see others, audit a selection, with --where or --index."
+        )
+    if pictured and audit._job.scales.rule.name:
+        notes.append("The arrows of sewings show the library's factors, and the table the rule's.")
+    appendix = chain(
+        (f"<p>{escape(note)}</p>" for note in notes),
+        [_closing(audit), f"<details{' open' * (not pictured)}><summary>The table</summary>"],
+        ['<div class="scrolls">'],
+        _table(chain(pictured, rest), '<table id="rows">', '<tr class="wrong">', "<td>"),
+        ["</div></details>"],
+    )
+    entries = [atlas.Entry(row.diagram, _facts(row)) for row in pictured]
+    yield from atlas.lines(entries, audit.verdict, appendix=appendix)
+
+
+def _facts(row: Row) -> dict[str, object]:
+    """What the atlas shows and filters by, as the audited rule has it."""
+    return {name: getattr(row, name) for name in ("index", "sign", "r", "S", "g", "weight")} | {
+        "values": row.loop_values,
+        "status": ",".join(row.problems) or "ok",
+        "problems": [f"Wrong ({name}): {PROBLEMS[name]}." for name in row.problems],
+    }
 
 
 def preview(audit: Findings, rows: Iterable[Row]) -> str:
     """The notebook view: the first of `rows`."""
     shown = list(islice(rows, PREVIEW))
-    note = f"Showing {len(shown)} of {len(audit)} diagrams; write('audit.html') has them all."
-    return "\n".join(_body(audit, shown, note if len(shown) < len(audit) else ""))
+    lines = list(_table(shown, '<table style="font-family:monospace">', _WRONG, _CELL))
+    if len(shown) < len(audit):
+        note = f"Showing {len(shown)} of {len(audit)} diagrams; write('audit.html') has them all."
+        lines.append(f"<p>{escape(note)}</p>")
+    return "\n".join([*lines, _closing(audit), f"<p><strong>{escape(audit.verdict)}</strong></p>"])
 
 
-def _body(audit: Findings, rows: Iterable[Row], note: str) -> Iterator[str]:
+def _table(rows: Iterable[Row], table: str, wrong: str, cell: str) -> Iterator[str]:
+    """The rows, given the tags that open the table, a wrong row and a cell."""
     headings = "".join(f"<th>{escape(name)}</th>" for name in (*HEADINGS, "sewings"))
-    yield f'<table style="font-family:monospace">\n<thead><tr>{headings}</tr></thead>\n<tbody>'
+    yield f"{table}\n<thead><tr>{headings}</tr></thead>\n<tbody>"
     for row in rows:
-        entries = [*map(escape, cells(row)), "<br>".join(map(escape, details(row)))]
-        start = "<tr>" if row.ok else '<tr style="background:#fdd;color:#600">'
-        yield start + "".join(f"{_CELL}{cell}</td>" for cell in entries) + "</tr>"
+        entries = map(escape, [*cells(row), "\n".join(details(row))])
+        yield ("<tr>" if row.ok else wrong) + "".join(f"{cell}{x}</td>" for x in entries) + "</tr>"
     yield "</tbody>\n</table>"
-    if note:
-        yield f"<p>{escape(note)}</p>"
-    yield "<pre>" + escape("\n".join(closing(audit))) + "</pre>"
-    yield f"<p><strong>{escape(audit.verdict)}</strong></p>"
+
+
+def _closing(audit: Findings) -> str:
+    return "<pre>" + escape("\n".join(closing(audit))) + "</pre>"

@@ -1,0 +1,195 @@
+"""What an atlas holds: a record for each diagram and parent, and the geometry of each topology."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from loopgraph.drawing import captions, geometry, labels, picture, steps, strokes
+from loopgraph.drawing.atlas.marks import Marks, Packed, box
+from loopgraph.drawing.layout import layout
+from loopgraph.drawing.picture import UNIT, Look
+from loopgraph.drawing.scene import INK, Scene, Text
+from loopgraph.drawing.style import COMB, NEW_LINE
+from loopgraph.errors import TooLargeError
+from loopgraph.graphs.conditions import QUANTITIES
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.sewing import Step
+from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.theories import SPECIES
+from loopgraph.progress import track
+
+Record = dict[str, object]
+ZOOMS = (1.8, 2.2, 2.7, 3.4, 4.5, 6)  # by how much momentum labels are reduced, until they fit
+
+
+class Entry(NamedTuple):
+    """A diagram of the grid. `facts` go into its record, also in place of those that it has."""
+
+    diagram: Diagram
+    facts: Mapping[str, object]
+
+
+class Topology:
+    """The strokes of one shape. A line gets those of a species when some diagram needs them."""
+
+    def __init__(self, shape: Shape, number: int, marks: Marks, names: Sequence[Text]) -> None:
+        self.number, self._marks = number, marks
+        self._gluons = Diagram(shape, (0,) * (shape.legs + shape.loops), "gluon", 1, None)
+        self._placed = layout(shape).times(UNIT)
+        self._lines = self._gluons.lines
+        self._curves = picture.directed_curves(self._gluons, self._placed)
+        self._strokes: list[dict[str, list[Packed]]] = [
+            {"bare": marks.paths(picture.line_paths(line._replace(species=INK), curve, shape.legs))}
+            for line, curve in zip(self._lines, self._curves, strict=True)
+        ]
+        self._sewings: list[Record] = []
+        self._names = names
+        self.facts: Record = {
+            "values": shape.loop_values,
+            "r": self._gluons.r,
+            "S": shape.symmetry_factor,
+            "g": captions.graph_factor(self._gluons),
+            "quartic": QUANTITIES["quartic"](self._gluons, 0),
+        }
+
+    def fields(self, diagram: Diagram) -> str:
+        """The letter under which each line of a diagram finds its strokes."""
+        shape = diagram.shape
+        letters = "".join(map(diagram.field, shape.line_darts))
+        for i, (letter, dart) in enumerate(zip(letters, shape.line_darts, strict=True)):
+            if letter not in self._strokes[i]:
+                line, curve = self._lines[i], self._curves[i]
+                if letter in "bcqQ":  # an arrow leaves the vertex that has b or Q on its line
+                    curve = self._placed.curves[dart][:: -1 if letter in "cq" else 1]
+                paths = picture.line_paths(
+                    line._replace(species=SPECIES[letter]), curve, shape.legs
+                )
+                self._strokes[i][letter] = self._marks.paths(paths)
+        return letters
+
+    def legs(self, names: Sequence[Text]) -> Record:
+        """Labels for the legs."""
+        texts = picture.leg_labels(self._gluons, self._placed, Look(names=names))
+        return self._marks.scene(Scene([], texts))
+
+    def add_sewing(self, position: int, step: Step, parent: "Topology") -> None:
+        """Note a sewing, if no other diagram of this shape has: they all have the same ones."""
+        if position < len(self._sewings):
+            return
+        parts, lower = step.division.parts, {}
+        if not step.parent.loops:  # a comb, from a to b
+            parts = (("a",), *((leg,) for leg in step.division.comb), ("b",))
+            lower = dict.fromkeys(range(len(parent._lines)), COMB)
+            lower |= {0: NEW_LINE, len(parts) - 1: NEW_LINE}
+        self._sewings.append(
+            {
+                "division": str(step.division),
+                "factor": Fraction(1, step.loops - step.r) if step.r < step.loops else None,
+                "legs": parent.legs(steps.named(parts)),
+                "before": lower,
+                "after": steps.highlights(step),
+            }
+        )
+
+    def record(self, in_full: bool) -> Record:
+        """All that the page needs. A comb is only seen in a sewing, and needs less."""
+        marks, loops = self._marks, self._gluons.loops
+        dots = marks.paths(map(strokes.disc, self._placed.vertices))
+        reach = box(*geometry.corners(np.concatenate(self._curves)))
+        record: Record = {"lines": self._strokes, "dots": dots, "box": reach}
+        if not in_full:
+            return record
+        audit = picture.audit(self._gluons, self._placed)
+        zoom, momenta = self._momenta(audit.texts)
+        values = [replace(text, size=text.size * 1.2 / zoom) for text in audit.texts]
+        return record | {
+            "loops": loops,
+            "legs": self.legs(self._names),
+            "numbers": self.legs(()) if self._names else None,
+            "faces": marks.paths(audit.paths[:loops]),
+            "band": marks.paths(audit.paths[loops:]),
+            "values": marks.texts(values),
+            "momenta": momenta and marks.scene(momenta),
+            "zoom": zoom,
+            "flows": [(line.tail, line.head, line.momentum) for line in self._lines],
+            "sewings": self._sewings,
+        }
+
+    def _momenta(self, in_faces: list[Text]) -> tuple[float, Scene | None]:
+        """Labels that are made smaller where a figure would grow, so that the strokes can stay."""
+        shape = self._gluons.shape
+        banded = (picture.on_largest_loop(shape, dart) for dart in shape.line_darts)
+        swings = [picture.BAND / 2 if band else strokes.COIL for band in banded]
+        for zoom in ZOOMS:
+            curves = [zoom * curve for curve in self._curves]
+            larger = self._placed.times(zoom)
+            legs = picture.leg_labels(self._gluons, larger, Look(names=self._names))
+            taken = legs + [replace(text, at=zoom * text.at) for text in in_faces]
+            scene = labels.momenta(self._lines, curves, taken, [zoom * x for x in swings])
+            if scene is not None:
+                return zoom, Scene(scene.paths, scene.texts + legs).times(1 / zoom)
+        return ZOOMS[0], None
+
+
+class Records:
+    """The entries of a page, then their kernels and parents, down to the combs."""
+
+    def __init__(self, entries: Sequence[Entry], names: Sequence[Text]) -> None:
+        self._marks, self._entries, self._names = Marks(), entries, names
+        self._diagrams = [entry.diagram for entry in entries]
+        self._numbers = {diagram: i for i, diagram in reversed(list(enumerate(self._diagrams)))}
+        self._own = {diagram.shape for diagram in self._diagrams}
+        self._topologies: dict[Shape, Topology] = {}
+
+    def data(self) -> Record:
+        """Everything, ready for JSON."""
+        records: list[Record] = []
+        while waiting := self._diagrams[len(records) :]:  # each round adds the next lower order
+            records += map(self._record, track(waiting, "tracing sewings", len(waiting)))
+        for record, entry in zip(records, self._entries, strict=False):
+            record.update(entry.facts)
+        drawn = track(self._topologies.items(), "labelling", len(self._topologies))
+        topologies = [one.record(shape.loops > 0 or shape in self._own) for shape, one in drawn]
+        return {
+            "entries": len(self._entries),
+            "diagrams": records,
+            "topologies": topologies,
+            "digits": [self._marks.label(Text(digit)) for digit in "01"],
+            **self._marks.tables(),
+        }
+
+    def _topology(self, shape: Shape) -> Topology:
+        if shape not in self._topologies:
+            names = self._names if shape in self._own else ()
+            self._topologies[shape] = Topology(shape, len(self._topologies), self._marks, names)
+        return self._topologies[shape]
+
+    def _number(self, diagram: Diagram) -> int:
+        if diagram not in self._numbers:
+            self._numbers[diagram] = len(self._diagrams)
+            self._diagrams.append(diagram)
+        return self._numbers[diagram]
+
+    def _record(self, diagram: Diagram) -> Record:
+        topology = self._topology(diagram.shape)
+        fields = topology.fields(diagram)
+        record = topology.facts | {
+            "topology": topology.number,
+            "fields": fields,
+            "text": str(diagram),
+            "sign": diagram.sign,
+            "ghosts": fields.count("b") + fields.count("c"),
+            "quarks": diagram.quark_loops,
+        }
+        if not diagram.shape.is_kernel:
+            return record | {"kernels": list(map(self._number, diagram.kernels))}
+        try:
+            sewings = diagram.sewings
+        except TooLargeError:  # a user's own diagram, whose whole kernel is out of reach
+            return record
+        for position, step in enumerate(sewings):
+            topology.add_sewing(position, step, self._topology(step.parent.shape))
+        return record | {"parents": [self._number(step.parent) for step in sewings]}
