@@ -12,7 +12,6 @@ from loopgraph.drawing.relax import relax
 from loopgraph.drawing.scaffold import Scaffold
 from loopgraph.drawing.wishes import Wishes
 from loopgraph.errors import TooLargeError
-from loopgraph.graphs import surgery
 from loopgraph.graphs.shape import Shape
 
 MOST_VERTICES = 100
@@ -74,17 +73,17 @@ def _model(shape: Shape) -> tuple[Shape, dict[int, int], int, bool]:
     """
     same = {dart: dart for darts in shape.darts for dart in darts}
     mirror = {dart: darts[-i] for darts in shape.darts for i, dart in enumerate(darts)}
-    turns = np.arange(shape.legs)
-    rows = np.tile(shape.row, (2, shape.legs, 1))
-    for copies, image, sense in zip(rows, (same, mirror), (1, -1), strict=True):
+
+    def copy(turn: int, mirrored: bool) -> tuple[Shape, dict[int, int], int, bool]:
+        image, sense, links = mirror if mirrored else same, (-1) ** mirrored, list(shape.links)
         for dart, place in image.items():
             far = shape.links[dart]
-            copies[:, place] = image[far] if far >= 0 else ~((turns + sense * ~far) % shape.legs)
-    canonical, moved = surgery.renumber(rows.reshape(2 * shape.legs, -1))
-    code, first = min((row.astype(surgery.DART).tobytes(), i) for i, row in enumerate(canonical))
-    mirrored, turn = divmod(first, shape.legs)
-    darts = {dart: int(moved[first, place]) for dart, place in (same, mirror)[mirrored].items()}
-    return Shape(code, shape.legs, shape.loops), darts, turn, bool(mirrored)
+            links[place] = image[far] if far >= 0 else ~((turn + sense * ~far) % shape.legs)
+        other, moved = Shape.from_links(links, shape.legs, shape.loops)
+        return other, {dart: moved[place] for dart, place in image.items()}, turn, mirrored
+
+    copies = (copy(turn, mirrored) for mirrored in (False, True) for turn in range(shape.legs))
+    return min(copies, key=lambda found: found[0].code)
 
 
 @lru_cache(maxsize=2048)
