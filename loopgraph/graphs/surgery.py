@@ -29,6 +29,10 @@ EMPTY = -(2**15)
 MOST_VERTICES = 4000  # dart numbers are 16-bit integers
 CHUNK = 8192  # rows handled together: as bytes, few enough to stay in the processor's cache
 
+# Once glibc has seen a large block freed, it keeps that much scratch memory for reuse, and no
+# longer asks the system for fresh pages at every chunk. The block is never touched.
+np.empty(2**24, np.uint8)
+
 
 def check_vertices(count: int) -> None:
     """Refuse graphs that a row cannot hold."""
