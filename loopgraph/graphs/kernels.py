@@ -6,8 +6,9 @@ the ghosts are assigned afterwards.
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import accumulate
@@ -17,11 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from loopgraph.graphs import factors, surgery
-from loopgraph.graphs.arrays import Counts, Positions, Rows
+from loopgraph.graphs.arrays import Counts, Positions
 from loopgraph.graphs.combs import Degrees, comb_degrees, comb_rows, contact_degrees
 from loopgraph.graphs.divisions import Division, first_divisions, sew_rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.table import Table, add_rotations, add_up, product, unweighted
+from loopgraph.graphs.table import Table, add_up, product, regrouped, stacked, unweighted
 from loopgraph.progress import track
 
 
@@ -53,14 +54,34 @@ class Origin(NamedTuple):
 class Kernel:
     """A bare kernel, with a record of where each sewing went.
 
-    The sewings of `batches` are numbered through. Sewing s of the ordered set that is turned by t
-    gave row ``images[t, results[s]]``, unless ``results[s]`` is -1 for a dropped snail.
+    The kernel is the sum of `cycles` with the legs turned by 0, 1, ... up to `turns`. The sewings
+    of `batches` are numbered through. Sewing s, turned by ``shifts[s]``, went into row
+    ``results[s]`` of `cycles`, unless that is -1 for a dropped snail.
     """
 
-    table: Table
+    legs: int
+    turns: int
+    cycles: Table
     batches: list[Batch]
+    shifts: Counts
     results: Positions
-    images: Positions
+
+    def terms(self) -> Iterator[Table]:
+        """The kernel in parts, not added up nor canonical. That is enough to sew on."""
+        return regrouped(
+            replace(part, rows=surgery.turned(part.rows, self.legs, turn))
+            for turn in np.arange(self.turns)[:, None]
+            for part in self.cycles.chunks()
+        )
+
+    @cached_property
+    def _added(self) -> tuple[Table, Positions]:
+        return add_up(track(self.terms(), "adding up"))
+
+    @property
+    def table(self) -> Table:
+        """Each shape once, in sorted order."""
+        return self._added[0]
 
     @cached_property
     def _starts(self) -> list[int]:
@@ -69,50 +90,58 @@ class Kernel:
         return [0, *accumulate(sizes)]
 
     def origins(self, shape: Shape) -> Iterator[Origin]:
-        """The sewings that gave a shape."""
-        index = self.table.find(shape)
+        """The sewings that gave a shape, by ordered set, division, lower shape and comb."""
+        table, images = self._added
+        index = table.find(shape)
         if index is None:
             return
-        for image in np.flatnonzero(self.images == index).tolist():
-            turn, result = divmod(image, self.images.shape[1])
+        weights: dict[tuple[int, Division, Shape | None, Degrees], Fraction] = defaultdict(Fraction)
+        for image in np.flatnonzero(images == index).tolist():
+            turn, result = divmod(image, len(self.cycles))
             for sewing in np.flatnonzero(self.results == result).tolist():
                 batch = bisect_right(self._starts, sewing) - 1
-                table, division, combs = self.batches[batch]
+                terms, division, combs = self.batches[batch]
                 row, comb = divmod(sewing - self._starts[batch], len(combs))
                 lower, weight = None, Fraction(1)
-                if table is not None:
-                    lower = Shape(table.rows[row].tobytes(), len(division.parts), shape.loops - 1)
-                    weight = table.weight(row)
-                yield Origin(lower, division.turned(turn), combs[comb], weight)
+                if terms is not None:  # several of them can make up one lower shape
+                    legs, weight = len(division.parts), terms.weight(row)
+                    lower, _ = Shape.of(terms.rows[row, None], legs, shape.loops - 1)
+                start = (turn + int(self.shifts[sewing])) % self.legs
+                weights[start, division, lower, combs[comb]] += weight
+        for key in sorted(weights, key=lambda k: (k[0], k[1].comb, k[2] and k[2].code, k[3])):
+            start, division, lower, degrees = key
+            yield Origin(lower, division.turned(start), degrees, weights[key])
 
 
 @cache
 def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
     """Step 4: sum the sewings of every division, each with its factor 1/(L - r).
 
-    The ordered sets differ only in the names of the legs, so the first is sewn and then turned.
+    The ordered sets differ only in the names of the legs, so the first is sewn and the others are
+    its turned copies. As all turns are added in the end, each sewing may be turned at will before.
+    That brings together those which differ by a turn, and leaves far fewer rows.
     """
     batches = list(_batches(loops, legs, quartic, snails))
     steps = track(batches, f"sewing {loops} loops, {legs} legs")
-    table, results = add_up(batch.sewn() for batch in steps)
-
-    def r_and_snail(rows: Rows) -> Counts:
-        right = surgery.regions(rows, legs)
-        r = factors.loop_values(rows, right, legs, loops).sum(axis=1)
-        return np.stack([r, surgery.has_snail(rows, right)], axis=1)
-
-    r, snail = surgery.in_chunks(r_and_snail, table.rows).T
-    keep = (snail == 0) | snails
     scale = lcm(*range(1, loops + 1))
-    numerators = table.numerators * (scale // (loops - r))
-    table = Table(
-        table.rows.compress(keep, axis=0), numerators[keep], table.denominator * scale
-    ).reduced()
-    results = np.where(keep, keep.cumsum(dtype=np.int32) - 1, -1)[results]
-    if loops == 1:  # the contact terms have made it cyclic already
-        return Kernel(table, batches, results, np.arange(len(table))[None])
-    table, images = add_rotations(table, legs)
-    return Kernel(table, batches, results, images)
+    terms, kept, shifts = [], [], []
+    for sewn in regrouped(batch.sewn() for batch in steps):
+        right = surgery.regions(sewn.rows, legs)
+        r = factors.loop_values(sewn.rows, right, legs, loops).sum(axis=1)
+        keep = ~surgery.has_snail(sewn.rows, right) | snails
+        shift = surgery.usual_turn(right, legs) if loops > 1 else np.zeros_like(r)
+        rows = surgery.turned(sewn.rows.compress(keep, axis=0), legs, shift[keep])
+        numerators = sewn.numerators * (scale // (loops - r))
+        terms.append(Table(rows, numerators[keep], sewn.denominator * scale))
+        kept.append(keep)
+        shifts.append(shift)
+    keep = np.concatenate(kept)
+    results = np.full(len(keep), -1, np.int32)
+    if loops > 1:
+        turns, (cycles, results[keep]) = legs, add_up(terms)
+    else:  # the contact terms have made it cyclic already, and no two sewings are equal
+        turns, cycles, results[keep] = 1, stacked(terms), np.arange(keep.sum())
+    return Kernel(legs, turns, cycles, batches, np.concatenate(shifts), results)
 
 
 def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Batch]:
@@ -123,5 +152,5 @@ def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Bat
             yield Batch(None, Division((legs, *word[:-1]), ()), contacts)
         return
     for division in first_divisions(legs):
-        for lower in bare_kernel(loops - 1, len(division.parts), quartic, snails).table.chunks():
+        for lower in bare_kernel(loops - 1, len(division.parts), quartic, snails).terms():
             yield Batch(lower, division, comb_degrees(len(division.comb), quartic))

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loopgraph.errors import TooLargeError
-from loopgraph.graphs.arrays import Columns, Mask, Regions, Rows
+from loopgraph.graphs.arrays import Columns, Counts, Mask, Regions, Rows
 
 Entry = TypeVar("Entry", bound=np.generic)
 
@@ -76,6 +76,25 @@ def glue(parts: Iterable[tuple[Rows, Sequence[int | str]]]) -> Rows:
 def only(mask: Mask, values: NDArray[Entry]) -> NDArray[Entry]:
     """`values` where `mask` holds and 0 elsewhere, many times faster than `numpy.where`."""
     return np.multiply(mask.view(values.dtype) if values.itemsize == 1 else mask, values)
+
+
+def turned(rows: Rows, legs: int, turns: Counts) -> Rows:
+    """The shapes with leg i renamed i + t, for one turn t of 0 to legs - 1, or one for each row."""
+    moved = rows - turns.astype(DART)[:, None]
+    moved += only(moved < -legs, np.array(legs, DART))
+    return rows + only((rows < 0) & (rows != EMPTY), moved - rows)
+
+
+def usual_turn(right: Regions, legs: int) -> Counts:
+    """For each shape a turn of its legs, such that turned copies nearly always end up equal.
+
+    The outer regions are weighed by their numbers of loop lines, and the best turn is taken.
+    """
+    corners = right.T
+    on_rim = only(corners[[3, 0, 1, 2]] >= legs, corners + 1)
+    lines = [(on_rim == i + 1).view("u1").sum(axis=(0, 1), dtype="u1") for i in range(legs)]
+    places = np.add.outer(np.arange(legs), np.arange(legs)) % legs  # [turn, region]
+    return (places**3 @ np.array(lines)).argmax(axis=0)
 
 
 def renumber(rows: Rows) -> Rows:

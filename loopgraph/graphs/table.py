@@ -10,7 +10,7 @@ import numpy as np
 
 from loopgraph.graphs.arrays import Numerators, Positions, Rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, glue, keys, renumber
+from loopgraph.graphs.surgery import CHUNK, keys, renumber
 
 
 @dataclass(frozen=True)
@@ -61,19 +61,7 @@ def product(glued: Rows, factors: Sequence[Table], scale: Fraction = Fraction(1)
 
 def add_up(terms: Iterable[Table]) -> tuple[Table, Positions]:
     """Add the weights of equal shapes; also say which row of the sum each given row went to."""
-    return _merged(_stacked([replace(t, rows=renumber(t.rows)) for t in _regrouped(terms)]))
-
-
-def add_rotations(table: Table, legs: int) -> tuple[Table, Positions]:
-    """Add a sum's copies with leg i renamed i + t, for each turn t, and say where each row went."""
-    copies = (
-        replace(part, rows=glue([(part.rows, [*range(turn, legs), *range(turn)])]))
-        for turn in range(1, legs)
-        for part in table.chunks()
-    )
-    turned = (replace(t, rows=renumber(t.rows)) for t in _regrouped(copies))
-    total, images = _merged(_stacked([table, *turned]))
-    return total, images.reshape(legs, -1)
+    return _merged(stacked([replace(t, rows=renumber(t.rows)) for t in regrouped(terms)]))
 
 
 def _merged(table: Table) -> tuple[Table, Positions]:
@@ -91,21 +79,22 @@ def _merged(table: Table) -> tuple[Table, Positions]:
     ).reduced(), places
 
 
-def _regrouped(terms: Iterable[Table]) -> Iterator[Table]:
+def regrouped(terms: Iterable[Table]) -> Iterator[Table]:
     """The same rows in the same order, in tables of about `CHUNK`, which is fastest."""
     waiting: list[Table] = []
     count = 0
     for part in (part for term in terms for part in term.chunks()):
         if waiting and count + len(part) > CHUNK:
-            yield _stacked(waiting)
+            yield stacked(waiting)
             waiting, count = [], 0
         waiting.append(part)
         count += len(part)
     if waiting:
-        yield _stacked(waiting)
+        yield stacked(waiting)
 
 
-def _stacked(tables: list[Table]) -> Table:
+def stacked(tables: Sequence[Table]) -> Table:
+    """The rows of all the tables, with equal shapes left apart."""
     denominator = lcm(*(table.denominator for table in tables))
     numerators = [table.numerators * (denominator // table.denominator) for table in tables]
     return Table(np.concatenate([t.rows for t in tables]), np.concatenate(numerators), denominator)

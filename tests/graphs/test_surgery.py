@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import loopgraph as lg
-from loopgraph.graphs import factors, surgery, table
+from loopgraph.graphs import factors, kernels, surgery, table
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import DART, EMPTY
 
@@ -63,6 +63,21 @@ def test_equal_rows_are_added_up_across_chunks(monkeypatch):
     assert total.rows.tolist() == rows.tolist() and total.denominator == 3
     assert total.numerators.tolist() == [3 * (i < 5) + 2 * (8 - i) for i in range(9)]
     assert places.tolist() == [*range(5), *[*range(8, -1, -1)] * 2]
+
+
+def test_nothing_but_speed_depends_on_the_turn_that_a_sewing_is_given(monkeypatch):
+    def listed():
+        kernels.bare_kernel.cache_clear()
+        total = lg.kernel(3, 3, theory="phi3")
+        return [
+            (d, d.weight, list(kernels.bare_kernel(3, 3, False, False).origins(d.shape)))
+            for d in total
+        ]
+
+    usual, rng = listed(), np.random.default_rng(0)
+    assert {origin.weight for _, _, origins in usual for origin in origins} == {1}
+    monkeypatch.setattr(surgery, "usual_turn", lambda right, n: rng.integers(n, size=len(right)))
+    assert listed() == usual
 
 
 def test_automorphisms_are_those_that_networkx_finds():
