@@ -39,7 +39,6 @@ def test_reference_counts(row):
     assert found == {(k, 1): n for k, n in enumerate(row["diagrams_by_quark_loops"]) if n}
 
 
-@pytest.mark.filterwarnings("ignore::loopgraph.InputWarning")
 @pytest.mark.parametrize(
     "row",
     [pytest.param(row, marks=[pytest.mark.slow] * (row["loops"] > 2)) for row in VALUES],

@@ -198,7 +198,9 @@ def text_file(path: str | None) -> Path | None:
     if path is None or path == "-":
         return None
     if Path(path).suffix.lower() in (".pdf", ".png", ".svg"):
-        raise InputError(f"cannot write text to {path}: for pictures, use loopgraph draw")
+        raise InputError(
+            f"cannot write text to {path}: for pictures, use loopgraph draw, or --plot"
+        )
     return check_writable(path)
 
 

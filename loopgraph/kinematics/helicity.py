@@ -70,7 +70,7 @@ def helicity_point(
     *,
     seed: int = 0,
     dimension: int | None = None,
-    exact: bool | None = None,
+    exact: bool = True,
     momenta: Any = None,
     incoming: int | None = None,
     invariants: Mapping[str, Any] | None = None,
@@ -90,8 +90,8 @@ def helicity_point(
         The length of the vectors, which is also d: at least 4, and by default 4 + `loops`.
         Only the loop momenta reach beyond the first four components.
     exact
-        True for fractions in the split metric. False for complex numbers, by default in the
-        Minkowski metric. Left out, it is True where the input allows it.
+        True for fractions in the split metric, unless the momenta or invariants that you give
+        allow none. False for complex numbers, by default in the Minkowski metric.
     momenta
         Null Minkowski momenta (E, px, py, pz), real or complex, of which the last may be left
         out. Rounded ones are moved on shell, with a warning that says how far. Or a `Point`,
@@ -128,7 +128,7 @@ def helicity_point(
         )
     if len(helicities) < 3:
         raise InputError(f"a helicity point needs at least 3 legs, not {len(helicities)}")
-    exact = None if exact is None else flag("exact", exact)
+    exact = flag("exact", exact)
     loops = whole_number("loops", loops, 0)
     check_vertices(len(helicities) + 2 * loops)
     dimension = None if dimension is None else whole_number("dimension", dimension, 4)
@@ -148,7 +148,7 @@ def helicity_point(
     elif invariants is not None:
         legs = from_invariants(invariants, helicities, exact)
     else:
-        legs = _seeded(helicities, _Draws(generator, len(helicities), loops, exact is not False))
+        legs = _seeded(helicities, _Draws(generator, len(helicities), loops, exact))
     draws = _Draws(generator, len(helicities), loops, legs.exact)
     with working(legs.precision):
         return _completed(helicities, legs, faces, dimension or 4 + loops, draws)

@@ -53,7 +53,7 @@ def given_point(momenta: Any, legs: int, incoming: int | None) -> Point:
     return momenta
 
 
-def from_momenta(point: Point, exact: bool | None) -> Legs:
+def from_momenta(point: Point, exact: bool) -> Legs:
     """The legs of a point, moved on shell if rounding has taken them off."""
     last = point.momenta[-1] if point._given_last is None else point._given_last
     k, metric = np.array([*point.momenta[:-1], last]), point.metric
@@ -63,13 +63,8 @@ def from_momenta(point: Point, exact: bool | None) -> Legs:
     k, signs = k[:, :4], signature(metric, 4)
     for leg in np.flatnonzero(~k.any(axis=1)):
         raise InputError(f"the momentum of leg {leg + 1} is zero")
-    if exact is not False and point.exact and metric == "split" and not (k**2 @ signs).any():
+    if exact and point.exact and metric == "split" and not (k**2 @ signs).any():
         return _exact(k)
-    if exact:
-        raise InputError(
-            "an exact point needs exactly null fractions in the split metric, as in "
-            "momenta=Point(..., metric='split'): leave out exact"
-        )
     precision = point.precision or (_asked_precision() if point.exact else None)
     bits = precision or DOUBLE
     with working(2 * bits + GUARD):  # twice, for k0 + k3 near the -z axis
@@ -93,17 +88,12 @@ def from_momenta(point: Point, exact: bool | None) -> Legs:
         return _inexact(moved, metric, precision)
 
 
-def from_invariants(invariants: Mapping[str, Any], helicities: str, exact: bool | None) -> Legs:
+def from_invariants(invariants: Mapping[str, Any], helicities: str, exact: bool) -> Legs:
     """Legs that have these invariants."""
     values = invariants_in(invariants, len(helicities))
     rational = all(isinstance(x, int | Fraction) for x in values)
-    if exact is not False and rational and len(helicities) == 4:
+    if exact and rational and len(helicities) == 4:
         return _balanced(_exact(split_momenta(*map(Fraction, values))), helicities)
-    if exact:
-        raise InputError(
-            "an exact point needs four legs and invariants that are integers or fractions: "
-            "leave out exact"
-        )
     precision = _asked_precision() if rational else None
     if any(map(is_precise, values)):
         precision = precision_of(values)

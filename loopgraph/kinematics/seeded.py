@@ -23,14 +23,14 @@ def random_point(
     *,
     seed: int = 0,
     dimension: int = 4,
-    metric: str | None = None,
+    metric: str = "minkowski",
     on_shell: bool = False,
 ) -> Point:
     """A seeded exact point on no pole of any diagram. Off shell, its components are integers.
 
     With `on_shell`, k_i^2 = 0 and e_i.k_i = 0, so that the loops on external legs do have their
-    poles. The metric is by default Minkowski's; but three real null momenta are then parallel,
-    so three legs on shell get the split metric.
+    poles. Three real null momenta are parallel in Minkowski space, so three legs on shell get the
+    split metric in its place.
 
     Examples
     --------
@@ -42,8 +42,8 @@ def random_point(
     """
     word, on_shell = leg_word(legs), flag("on_shell", on_shell)
     loops, dimension = whole_number("loops", loops, 0), whole_number("dimension", dimension, 1)
-    if metric is None:
-        metric = "split" if on_shell and len(word) == 3 else "minkowski"
+    if on_shell and len(word) == 3 and metric == "minkowski":
+        metric = "split"
     _check_dimension(dimension)
     signs = signature(one_of("metric", metric, METRICS), dimension)
     generator, reach = random.Random(whole_number("seed", seed, 0)), 20 + len(word) + loops
@@ -82,8 +82,6 @@ def _check_dimension(dimension: int) -> None:
 def _check_null_vectors(legs: int, metric: str, dimension: int) -> None:
     if metric == "euclidean":
         raise InputError("the euclidean metric has no real null momenta: use minkowski or split")
-    if legs == 3 and metric != "split":
-        raise InputError("three real null momenta are parallel in Minkowski space: use split")
     if dimension < (least := 4 if legs == 3 else 3):
         raise InputError(f"{legs} legs on shell need dimension {least} or more, not {dimension}")
 

@@ -88,7 +88,7 @@ def test_off_shell_they_warn():
     ("legs", "options", "message"),
     [
         (4, {"metric": "euclidean"}, "no real null momenta"),
-        (3, {"metric": "minkowski"}, "parallel"),
+        (3, {"dimension": 3}, "dimension 4 or more"),
         (4, {"dimension": 2}, "dimension 3 or more"),
     ],
 )

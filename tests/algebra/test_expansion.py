@@ -30,7 +30,7 @@ def test_reference_values(value_row):
         lg.integrand(1, 3, weights="feynman", snails=True),
         lg.integrand(2, 2),
         lg.kernel(2, "cgb"),
-        lg.kernel(3, "bc"),
+        pytest.param(lg.kernel(3, "bc"), marks=pytest.mark.slow),
         lg.integrand(3, 3, theory="phi3"),
         lg.kernel(2, 3)[40],
     ],

@@ -174,7 +174,7 @@ def test_the_documented_program(form, tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "form.md").read_text("utf-8")
     lg.write(lg.kernel(1, 2), tmp_path / "bubble.frm", name="bubble")
     lg.write(lg.kernel(2, 2), tmp_path / "two.diagrams.frm", name="two")
-    found = form(re.search(r"```form\n(.*?)```", page, re.DOTALL)[1])
+    found = form(re.search(r"```text\n(.*?)```", page, re.DOTALL)[1])
     lg.write(lg.kernel(2, 2)[20], tmp_path / "one.frm", name="two")
     expected = form("#include bubble.frm\n#include one.frm\nMultiply replace_(e1,k1,e2,k1);")
     assert found == expected and "0" not in found.values()

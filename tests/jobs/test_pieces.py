@@ -7,6 +7,7 @@ import pytest
 
 import loopgraph as lg
 from loopgraph.files import whole_file
+from loopgraph.formats import streams
 from loopgraph.jobs import local_workers, results
 
 WORDS = ["a", "b", "c", "d", "e"]
@@ -63,7 +64,8 @@ def test_a_stray_file_is_refused_by_name(stopped):
 
 
 def test_a_full_disk_loses_no_finished_piece_and_no_older_file(tmp_path, monkeypatch):
-    total, path, folder = lg.kernel(2, 4), tmp_path / "out.txt", tmp_path / "pieces"
+    total, path, folder = lg.kernel(2, 3), tmp_path / "out.txt", tmp_path / "pieces"
+    monkeypatch.setattr(streams, "PIECE", 2000)
     path.write_text("older")
     room = iter(range(3))
 

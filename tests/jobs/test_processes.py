@@ -32,7 +32,12 @@ def first_pieces(process, folder):
 
 
 @pytest.mark.parametrize(
-    ("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 2), (signal.SIGINT, 1)]
+    ("stop", "jobs"),
+    [
+        pytest.param(signal.SIGINT, 2, marks=pytest.mark.slow),
+        (signal.SIGKILL, 2),
+        (signal.SIGINT, 1),
+    ],
 )
 def test_the_same_command_resumes(tmp_path, expected, stop, jobs):
     out = tmp_path / "out.txt"
@@ -54,6 +59,7 @@ def test_the_same_command_resumes(tmp_path, expected, stop, jobs):
     assert out.read_bytes() == expected and list(tmp_path.iterdir()) == [out]
 
 
+@pytest.mark.slow
 def test_dask_survives_the_loss_of_a_worker(tmp_path, expected):
     distributed = pytest.importorskip("distributed")
     out = tmp_path / "out.txt"

@@ -240,7 +240,6 @@ def test_momenta_that_sum_to_zero_modulo_a_prime(tmp_path):
         ("--+++", {"momenta": K}, "leg 5 is zero"),
         ("--+", {"momenta": [K[0], K[0]]}, "parallel"),
         ("--++", {"momenta": np.array([K, K])}, "not a batch"),
-        ("--++", {"momenta": K, "exact": True}, "split metric"),
         ("--++", {"momenta": K, "incoming": 5}, "only 4 legs"),
         ("--++", {"momenta": lg.Point(K, metric="euclidean")}, "not the euclidean"),
         ("--++", {"momenta": K, "invariants": {}}, "not both"),
@@ -251,7 +250,6 @@ def test_momenta_that_sum_to_zero_modulo_a_prime(tmp_path):
         ("--++", {"invariants": {"s12": 1, "s23": 0}}, "s23 is zero"),
         ("--++", {"invariants": {"s12": 1, "s23": "2"}}, "not a number"),
         ("--++", {"invariants": {"s12": 1, "s23": float("nan")}}, "not finite"),
-        ("--++", {"invariants": {"s12": 1, "s23": 0.5}, "exact": True}, "integers or fractions"),
         ("--++++", {"invariants": {"s12": 1}}, "4 or 5 legs"),
     ],
 )

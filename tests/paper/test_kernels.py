@@ -133,7 +133,7 @@ def test_the_two_loop_recursion_gives_the_graphs(legs, weights):
     assert paper.two_loop_kernel(legs, point, weights=weights).value() == expected
 
 
-@pytest.mark.parametrize("m", [2, 3, 4, 5, pytest.param(6, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("m", [2, 3, 4, *(pytest.param(m, marks=pytest.mark.slow) for m in (5, 6))])
 def test_the_shortcut_is_the_full_recursion(m):
     point = lg.random_point(2, m, seed=6, dimension=3)
     short = paper.two_loop_kernel(m, point, shortcut=True)

@@ -11,8 +11,6 @@ import loopgraph as lg
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "surface.json").read_text())
-# None now stands for the same choice, and lets three legs on shell have another.
-WIDENED = {("loopgraph:random_point", "metric"): "None"}
 
 
 @pytest.fixture(scope="module")
@@ -20,13 +18,13 @@ def today():
     return runpy.run_path(str(HERE.parent.parent / "scripts" / "record_surface.py"))["surface"]()
 
 
-def broken(name, old, new):
+def broken(old, new):
     """The released parameters that a call could no longer rely on, and new ones it must give."""
     place = {parameter[0]: (i, parameter) for i, parameter in enumerate(new)}
     for i, (key, kind, *default) in enumerate(old):
         position, (_, now, *fallback) = place.get(key, (None, (key, None)))
         fits = now in (kind, "POSITIONAL_OR_KEYWORD") and (kind == "KEYWORD_ONLY" or position == i)
-        if not fits or (default and fallback not in (default, [WIDENED.get((name, key))])):
+        if not fits or (default and fallback != default):
             yield key
     known = {parameter[0] for parameter in old}
     yield from (p[0] for p in new if p[0] not in known and len(p) == 2 and "VAR" not in p[1])
@@ -39,7 +37,7 @@ def test_every_released_name_flag_and_argument_is_still_there(today):
         name for name, old in flags.items() if today[name] and set(old) - set(today[name])
     ] == []
     calls = {name: old for name, old in RELEASED.items() if ":" in name and old is not None}
-    changed = {name: list(broken(name, old, today[name])) for name, old in calls.items()}
+    changed = {name: list(broken(old, today[name])) for name, old in calls.items()}
     assert {name: keys for name, keys in changed.items() if keys} == {}
 
 
@@ -54,7 +52,7 @@ def test_every_released_name_flag_and_argument_is_still_there(today):
 )
 def test_the_comparison_sees_a_break(new, expected):
     old = [["a", "POSITIONAL_OR_KEYWORD"], ["b", "POSITIONAL_OR_KEYWORD", "1"]]
-    assert list(broken("f", old, new)) == expected
+    assert list(broken(old, new)) == expected
 
 
 def test_forwarded_names_are_the_same_objects():
