@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from loopgraph.currents.labellings import Labellings
 from loopgraph.currents.lines import Lines
 from loopgraph.currents.vertices import Corner, Vertex, Vertices, indices, vertex
 from loopgraph.graphs.ghosts import rim_heights
@@ -39,8 +40,9 @@ class Chains:
         self.total, self.kinematics, self.numbers = total, kinematics, kinematics.numbers
         self.legs, self.boson = total.legs, THEORIES[total.theory].boson
         self.outer = [(i, height, False) for i, height in enumerate(rim_heights(total.word))]
-        self.vertices = Vertices(kinematics)
-        self.lines = Lines(kinematics, self.boson, total.parameters.xi)
+        self.labellings = Labellings(kinematics)
+        self.vertices = Vertices(kinematics, self.labellings)
+        self.lines = Lines(kinematics, self.labellings, self.boson, total.parameters.xi)
         self.kernels = cache(lambda faces: kernels(self, faces))
         self.current = cache(self._current)
         self.pair = cache(self._pair)

@@ -9,7 +9,6 @@ each word taken up so far.
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
-from itertools import permutations
 
 from loopgraph.algebra.rules import SPINOR_TRACE
 from loopgraph.algebra.runs import number_for
@@ -55,8 +54,8 @@ def _kernels(chains: Chains, faces: int) -> Spans:
         _Walk(chains, shape, [(0, 0, False), *zip(labels, *fields, strict=True)], faces ^ own)
         for own in (subsets(faces)[1:] if total.kind == "integrand" else [faces])
         for regions in [[total.legs + face for face in range(total.loops) if own >> face & 1]]
+        for labels in chains.labellings.of(regions)
         for shape, *fields in skeletons(len(regions), total.theory, total.snails, rim)
-        for labels in permutations(regions)
     ]
     found: Spans = {}
     for walk in track(walks, "skeletons"):
@@ -98,7 +97,8 @@ class _Walk:
                     span, before, arcs.get, arc_second, range(start + 1, end + 1 - gap)
                 )
                 if terms:
-                    closed[start, end] = self.weighted(self.numbers.total(terms))
+                    total = chains.labellings.summed(self.numbers.total(terms), self.shape.loops)
+                    closed[start, end] = self.weighted(total)
         return closed
 
     def weighted(self, current: Tensor) -> Tensor:

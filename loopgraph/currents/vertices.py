@@ -8,6 +8,7 @@ import numpy as np
 
 from loopgraph.algebra.rules import fields_around, vertex_terms
 from loopgraph.currents.gammas import gammas
+from loopgraph.currents.labellings import Labellings
 from loopgraph.kinematics.numbers import Array, Tensor
 from loopgraph.kinematics.regions import Kinematics
 
@@ -80,8 +81,8 @@ def _coefficients(
 class Vertices:
     """Builds vertex tensors at some points. A line without an index has an axis of length 1."""
 
-    def __init__(self, kinematics: Kinematics) -> None:
-        self.kinematics = kinematics
+    def __init__(self, kinematics: Kinematics, regions: Labellings) -> None:
+        self.kinematics, self.regions = kinematics, regions
         self._constants: dict[tuple[object, ...], Array] = {}
         self._corners: dict[tuple[object, ...], Array] = {}
 
@@ -102,7 +103,7 @@ class Vertices:
     def _corner(self, vertex: Vertex, corner: int) -> Array:
         key = *vertex[:3], corner, vertex.regions[corner]
         if key not in self._corners:
-            momentum = self.kinematics.regions[vertex.regions[corner]]
+            momentum = self.regions.momentum(vertex.regions[corner])
             self._corners[key] = self._constant(vertex, corner)[..., 0] @ momentum
         return self._corners[key]
 

@@ -47,8 +47,8 @@ class Numbers(ABC, Generic[T]):
         """Divide by one of `entries` for each point."""
 
     @abstractmethod
-    def folded(self, scalar: T, parts: int) -> T:
-        """Cut the batch of a tensor without indices into equal parts, and add them."""
+    def folded(self, tensor: T, parts: int) -> T:
+        """Cut the batch of a tensor into equal parts, and add them."""
 
     @abstractmethod
     def values(self, scalar: T) -> Array:
@@ -73,8 +73,8 @@ class Floats(Numbers[Array]):
     def divide(self, tensor: Array, by: Array) -> Array:
         return tensor * (1 / by)
 
-    def folded(self, scalar: Array, parts: int) -> Array:
-        return scalar.reshape(parts, -1).sum(axis=0)
+    def folded(self, tensor: Array, parts: int) -> Array:
+        return tensor.reshape(*tensor.shape[:-1], parts, -1).sum(axis=-2)
 
     def values(self, scalar: Array) -> Array:
         return scalar
@@ -133,8 +133,8 @@ class Exact(Numbers[Ratios]):
     def divide(self, tensor: Ratios, by: Array) -> Ratios:
         return tensor[0], tensor[1] * by
 
-    def folded(self, scalar: Ratios, parts: int) -> Ratios:
-        return self.total(list(zip(*(side.reshape(parts, -1) for side in scalar), strict=True)))
+    def folded(self, tensor: Ratios, parts: int) -> Ratios:
+        return self.total(list(zip(*(np.split(side, parts, -1) for side in tensor), strict=True)))
 
     def values(self, scalar: Ratios) -> Array:
         ratios = map(flint.fmpq, *np.broadcast_arrays(*scalar))
