@@ -1,6 +1,7 @@
 """A point made ready for evaluation: region momenta, propagators and poles."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from math import factorial, lcm
 
 import numpy as np
@@ -10,7 +11,7 @@ from loopgraph.graphs.routing import forward, momentum_text
 from loopgraph.kinematics.numbers import Array, Modular, Numbers, Tensor
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.precise import DOUBLE
-from loopgraph.kinematics.shell import warn_rounded_pole
+from loopgraph.kinematics.shell import nearness, warn_rounded_pole
 
 
 class Kinematics:
@@ -91,6 +92,17 @@ class Kinematics:
                 self._warned = warn_rounded_pole(self._point, self._first, pair, line, square)
             self._squares[pair] = square
         return self._squares[pair]
+
+    def squares(self, pairs: Sequence[tuple[int, int]]) -> Array:
+        """Many of `square` in floats, as [line, point]. Only the small ones need its checks."""
+        ends = self.regions[np.array(pairs, int).reshape(-1, 2).T]
+        lines = ends[0] - ends[1]
+        squares = (lines * lines * self.metric).sum(axis=1)
+        noise = abs(lines).sum(axis=1) * abs(ends).sum(axis=(0, 2))
+        clear = (abs(squares) * nearness(self._first) > noise).all(axis=1)
+        for pair in compress(pairs, ~clear):
+            self.square(*pair)
+        return squares
 
     def _pole(self, right: int, left: int, index: int) -> PoleError:
         name = momentum_text(right, left, self.legs).removeprefix("-")

@@ -18,6 +18,7 @@ from loopgraph.kinematics.shell import warn_off_shell, warn_slip
 from loopgraph.progress import track
 
 Dimension: TypeAlias = int | Fraction | float | complex
+OnSlice: TypeAlias = Callable[[Point, slice, int], Array]  # a batch, a part of it, and d
 
 
 def check_loops(point: Point, loops: int) -> None:
@@ -91,9 +92,9 @@ class Request:
     @property
     def longest(self) -> int:
         """The most components that a method in components will need."""
-        return self._dimensions(in_components=True)[-1]
+        return self.dimensions(in_components=True)[-1]
 
-    def _dimensions(self, in_components: bool) -> range:
+    def dimensions(self, in_components: bool) -> range:
         """The whole numbers d at which to compute: d itself, or enough to fit its polynomial."""
         reachable = range(self.point.dimension, self.point.dimension + self.degree + 1)
         if isinstance(self.d, Fraction) and self.d.denominator == 1:
@@ -110,18 +111,25 @@ class Request:
         A method `in_components` knows d only as the length of the vectors. Zeros are added to
         them, and any other d follows by Lagrange's interpolation.
         """
-        known = self._dimensions(in_components)
+        return self.by_slices(lambda *at: compute(self.kinematics(*at)), chunk, in_components)
+
+    def kinematics(self, point: Point, part: slice, d: int) -> Kinematics:
+        """Part of a batch, in this request's kind of number."""
+        return Kinematics(point, self.word, self.numbers, part, d)
+
+    def by_slices(self, compute: OnSlice, chunk: int, in_components: bool) -> Any:
+        """The same as `values`, for a method that reads the point itself."""
+        known = self.dimensions(in_components)
         shares = (prod((self.d - b) / (a - b) for b in known if b != a) for a in known)
         points = (self.point.padded(d) if in_components else self.point for d in known)
         found = (self._at(compute, point, d, chunk) for point, d in zip(points, known, strict=True))
         with working(self.precision):
             return self.combined(list(zip(shares, found, strict=True)))
 
-    def _at(self, compute: Callable[[Kinematics], Array], point: Point, d: int, chunk: int) -> Any:
+    def _at(self, compute: OnSlice, point: Point, d: int, chunk: int) -> Any:
         starts = track(range(0, point.batch or 1, chunk), "points")
-        parts = (Kinematics(point, self.word, self.numbers, slice(i, i + chunk), d) for i in starts)
         with np.errstate(all="ignore"):
-            values = np.concatenate([compute(part) for part in parts])
+            values = np.concatenate([compute(point, slice(i, i + chunk), d) for i in starts])
         if values.dtype != object and not np.isfinite(values).all():
             raise InputError(
                 "the value is too large for a float: rescale the point, or make it exact"

@@ -29,6 +29,11 @@ def warn_slip(point: Point) -> None:
 
 def warn_off_shell(point: Point, word: str, modulus: int | None = None) -> None:
     """Warn unless k_i^2 = 0 and e_i.k_i = 0 for every leg, to within rounding."""
+    if point.batch is None:  # first all at once, since a call costs more than a vector
+        gluons = [leg for leg, letter in enumerate(word) if letter == "g"]
+        ones = np.array([*point.momenta, *(point.polarizations[leg] for leg in gluons)])
+        if not len(_not_orthogonal(point, ones, ones[[*range(len(word)), *gluons]], modulus)):
+            return
     for leg, (k, e) in enumerate(zip(point.momenta, point.polarizations, strict=True), 1):
         for letter, vector in (("k", k), ("e", e if word[leg - 1] == "g" else None)):
             if vector is None or not len(wrong := _not_orthogonal(point, vector, k, modulus)):
@@ -61,6 +66,14 @@ def _not_orthogonal(point: Point, one: Array, other: Array, modulus: int | None)
     return np.flatnonzero(wrong)
 
 
+def nearness(first: int | None) -> int:
+    """How many times p^2 must be smaller than its terms, to be suspected of being zero.
+
+    In a large batch some points are near a pole by chance, so there it takes more digits.
+    """
+    return 10 ** (FEWEST_DIGITS - 1 if first is None else 6)
+
+
 def warn_rounded_pole(
     point: Point, first: int | None, pair: tuple[int, int], line: Array, square: Array
 ) -> bool:
@@ -69,8 +82,7 @@ def warn_rounded_pole(
     `line` and `square` are its momentum and p^2, in any unit, at the points from `first` on.
     """
     sizes = abs(line).sum(axis=0) ** 2
-    # In a large batch some points are near a pole by chance, so there it takes more digits.
-    near = abs(square) * 10 ** (FEWEST_DIGITS - 1 if first is None else 6) < sizes
+    near = abs(square) * nearness(first) < sizes
     if not near.any():
         return False
     index = (first or 0) + (

@@ -53,6 +53,8 @@ def vector_in(name: str, vector: Any) -> Array:
         raise InputError(f"{name} must be a vector of numbers, not {vector!r}")
     if array.dtype.kind not in "fc":
         entries = array.reshape(-1).tolist()
+        if set(map(type, entries)) == {int}:  # which spares a large batch the checks
+            return array.astype(object)
         for entry in entries:
             if isinstance(entry, bool) or not (isinstance(entry, Complex) or is_precise(entry)):
                 raise InputError(
