@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
-from math import factorial, log
+from math import exp, factorial, log
 from typing import Any
 
 from loopgraph.algebra.values import by_diagrams
@@ -17,6 +17,7 @@ from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.request import Dimension, Request
 
 METHODS = ("diagrams", "currents")
+_NARROW = 8  # components, up to which a tensor is small
 
 
 def evaluate(
@@ -32,7 +33,10 @@ def evaluate(
     request = Request(point, total.word, total.loops, total.on_shell, modulus, d)
     terms, listed = [], []
     for part in total._parts:
-        if (method or default_method(part, request)) == "diagrams":
+        chosen = method or default_method(part, request)
+        if method != "diagrams" and (value := _by_plans(part, request, chosen)) is not None:
+            terms.append((part.factor, value))
+        elif chosen == "diagrams":
             listed.append(part)
         else:
             terms.append((part.factor, _by_currents(part, request)))
@@ -48,8 +52,24 @@ def default_method(part: Part, request: Request) -> str:
     if whole is None or whole.weights != "planar":
         return "diagrams"
     width = _width(whole, request)
-    cheap = size.log_steps(whole.loops, whole.legs, width) < whole.log_size + log(100)
-    return "currents" if cheap or (whole.loops <= 2 and width <= 8) else "diagrams"
+    if whole.loops <= 2 and width <= _NARROW:
+        return "currents"
+    steps = size.log_steps(whole.loops, whole.legs, width)
+    if whole.limit is not None and whole.log_size <= log(whole.limit) < steps:
+        return "diagrams"
+    cheap = steps < whole.log_size + _log_steps_a_diagram(whole.loops, width, request.point)
+    return "currents" if cheap else "diagrams"
+
+
+def _log_steps_a_diagram(loops: int, width: int, point: Point) -> float:
+    """The logarithm of the steps of currents that take as long as one diagram, as measured."""
+    floats = not point.exact and not point.precision
+    if loops <= 2 or width > _NARROW or (floats and point.batch is not None):
+        return log(100)
+    if floats:
+        return log(700)
+    # Each component is an object, zero or not, and the tensors gain an index with each loop.
+    return log(200) - (loops - 3) * log(5) - 4 * log(max(width, 4) / 4)
 
 
 def _width(whole: Listing, request: Request) -> int:
@@ -58,6 +78,21 @@ def _width(whole: Listing, request: Request) -> int:
     if theory.quarks and whole.loops:
         return max(dimension, 2 ** ((dimension + 1) // 2))
     return dimension if theory.gauged else 4
+
+
+def _by_plans(part: Part, request: Request, otherwise: str) -> Any | None:
+    """The value by currents that are recorded and replayed, or None where that does not repay."""
+    whole, point = part.whole, request.point
+    words = request.modulus is not None or not (point.exact or point.precision)
+    if not words or whole is None or whole.weights != "planar":
+        return None
+    width = _width(whole, request)
+    steps = size.log_steps(whole.loops, whole.legs, width)
+    if steps > log(whole.limit or 1e9) or (otherwise == "diagrams" and width > _NARROW):
+        return None
+    from loopgraph.plans.choice import by_plans
+
+    return by_plans(whole, request, exp(steps))
 
 
 def _by_currents(part: Part, request: Request) -> Any:

@@ -1,0 +1,1 @@
+"""The arithmetic of `currents`, recorded once for a sum and then replayed on machine words."""

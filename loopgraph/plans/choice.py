@@ -1,0 +1,109 @@
+"""Whether a plan, and numba, repay what they cost; and the plans that are kept for later calls.
+
+The costs are rough, in seconds, and come from the size of the job alone. No clock is read, so a
+program takes the same routes, and rounds in the same way, each time that it runs.
+"""
+
+import sys
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from loopgraph.graphs.listing import Listing
+from loopgraph.kinematics.point import signature
+from loopgraph.kinematics.request import Request
+from loopgraph.plans.plan import Plan
+from loopgraph.plans.replay import replayed
+from loopgraph.plans.tape import TapeFull
+from loopgraph.resources import free_memory
+
+# For each step of `size.log_steps`: a call without a plan, each of its points, and the recording.
+CALL, FLOAT, RESIDUE, RECORDING = 1.1e-6, 4e-8, 2.5e-6, 6e-6
+UNNOTICED = 0.15  # a single float point does not wait for a recording this short to be repaid
+LOADING = 0.15  # the work that brings in numba: a third of its start-up, as more will follow
+MOST_NODES, BYTES_A_NODE = 4 * 10**6, 600  # while one plan is being recorded
+MOST_PRODUCTS, MOST_SUMS = 2 * 10**7, 64  # in all the plans that are kept
+
+
+@dataclass
+class _Account:
+    """What the calls for one sum would have cost without numba, and its plans by dimension."""
+
+    calls: float = 0
+    points: float = 0
+    plans: dict[int, Plan] = field(default_factory=dict)
+    too_large: bool = False
+
+
+# The newest is last. There is no lock, which a fork could leave held: at worst, two threads
+# record the same plan.
+_accounts: dict[tuple[object, ...], _Account] = {}
+
+
+def by_plans(total: Listing, request: Request, steps: float) -> Any | None:
+    """The value of a sum of about `steps` steps, in floats or modulo a prime; or None."""
+    point, p, lengths = request.point, request.modulus, request.dimensions(True)
+    if p and not _fits_a_word(total, p):
+        return None
+    # A copy of the listing is the same for a sum made anew, and holds no table of diagrams.
+    key = replace(total, limit=None), point.metric, lengths, p is None
+    account = _accounts[key] = _accounts.pop(key, _Account())
+    if len(_accounts) > MOST_SUMS:
+        _forget_oldest()
+    route = _route(account, request, steps * len(lengths))
+    if route == "plain" or account.too_large:
+        return None
+    if not account.plans:
+        try:
+            room = min(MOST_NODES, free_memory() / 2 / BYTES_A_NODE)
+            account.plans = {d: Plan(total, signature(point.metric, d), room) for d in lengths}
+        except TapeFull:
+            account.too_large = True
+            return None
+        _forget_oldest()
+    return replayed(account.plans, request, route == "numba")
+
+
+def _route(account: _Account, request: Request, steps: float) -> str:
+    """Enter a call in its account, and choose "plain" for no plan, "numpy" or "numba"."""
+    point = request.point
+    weight = 3 if account.calls else 1  # a second call foretells many
+    recording = 0 if account.plans else steps * RECORDING
+    account.calls += weight * steps * CALL
+    if request.modulus is None and point.batch is None:
+        account.points += steps * FLOAT / 10  # NumPy is nearly as good as numba for one point
+        if recording > max(account.calls, UNNOTICED):
+            return "plain"
+        return "numba" if account.points >= LOADING and _loads("lanes") else "numpy"
+    floats = FLOAT * (5 if point.loops > 2 else 1)  # whose tensors then outgrow the cache
+    account.points += weight * steps * (RESIDUE if request.modulus else floats) * (point.batch or 1)
+    loop = "residues" if request.modulus else "lanes"
+    loading = 0 if f"loopgraph.plans.{loop}" in sys.modules else LOADING
+    repaid = account.calls + account.points >= max(recording, loading)
+    return "numba" if repaid and _loads(loop) else "plain"
+
+
+def _fits_a_word(total: Listing, p: int) -> bool:
+    """Whether a prime is odd, is below 2^63, and divides no denominator of the weights."""
+    below = [x.denominator for x in total.parameters if x is not None]
+    return max(total.loops, 2) < p < 2**63 and all(x % p for x in below)
+
+
+@cache
+def _loads(loop: str) -> bool:
+    """Whether a compiled loop can be had. numba can lag behind a new NumPy, or be turned off."""
+    with suppress(ImportError):
+        if not import_module("numba").config.DISABLE_JIT:
+            return bool(import_module(f"loopgraph.plans.{loop}"))
+    return False
+
+
+def _forget_oldest() -> None:
+    """Keep the newest account, and as many before it as there is room for."""
+    products = 0
+    for age, (key, account) in enumerate(reversed(_accounts.copy().items())):
+        products += sum(map(len, account.plans.values()))
+        if age and (age >= MOST_SUMS or products > MOST_PRODUCTS):
+            _accounts.pop(key, None)
