@@ -94,12 +94,12 @@ def test_a_point_keeps_its_metric_and_its_loop_momenta():
     check_parke_taylor(helicity_point("-+-+", momenta=helicity_point("++++", seed=3)))
 
 
-@pytest.mark.parametrize("exact", [None, False])
+@pytest.mark.parametrize("exact", [True, False])
 @pytest.mark.parametrize(("s", "t"), [(Fraction(-3, 4), Fraction(-1, 4)), (-2, 7), (5, 1), (9, -4)])
 def test_four_invariants(s, t, exact):
     for signs, top in (("--++", s), ("-+-+", s + t), ("+--+", t)):
         p = helicity_point(signs, invariants={"s12": s, "s23": t}, exact=exact)
-        assert p.exact == (exact is None)
+        assert p.exact == exact
         assert [invariant(p, 1, 2), invariant(p, 2, 3)] == pytest.approx([s, t])
         assert abs(check_parke_taylor(p)) == pytest.approx(abs(2 * top**2 / (s * t)))
         assert np.imag(p.momenta).any() == (exact is False and s * t * (s + t) > 0)
