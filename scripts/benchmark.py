@@ -67,6 +67,7 @@ def megabytes(usage: resource.struct_rusage) -> int:
 
 
 def _generate(loops: int, legs: int) -> tuple[float, int, int]:
+    """Seconds, diagrams and memory. Our modules load on the clock; the released ones before it."""
     start, count = time.process_time(), 0  # FORM's clock is processor time too
     for diagram in lg.kernel(loops, legs, limit=None):
         _, _ = diagram.weight, diagram.sign

@@ -40,7 +40,8 @@ def call(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function of these scripts in a new process, in which loopgraph is the released one."""
     module = Path(function.__code__.co_filename).stem
     done = subprocess.run(
-        [sys.executable, "-c", _CALL],
+        # Through a shell, or the child would inherit this process's record of peak memory.
+        ["sh", "-c", '"$@" || exit', "sh", sys.executable, "-c", _CALL],
         input=pickle.dumps((module, function.__name__, arguments)),
         cwd=folder(),
         env={**os.environ, "PYTHONPATH": os.pathsep.join([folder(), str(SCRIPTS)])},
