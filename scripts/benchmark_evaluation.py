@@ -154,6 +154,10 @@ def _check(what: str, kind: str, ours: list[str], theirs: list[str]) -> None:
         sys.exit(f"the values of {what} in {kind} differ")
 
 
+def _ms(seconds: float) -> str:
+    return f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+
+
 def replay() -> Iterator[tuple[object, ...]]:
     """The rows of the table."""
     yield ("loops, legs, d", "numbers", "job", "a point", "C loop", "ours / C", "released",
@@ -168,17 +172,17 @@ def replay() -> Iterator[tuple[object, ...]]:
                 how, batches[kind != "prime"]
             )
             ours, values = _job(ROOT, size, kind, points, how, cores=None if how == "wall" else 1)
-            cells = [size, kind, label, f"{ours * 1e3:.3g} ms", "", "", "", ""]
+            cells = [size, kind, label, _ms(ours), "", "", "", ""]
             if in_c and how != "single":
                 cells[4:6] = (
-                    f"{dense * in_c[kind] * 1e3:.2g} ms",
+                    _ms(dense * in_c[kind]),
                     f"{ours / dense / in_c[kind]:.2f}",
                 )
             if released:
                 if (key := (size, kind, "single" if how == "single" else "once")) not in before:
                     before[key] = _job(released, size, kind, fewer, key[2])
                 _check(f"{label} at {size}", kind, values, before[key][1])
-                cells[6:] = f"{before[key][0] * 1e3:.3g} ms", f"{before[key][0] / ours:.0f}"
+                cells[6:] = _ms(before[key][0]), f"{before[key][0] / ours:.3g}"
             return tuple(cells)
 
         for kind in "prime", "floats":

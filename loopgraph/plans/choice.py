@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
+from itertools import count
 from typing import Any
 
 from loopgraph.graphs.listing import Listing
@@ -23,6 +24,7 @@ from loopgraph.resources import free_memory
 CALL, FLOAT, RESIDUE, RECORDING = 1.1e-6, 4e-8, 2.5e-6, 6e-6
 UNNOTICED = 0.15  # a single float point does not wait for a recording this short to be repaid
 LOADING = 0.15  # the work that brings in numba: a third of its start-up, as more will follow
+LONGEST = 32  # components of a vector, each of which is an input
 MOST_NODES, BYTES_A_NODE = 4 * 10**6, 600  # while one plan is being recorded
 MOST_PRODUCTS, MOST_SUMS = 2 * 10**7, 64  # in all the plans that are kept
 
@@ -35,21 +37,23 @@ class _Account:
     points: float = 0
     plans: dict[int, Plan] = field(default_factory=dict)
     too_large: bool = False
+    last_call: int = 0
 
 
-# The newest is last. There is no lock, which a fork could leave held: at worst, two threads
-# record the same plan.
+# There is no lock, which a fork could leave held: at worst, two threads record the same plan.
 _accounts: dict[tuple[object, ...], _Account] = {}
+_calls = count()
 
 
 def by_plans(total: Listing, request: Request, steps: float) -> Any | None:
     """The value of a sum of about `steps` steps, in floats or modulo a prime; or None."""
     point, p, lengths = request.point, request.modulus, request.dimensions(True)
-    if p and not _fits_a_word(total, p):
+    if request.longest > LONGEST or (p and not _fits_a_word(total, p)):
         return None
     # A copy of the listing is the same for a sum made anew, and holds no table of diagrams.
     key = replace(total, limit=None), point.metric, lengths, p is None
-    account = _accounts[key] = _accounts.pop(key, _Account())
+    account = _accounts.setdefault(key, _Account())
+    account.last_call = next(_calls)
     if len(_accounts) > MOST_SUMS:
         _forget_oldest()
     route = _route(account, request, steps * len(lengths))
@@ -103,7 +107,8 @@ def _loads(loop: str) -> bool:
 def _forget_oldest() -> None:
     """Keep the newest account, and as many before it as there is room for."""
     products = 0
-    for age, (key, account) in enumerate(reversed(_accounts.copy().items())):
+    newest_first = sorted(_accounts.copy().items(), key=lambda item: -item[1].last_call)
+    for age, (key, account) in enumerate(newest_first):
         products += sum(map(len, account.plans.values()))
         if age and (age >= MOST_SUMS or products > MOST_PRODUCTS):
             _accounts.pop(key, None)

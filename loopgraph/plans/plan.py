@@ -135,10 +135,10 @@ class Plan:
 
     @cached_property
     def _layers(self) -> list[tuple[slice, Integers, Integers, Integers]]:
-        """The sums of each depth, which NumPy can do at once. A negative place has a minus sign."""
+        """The sums of each depth, which NumPy can do at once. `left` may point to an opposite."""
         order, inputs = self._depths.argsort(kind="stable"), self.inputs
         starts, left, right, signs = self._in_order(order)
-        left *= signs
+        left += (signs < 0) * (inputs + len(order))
         bounds = [0, *(np.flatnonzero(np.diff(self._depths[order])) + 1).tolist(), len(order)]
         return [
             (slice(inputs + a, inputs + b), left[own], right[own], starts[a:b] - starts[a])
@@ -149,12 +149,13 @@ class Plan:
     def by_numpy(self, inputs: Array) -> Array:
         """The result for floats [input, ...], with nothing compiled."""
         values = np.empty((2 * (self.inputs + len(self._counts)), *inputs.shape[1:]), inputs.dtype)
-        opposites = values[:0:-1]  # values[-n] is opposites[n - 1]
-        values[: self.inputs], opposites[: self.inputs - 1] = inputs, -inputs[1:]
+        opposites = values[len(values) // 2 :]
+        values[: self.inputs], opposites[: self.inputs] = inputs, -inputs
         for own, left, right, starts in self._layers:
-            products = values.take(left, axis=0) * values.take(right, axis=0)
+            products = values.take(left, axis=0, mode="clip")  # the mode that checks least
+            products *= values.take(right, axis=0, mode="clip")
             sums = np.add.reduceat(products, starts, out=values[own])
-            np.negative(sums, out=opposites[own.start - 1 : own.stop - 1])
+            np.negative(sums, out=opposites[own])
         return sums[-1]
 
     @cached_property

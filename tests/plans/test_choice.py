@@ -65,7 +65,8 @@ def test_a_sum_made_anew_finds_its_plan_and_rounds_alike():
     assert plans() == [plan]
 
 
-def test_exact_numbers_and_diagrams_make_no_plan():
+def test_exact_numbers_diagrams_and_long_vectors_make_no_plan():
+    lg.kernel(1, 2, theory="phi3").evaluate(POINT.padded(1000))
     lg.kernel(1, 2).evaluate(lg.random_point(1, 2))
     lg.kernel(1, 2).evaluate(POINT, "diagrams")
     assert not choice._accounts
