@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,13 +71,23 @@ def picture(diagram: Diagram, look: Look) -> Scene:
 
 def line_paths(line: Line, curve: Array, legs: int, part: str | None = None) -> list[Path]:
     """The strokes of one line, in the colour of its species unless it plays another part."""
-    colour = part or line.species
-    width = strokes.WIDTH + BOLDER.get(colour, 0)
     if line.species == "gluon":
-        return [strokes.coil(_outward(line, curve, legs), colour, width)]
-    if line.species == "ghost":
+        curve = _outward(line, curve, legs)
+    # Most lines are moved and turned copies of a few, whose strokes are made once.
+    start, turn = curve[0], (curve[1] - curve[0]) / abs(curve[1] - curve[0])
+    level = ((curve - start) / turn).round(6) + 0  # which makes -0 into 0
+    paths = _strokes(level.tobytes(), line.species, part or line.species)
+    return [Path(start + turn * p.controls, p.colour, p.width, p.gap) for p in paths]
+
+
+@lru_cache(maxsize=8192)
+def _strokes(points: bytes, species: str, colour: str) -> list[Path]:
+    curve, width = np.frombuffer(points, complex), strokes.WIDTH + BOLDER.get(colour, 0)
+    if species == "gluon":
+        return [strokes.coil(curve, colour, width)]
+    if species == "ghost":
         return strokes.ghost(curve, colour, width)
-    if line.species == "quark":
+    if species == "quark":
         return strokes.quark(curve, colour, width)
     return [Path(strokes.smooth(curve), colour, 1.3 * width)]
 
@@ -97,12 +108,11 @@ def directed_curves(diagram: Diagram, placed: Layout) -> list[Array]:
 
 def _outward(line: Line, curve: Array, legs: int) -> Array:
     """The curve, directed so that a coil's arches are on the outside of its bend or its loop."""
-    length = geometry.distances_along(curve)[-1]
-    chord = curve[-1] - curve[0]
+    length, chord = abs(curve[1:] - curve[:-1]).sum(), complex(curve[-1] - curve[0])
     preferences = (
         -geometry.signed_area(curve) / length**2,
         (line.left < legs) - (line.right < legs),
-        (curve.mean() / chord).imag if abs(chord) else 0,  # away from the centre
+        (curve.sum() / len(curve) / chord).imag if chord else 0,  # away from the centre
         chord.real / length,
         chord.imag,
     )

@@ -25,7 +25,8 @@ def written(thing, folder, **options):
 
 def controls(data, path):
     x, y, curve, _ = path
-    return np.array([x, y, *data["curves"][curve]], float).view(complex).cumsum() / data["grain"]
+    steps = json.loads(data["curves"][curve])
+    return np.array([x, y, *steps], float).view(complex).cumsum() / data["grain"]
 
 
 SUMS = [

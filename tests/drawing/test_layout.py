@@ -39,6 +39,7 @@ def meet(one, other):
     """Whether two polylines cross. Sharing an end does not count."""
     a, b, c, d = one[:-1, None], one[1:, None], other[:-1], other[1:]
     split = cross(b - a, c - a) * cross(b - a, d - a) < -1e-40
+    split &= abs(a + b - c - d) <= abs(b - a) + abs(d - c)  # rounding splits those in one line
     return (split & (cross(d - c, a - c) * cross(d - c, b - c) < -1e-40)).any()
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from loopgraph.checks.audit.findings import Findings
 from loopgraph.checks.audit.rows import FRACTIONS, PROBLEMS, Row, plain
-from loopgraph.checks.audit.text import HEADINGS, cells, closing, details
+from loopgraph.checks.audit.text import HEADINGS, cells, closing, demands, details
 from loopgraph.graphs.theories import DEFAULT
 from loopgraph.wording import counted
 
@@ -117,10 +117,13 @@ def html(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
 
 def _facts(row: Row) -> dict[str, object]:
     """What the atlas shows and filters by, as the audited rule has it."""
+    problems = [f"Wrong ({name}): {PROBLEMS[name]}." for name in row.problems]
+    if problems and row.demanded_sign is not None:
+        problems.append(demands(row))
     return {name: getattr(row, name) for name in ("index", "sign", "r", "S", "g", "weight")} | {
         "values": row.loop_values,
         "status": ",".join(row.problems) or "ok",
-        "problems": [f"Wrong ({name}): {PROBLEMS[name]}." for name in row.problems],
+        "problems": problems,
     }
 
 

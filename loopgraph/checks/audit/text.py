@@ -112,14 +112,19 @@ def explanation(job: Job, row: Row) -> Iterator[str]:
     last = ", with S," if job.total.weights == "feynman" else ""
     yield f"  The sewings{last} add up to {_shown(row.weight)}. The sum carries {row.carried}."
     if row.demanded_sign is not None:
-        yield (
-            f"  The enumerator demands weight {row.demanded}, sign {row.demanded_sign:+}, "
-            + ("" if row.demanded_S is None else f"S = {row.demanded_S} ")
-            + f"and r = {row.demanded_r}."
-        )
+        yield f"  {demands(row)}"
     yield from (f"  Wrong ({problem}): {PROBLEMS[problem]}." for problem in row.problems)
     if row.ok:
         yield "  Right."
+
+
+def demands(row: Row) -> str:
+    """What the enumerator asks of a diagram that it has."""
+    return (
+        f"The enumerator demands weight {row.demanded}, sign {row.demanded_sign:+}, "
+        + ("" if row.demanded_S is None else f"S = {row.demanded_S} ")
+        + f"and r = {row.demanded_r}."
+    )
 
 
 def _kernel(title: str, part: Part) -> Iterator[str]:

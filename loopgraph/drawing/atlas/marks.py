@@ -24,18 +24,19 @@ class Marks:
 
     def __init__(self) -> None:
         self._pens: dict[tuple[str, float, float], int] = {}
-        self._curves: dict[tuple[int, ...], int] = {}
+        self._curves: dict[bytes, int] = {}
         self._labels: dict[Text, int] = {}
 
     def paths(self, paths: Iterable[Path]) -> list[Packed]:
-        """For each path, its first point, its curve and its pen."""
+        """For each path, its first point, its curve, as steps between controls, and its pen."""
         packed: list[Packed] = []
         for path in paths:
             start = complex(path.controls[0])
-            points = (GRAIN * (path.controls - start)).round()
-            steps = (points[1:] - points[:-1]).view(float).astype(int)
-            curve = _number(self._curves, tuple(steps.tolist()))
-            pen = _number(self._pens, (path.colour, round(path.width, 3), round(path.gap, 3)))
+            points = np.rint((GRAIN * (path.controls - start)).view(float)).astype(np.int32)
+            curve = _number(self._curves, (points[2:] - points[:-2]).tobytes())
+            pen = _number(
+                self._pens, (path.colour, round(path.width, 3), round(float(path.gap), 3))
+            )
             packed.append([*_whole(start), curve, pen])
         return packed
 
@@ -56,7 +57,10 @@ class Marks:
     def tables(self) -> dict[str, object]:
         """What the numbers stand for."""
         labels = [{"outline": outline(text)[0], "tex": _tex(text)} for text in self._labels]
-        curves, pens = list(self._curves), list(self._pens)
+        # A browser opens strings far sooner than lists, and reads only those that it draws.
+        steps = (np.frombuffer(curve, np.int32).tolist() for curve in self._curves)
+        curves = [str(numbers).replace(" ", "") for numbers in steps]
+        pens = list(self._pens)
         return {"grain": GRAIN, "em": EM, "pens": pens, "curves": curves, "labels": labels}
 
 

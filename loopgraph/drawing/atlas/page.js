@@ -6,7 +6,7 @@ const FILTERS = {
   ghosts: "ghost lines", quarks: "quark loops", quartic: "quartic vertices",
 };
 const SPECIES = { g: "gluon", s: "scalar", b: "ghost", c: "ghost", q: "quark", Q: "quark" };
-const BATCH = 96; // tiles that are drawn at a time
+const BATCH = 48; // tiles that are drawn at a time
 const THUMBNAIL = 1.05, IN_SEWING = 1.25; // pixels to a point
 
 const byId = (id) => document.getElementById(id);

@@ -8,7 +8,7 @@ const MARGIN = 6;
 /** A path, as the control points of its Bezier curves and its pen. */
 function pathOf([x, y, curve, pen]) {
   const [part, width, gap] = data.pens[pen];
-  const steps = data.curves[curve];
+  const steps = JSON.parse(data.curves[curve]);
   const points = [[x / data.grain, y / data.grain]];
   for (let i = 0; i < steps.length; i += 2) {
     x += steps[i];

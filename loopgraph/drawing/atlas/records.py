@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from loopgraph.drawing.style import COMB, NEW_LINE
 from loopgraph.errors import TooLargeError
 from loopgraph.graphs.conditions import QUANTITIES
 from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.sewing import Step
+from loopgraph.graphs.sewing import Replay, Step, replays
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.theories import SPECIES
 from loopgraph.progress import track
@@ -35,24 +36,26 @@ class Entry(NamedTuple):
 class Topology:
     """The strokes of one shape. A line gets those of a species when some diagram needs them."""
 
-    def __init__(self, shape: Shape, number: int, marks: Marks, names: Sequence[Text]) -> None:
+    def __init__(self, first: Diagram, number: int, marks: Marks, names: Sequence[Text]) -> None:
+        shape, theory = first.shape, first.theory
         self.number, self._marks = number, marks
-        self._gluons = Diagram(shape, (0,) * (shape.legs + shape.loops), "gluon", 1, None)
+        self._plain = Diagram(shape, (0,) * (shape.legs + shape.loops), theory, 1, None)
         self._placed = layout(shape).times(UNIT)
-        self._lines = self._gluons.lines
-        self._curves = picture.directed_curves(self._gluons, self._placed)
+        self._lines = self._plain.lines
+        self._curves = picture.directed_curves(self._plain, self._placed)
         self._strokes: list[dict[str, list[Packed]]] = [
             {"bare": marks.paths(picture.line_paths(line._replace(species=INK), curve, shape.legs))}
             for line, curve in zip(self._lines, self._curves, strict=True)
         ]
         self._sewings: list[Record] = []
         self._names = names
+        self._legs: dict[tuple[Text, ...], Record] = {}
         self.facts: Record = {
             "values": shape.loop_values,
-            "r": self._gluons.r,
+            "r": self._plain.r,
             "S": shape.symmetry_factor,
-            "g": captions.graph_factor(self._gluons),
-            "quartic": QUANTITIES["quartic"](self._gluons, 0),
+            "g": captions.graph_factor(self._plain),
+            "quartic": QUANTITIES["quartic"](self._plain, 0),
         }
 
     def fields(self, diagram: Diagram) -> str:
@@ -72,8 +75,15 @@ class Topology:
 
     def legs(self, names: Sequence[Text]) -> Record:
         """Labels for the legs."""
-        texts = picture.leg_labels(self._gluons, self._placed, Look(names=names))
-        return self._marks.scene(Scene([], texts))
+        if (key := tuple(names)) not in self._legs:
+            texts = picture.leg_labels(self._plain, self._placed, Look(names=names))
+            self._legs[key] = self._marks.scene(Scene([], texts))
+        return self._legs[key]
+
+    @cached_property
+    def replays(self) -> list[Replay]:
+        """The sewings of a kernel's shape, which all its diagrams share."""
+        return replays(self._plain)
 
     def add_sewing(self, position: int, step: Step, parent: "Topology") -> None:
         """Note a sewing, if no other diagram of this shape has: they all have the same ones."""
@@ -96,13 +106,13 @@ class Topology:
 
     def record(self, in_full: bool) -> Record:
         """All that the page needs. A comb is only seen in a sewing, and needs less."""
-        marks, loops = self._marks, self._gluons.loops
+        marks, loops = self._marks, self._plain.loops
         dots = marks.paths(map(strokes.disc, self._placed.vertices))
         reach = box(*geometry.corners(np.concatenate(self._curves)))
         record: Record = {"lines": self._strokes, "dots": dots, "box": reach}
         if not in_full:
             return record
-        audit = picture.audit(self._gluons, self._placed)
+        audit = picture.audit(self._plain, self._placed)
         zoom, momenta = self._momenta(audit.texts)
         values = [replace(text, size=text.size * 1.2 / zoom) for text in audit.texts]
         return record | {
@@ -120,13 +130,13 @@ class Topology:
 
     def _momenta(self, in_faces: list[Text]) -> tuple[float, Scene | None]:
         """Labels that are made smaller where a figure would grow, so that the strokes can stay."""
-        shape = self._gluons.shape
+        shape = self._plain.shape
         banded = (picture.on_largest_loop(shape, dart) for dart in shape.line_darts)
         swings = [picture.BAND / 2 if band else strokes.COIL for band in banded]
         for zoom in ZOOMS:
             curves = [zoom * curve for curve in self._curves]
             larger = self._placed.times(zoom)
-            legs = picture.leg_labels(self._gluons, larger, Look(names=self._names))
+            legs = picture.leg_labels(self._plain, larger, Look(names=self._names))
             taken = legs + [replace(text, at=zoom * text.at) for text in in_faces]
             scene = labels.momenta(self._lines, curves, taken, [zoom * x for x in swings])
             if scene is not None:
@@ -161,10 +171,10 @@ class Records:
             **self._marks.tables(),
         }
 
-    def _topology(self, shape: Shape) -> Topology:
-        if shape not in self._topologies:
+    def _topology(self, diagram: Diagram) -> Topology:
+        if (shape := diagram.shape) not in self._topologies:
             names = self._names if shape in self._own else ()
-            self._topologies[shape] = Topology(shape, len(self._topologies), self._marks, names)
+            self._topologies[shape] = Topology(diagram, len(self._topologies), self._marks, names)
         return self._topologies[shape]
 
     def _number(self, diagram: Diagram) -> int:
@@ -174,7 +184,7 @@ class Records:
         return self._numbers[diagram]
 
     def _record(self, diagram: Diagram) -> Record:
-        topology = self._topology(diagram.shape)
+        topology = self._topology(diagram)
         fields = topology.fields(diagram)
         record = topology.facts | {
             "topology": topology.number,
@@ -187,9 +197,9 @@ class Records:
         if not diagram.shape.is_kernel:
             return record | {"kernels": list(map(self._number, diagram.kernels))}
         try:
-            sewings = diagram.sewings
+            sewings = [replay.step(diagram) for replay in topology.replays]
         except TooLargeError:  # a user's own diagram, whose whole kernel is out of reach
             return record
         for position, step in enumerate(sewings):
-            topology.add_sewing(position, step, self._topology(step.parent.shape))
+            topology.add_sewing(position, step, self._topology(step.parent))
         return record | {"parents": [self._number(step.parent) for step in sewings]}
