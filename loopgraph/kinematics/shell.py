@@ -81,7 +81,7 @@ def warn_rounded_pole(
 
     `line` and `square` are its momentum and p^2, in any unit, at the points from `first` on.
     """
-    sizes = abs(line).sum(axis=0) ** 2
+    sizes = 4 * (abs(line) ** 2).sum(axis=0)
     near = abs(square) * nearness(first) < sizes
     if not near.any():
         return False
