@@ -55,7 +55,7 @@ function compared(one, other) {
 }
 
 function nameOf(diagram) {
-  if (diagram.own) return diagram.index == null ? "missing" : `#${diagram.index}`;
+  if (diagram.own) return diagram.index == null ? "no index" : `#${diagram.index}`;
   const legs = data.topologies[diagram.topology].legs.texts.length;
   return `${diagram.values.length}-loop kernel ${diagram.fields.slice(0, legs)}`;
 }
@@ -206,7 +206,7 @@ function showDiagram(diagram) {
     ...["ghosts", "quarks", "quartic"].map((key) => [FILTERS[key], diagram[key]]),
   ];
   const [heading, origins] = originsOf(diagram);
-  byId("name").textContent = nameOf(diagram) + (diagram.own && diagram.index == null ? " diagram" : "");
+  byId("name").textContent = nameOf(diagram);
   byId("printed").textContent = diagram.text;
   byId("facts").replaceChildren(...terms(facts.filter(([, value]) => value != null)));
   byId("flows").replaceChildren(...terms(flowsOf(diagram)));
