@@ -39,6 +39,14 @@ ON_SHELL = (  # four null momenta, polarizations orthogonal to them, three loop 
     [[1, 9, 2, 16], [3, -8, 11, 1], [2, 1, -13, 5]],
 )
 
+COMMANDS = (
+    "integrate --loops 3",
+    "beta",
+    "amplitude --loops 2 --helicity --++ --invariants s12=-3/4,s23=-1/4",
+    "integrals --loops 2 --legs 4 --on-shell -o integrals.frm",
+    "draw --loops 3 --legs 3 --kernel -o atlas.html",
+)
+
 
 def fresh(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function in a new process."""
@@ -196,12 +204,6 @@ def _evaluate(loops: int, legs: int, kind: str, method: str = "currents") -> tup
     return timed(lambda: total.evaluate(point, method, modulus=modulus))
 
 
-def _batch() -> tuple[float, Any]:
-    normal = np.random.default_rng(0).normal
-    point = lg.Point(*(normal(size=(1000, count, 4)) for count in (3, 4, 2)))
-    return timed(lg.integrand(2, 4).evaluate, point)
-
-
 def evaluation() -> Rows:
     kinds = "floats", "prime", "exact"
     yield "loops, legs", "method", *kinds
@@ -210,7 +212,12 @@ def evaluation() -> Rows:
     slow = [fresh(_evaluate, 2, 6, kind, "diagrams") for kind in kinds]
     same("the two methods", slow[-1][1], _evaluate(2, 6, "exact")[1])
     yield (2, 6), "diagrams", *(f"{seconds:.0f} s" for seconds, _ in slow)
-    yield (2, 4), "currents, batch of 1,000", f"{best(_batch)[0]:.2f} ms a point", "", ""
+
+
+def batches() -> Rows:
+    from benchmark_evaluation import replay
+
+    return replay()
 
 
 def growth() -> Rows:
@@ -276,8 +283,25 @@ def others() -> Rows:
     yield f"{drawn['diagrams']} topologies of {drawn['sum']} to PDF", f"{drawn['seconds']:.1f} s"
 
 
+def _command(line: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "loopgraph", *line.split()]
+        return timed(lambda: subprocess.run(command, cwd=folder, capture_output=True, check=True))[
+            0
+        ]
+
+
+def commands() -> Rows:
+    yield "command", "time"
+    for line in COMMANDS:
+        yield f"`loopgraph {line}`", f"{_command(line):.1f} s"
+
+
 def main() -> None:
-    every = generation, scaling, expansion, files, evaluation, growth, precision, audits, others
+    every = (
+        *(generation, scaling, expansion, files, evaluation, batches, growth, precision),
+        *(audits, others, commands),
+    )
     sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description="Print the tables of docs/benchmarks.md.")
     parser.add_argument("names", nargs="*", metavar="SECTION", help=", ".join(sections))

@@ -4,13 +4,11 @@ Each time is CPU time on one core, after a call that records the plan. Every job
 process, as `python benchmark_evaluation.py JOB`, so that it can run with either version.
 """
 
-import io
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import warnings
@@ -19,10 +17,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import released
 
 import loopgraph as lg
 
-ROOT, RELEASED, PRIME = Path(__file__).parents[1], "64ede1c", 2**61 - 1
+ROOT, PRIME = Path(__file__).parents[1], 2**61 - 1
 #: (loops, legs, d): the multiply-adds of dense tensors, and the points in our batch and in the
 #: released commit's, modulo the prime and in floats.
 SIZES = {
@@ -122,16 +121,6 @@ def _job(source: Path, *job: object, cores: int | None = 1) -> tuple[float, list
     return json.loads(subprocess.check_output(command, env=os.environ | limits))
 
 
-def _released(folder: Path) -> Path | None:
-    """The released commit, if this is a clone that has it."""
-    command = ["git", "-C", str(ROOT), "archive", RELEASED, "loopgraph"]
-    if not shutil.which("git") or (done := subprocess.run(command, capture_output=True)).returncode:
-        return None
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
-
-
 def _c_loops(folder: Path) -> dict[str, float]:
     """The time of one multiply-add of each kind, if there is a compiler."""
     if not shutil.which("cc"):
@@ -163,7 +152,7 @@ def replay() -> Iterator[tuple[object, ...]]:
     yield ("loops, legs, d", "numbers", "job", "a point", "C loop", "ours / C", "released",
            "released / ours")  # fmt: skip
     with tempfile.TemporaryDirectory() as name:
-        released, in_c = _released(Path(name)), _c_loops(Path(name))
+        in_c = _c_loops(Path(name))
         before: dict[tuple[object, ...], tuple[float, list[str]]] = {}
 
         def row(size: tuple[int, int, int], kind: str, how: str, label: str) -> tuple[object, ...]:
@@ -178,11 +167,10 @@ def replay() -> Iterator[tuple[object, ...]]:
                     _ms(dense * in_c[kind]),
                     f"{ours / dense / in_c[kind]:.2f}",
                 )
-            if released:
-                if (key := (size, kind, "single" if how == "single" else "once")) not in before:
-                    before[key] = _job(released, size, kind, fewer, key[2])
-                _check(f"{label} at {size}", kind, values, before[key][1])
-                cells[6:] = _ms(before[key][0]), f"{before[key][0] / ours:.3g}"
+            if (key := (size, kind, "single" if how == "single" else "once")) not in before:
+                before[key] = _job(Path(released.folder()), size, kind, fewer, key[2])
+            _check(f"{label} at {size}", kind, values, before[key][1])
+            cells[6:] = _ms(before[key][0]), f"{before[key][0] / ours:.3g}"
             return tuple(cells)
 
         for kind in "prime", "floats":
@@ -196,8 +184,4 @@ def replay() -> Iterator[tuple[object, ...]]:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(json.dumps(_measure(*json.loads(sys.argv[1]))))
-    else:
-        for cells in replay():
-            print("|", " | ".join(map(str, cells)), "|", flush=True)
+    print(json.dumps(_measure(*json.loads(sys.argv[1]))))
