@@ -19,7 +19,7 @@ def read_limit(limit: object) -> int | None:
 
 
 def log_diagrams(loops: int, legs: int, theory: str, kernel: bool) -> float:
-    """The logarithm of the number of diagrams, good to a factor of about two near the limit.
+    """The logarithm of the number of diagrams, good to a factor of two or three near the limit.
 
     The cubic diagrams of an integrand are dual to loopless triangulations of a polygon, which
     have a closed count. The factor for kernels is fitted, as are those in the table of theories.
