@@ -7,17 +7,15 @@ from pathlib import Path
 
 import loopgraph as lg
 from loopgraph.drawing import draw
-from loopgraph.drawing.layout import layout
 
 COUNT = 100
 
 
 def measure() -> dict[str, float | int | str]:
-    """Draw 100 three-loop diagrams that all differ in topology, so that no layout is reused."""
+    """Draw 100 three-loop diagrams that all differ in topology. Call it in a new process."""
     total = lg.kernel(3, 3)
     last_of_each_shape = list({d.shape: index for index, d in enumerate(total)}.values())
     chosen = last_of_each_shape[:: len(last_of_each_shape) // COUNT][:COUNT]
-    layout.cache_clear()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "diagrams.pdf")
         start = time.perf_counter()

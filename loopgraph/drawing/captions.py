@@ -1,9 +1,7 @@
 """The lines of text under a picture."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import groupby
-from math import prod
 
 from loopgraph.drawing.scene import Text
 from loopgraph.graphs.diagram import Diagram
@@ -30,17 +28,8 @@ def weights(diagrams: Sequence[Diagram], indices: Sequence[int]) -> list[Text]:
     return [Text(f"#{indices[0]}: weight {first.weight}{sign}")]
 
 
-def graph_factor(diagram: Diagram) -> Fraction | None:
-    """g = S / (L - r), or its product over the kernels; None if no sewing gives the diagram."""
-    shapes = [shape for shape, _ in diagram.shape.kernels]
-    sewings = [shape.loops - sum(shape.loop_values) for shape in shapes]
-    if 0 in sewings:
-        return None
-    return prod((shape.symmetry_factor for shape in shapes), start=Fraction(1)) / prod(sewings)
-
-
 def factors(diagram: Diagram) -> Text:
     """r, S and g."""
-    g = graph_factor(diagram)
+    g = diagram.graph_factor
     text = rf"r = {diagram.r},\quad S = {diagram.symmetry_factor},\quad "
     return Text(text + (r"\mathrm{no}\ g" if g is None else f"g = {g}"), math=True)

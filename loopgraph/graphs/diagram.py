@@ -259,6 +259,12 @@ class Diagram(Actions):
         return self.shape.symmetry_factor
 
     @property
+    def graph_factor(self) -> Fraction | None:
+        """g = S / (L - r), or its product over the kernels; None if no sewing gives the diagram."""
+        sewings = prod(shape.loops - sum(shape.loop_values) for shape, _ in self.shape.kernels)
+        return self.symmetry_factor / sewings if sewings else None
+
+    @property
     def automorphisms(self) -> int:
         """|Aut| of the underlying graph, with its legs fixed and its species ignored."""
         return self.shape.automorphisms

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from importlib.util import find_spec
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -195,4 +196,22 @@ def test_an_audit_shows_its_wrong_rows_first_with_their_findings(visit, tmp_path
     page.locator("#grid a").nth(1).click()
     wait_for(page, wrong[1].vertices)
     wanted = {"weight": "-1", "demanded": "1", "status": "weight", "index": str(wrong[1].index)}
+    assert wanted.items() <= facts(page, "#findings").items()
+
+
+def test_the_audit_of_a_list_pictures_its_wrong_graphs_first(visit, tmp_path):
+    log = (Path(__file__).parents[1] / "data" / "form_diagrams.log").read_text()
+    (tmp_path / "list.log").write_text(
+        log[log.index("   G =") :].replace("1/2*topo_(2)", "1/4*topo_(2)")
+    )
+    result = lg.audit_graphs(tmp_path / "list.log")
+    result.write(tmp_path / "list.html")
+    page, (wrong,) = visit(tmp_path / "list.html", width=340), result.problems
+    right = [row.index for row in result if row.ok for _ in row.drawings]
+    assert shown(page) == [wrong.index] * len(wrong.drawings) + right
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    assert page.inner_text("body > pre").strip() == str(result)
+    page.locator("#grid .wrong").first.click()
+    wait_for(page, str(wrong.drawings[0].diagram))
+    wanted = {"claimed": "+1/4", "right": "+1/2", "status": "factor"}
     assert wanted.items() <= facts(page, "#findings").items()

@@ -138,12 +138,24 @@ def preview(audit: Findings, rows: Iterable[Row]) -> str:
 
 
 def _table(rows: Iterable[Row], table: str, wrong: str, cell: str) -> Iterator[str]:
-    """The rows, given the tags that open the table, a wrong row and a cell."""
-    headings = "".join(f"<th>{escape(name)}</th>" for name in (*HEADINGS, "sewings"))
-    yield f"{table}\n<thead><tr>{headings}</tr></thead>\n<tbody>"
-    for row in rows:
-        entries = map(escape, [*cells(row), "\n".join(details(row))])
-        yield ("<tr>" if row.ok else wrong) + "".join(f"{cell}{x}</td>" for x in entries) + "</tr>"
+    texts = ((row.ok, [*cells(row), "\n".join(details(row))]) for row in rows)
+    return html_table((*HEADINGS, "sewings"), texts, table, wrong, cell)
+
+
+def html_table(
+    headings: Iterable[str],
+    rows: Iterable[tuple[bool, Iterable[str]]],
+    table: str,
+    wrong: str = "<tr>",
+    cell: str = "<td>",
+) -> Iterator[str]:
+    """Right and wrong rows of texts, given the tags that open the table, a wrong row and a cell."""
+    head = "".join(f"<th>{escape(name)}</th>" for name in headings)
+    yield f"{table}\n<thead><tr>{head}</tr></thead>\n<tbody>"
+    for ok, texts in rows:
+        yield (
+            ("<tr>" if ok else wrong) + "".join(f"{cell}{escape(x)}</td>" for x in texts) + "</tr>"
+        )
     yield "</tbody>\n</table>"
 
 

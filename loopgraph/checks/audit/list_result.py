@@ -9,6 +9,7 @@ from fractions import Fraction
 from html import escape
 from io import StringIO
 
+from loopgraph.checks.audit.export import html_table
 from loopgraph.checks.audit.list_parts import ListPart
 from loopgraph.checks.audit.list_rows import PROBLEMS, GraphRow
 from loopgraph.checks.audit.result import FORMATS, format_of
@@ -16,6 +17,7 @@ from loopgraph.errors import one_of
 from loopgraph.files import PathLike, whole_file
 from loopgraph.wording import counted
 
+_HEADINGS = "index", "claimed", "right", "colour", "status", "vertices"
 _LAYOUT = "{:>5} {:>8} {:>7} {:>6}  {:<8} {}"
 
 
@@ -79,13 +81,7 @@ class ListAudit:
         if format == "json":
             return self._json(rows)
         table = "".join(f"{line}\n" for line in self._table(rows))
-        if format == "table":
-            return table
-        return (
-            '<!DOCTYPE html>\n<html lang="en">\n<head><meta charset="utf-8">'
-            f"<title>{escape(self.verdict)}</title></head>\n"
-            f"<body><pre>\n{escape(table)}</pre></body>\n</html>\n"
-        )
+        return table if format == "table" else "".join(f"{x}\n" for x in self._html(rows, table))
 
     def write(
         self, path: PathLike, format: str | None = None, *, problems_only: bool = False
@@ -100,20 +96,30 @@ class ListAudit:
             fields = ", ".join(f"{name} = {species}" for name, species in part.species.items())
             yield f"{part.name}: {counted(part.loops, 'loop')}, legs {part.legs}; {fields}"
             yield from part.notes
-            yield _LAYOUT.format("index", "claimed", "right", "colour", "status", "vertices")
+            yield _LAYOUT.format(*_HEADINGS)
             for row in (row for row in rows if row.part == number):
-                yield _LAYOUT.format(
-                    "-" if row.index is None else row.index,
-                    _signed(row.claimed_sign, row.claimed_factor),
-                    _signed(row.sign, row.factor),
-                    row.colour,
-                    ",".join(row.problems) or "ok",
-                    " ".join([row.vertices, *row.flavours]),
-                )
+                yield _LAYOUT.format(*_cells(row))
                 yield from (" " * 8 + line for line in _details(row))
             yield ""
         yield from (f"{problem}: {PROBLEMS[problem]}." for problem in self.counts)
         yield self.verdict
+
+    def _html(self, rows: list[GraphRow], table: str) -> Iterator[str]:
+        """An atlas of the graphs' drawings, wrong ones first, over the whole `table`."""
+        from loopgraph.drawing import atlas
+
+        drawn = [(row, x.diagram) for row in sorted(rows, key=lambda r: r.ok) for x in row.drawings]
+        note = "A tile is one planar drawing of a graph. The table also has the graphs without any."
+        if not atlas.fits([diagram for _, diagram in drawn]):
+            most = atlas.most_topologies(max(diagram.loops for _, diagram in drawn))
+            drawn = [(row, diagram) for row, diagram in drawn[:most] if not row.ok]
+            note = "This list is too long to picture whole: only the first wrong graphs are drawn."
+        entries = [atlas.Entry(diagram, _facts(row)) for row, diagram in drawn]
+        # The page reads the findings for each picture from this table.
+        texts = ((row.ok, [self.parts[row.part].name, *_cells(row)]) for row, _ in drawn)
+        findings = html_table(("part", *_HEADINGS), texts, '<table id="rows" hidden>')
+        appendix = [*findings, f"<p>{note}</p>", f"<pre>\n{escape(table)}</pre>"]
+        return atlas.lines(entries, self.verdict, appendix=appendix)
 
     def _json(self, rows: list[GraphRow]) -> str:
         document = {
@@ -144,6 +150,22 @@ class ListAudit:
 
     def __repr__(self) -> str:
         return f"<ListAudit {self.verdict}>"
+
+
+def _cells(row: GraphRow) -> list[str]:
+    return [
+        "-" if row.index is None else str(row.index),
+        _signed(row.claimed_sign, row.claimed_factor),
+        _signed(row.sign, row.factor),
+        str(row.colour),
+        ",".join(row.problems) or "ok",
+        " ".join([row.vertices, *row.flavours]),
+    ]
+
+
+def _facts(row: GraphRow) -> dict[str, object]:
+    problems = [f"Wrong ({name}): {PROBLEMS[name]}." for name in row.problems]
+    return {"index": row.index, "status": ",".join(row.problems) or "ok", "problems": problems}
 
 
 def _signed(sign: int | None, factor: Fraction | None) -> str:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from math import prod
 from typing import NamedTuple
 
 import networkx as nx
@@ -128,13 +127,8 @@ def true_row(lines: Lines, part: int) -> GraphRow:
     # Each drawing has weight 1. Flavours that the drawings do not show may break symmetries.
     plain = tuple((v, w, Particle(p.species, "")) for v, w, p in lines)
     problems = ("drawings",) * (colour != len(found) * canonical(plain)[1])
-    factor, drawn = graph.symmetry_factor, tuple(map(_drawn, found))
+    factor = graph.symmetry_factor
+    drawn = tuple(Drawn(d, d.symmetry_factor, d.r, d.graph_factor) for d in found)
     return GraphRow(
         part, None, text, problems, None, None, factor, graph.sign, colour, drawn, found.reason
     )
-
-
-def _drawn(diagram: Diagram) -> Drawn:
-    sewings = prod(kernel.loops - kernel.r for kernel in diagram.kernels)
-    S = diagram.symmetry_factor
-    return Drawn(diagram, S, diagram.r, S / sewings if sewings else None)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopgraph.drawing import captions, geometry, labels, picture, steps, strokes
+from loopgraph.drawing import geometry, labels, picture, steps, strokes
 from loopgraph.drawing.atlas.marks import Marks, Packed, box
 from loopgraph.drawing.layout import layout
 from loopgraph.drawing.picture import UNIT, Look
@@ -54,7 +54,7 @@ class Topology:
             "values": shape.loop_values,
             "r": self._plain.r,
             "S": shape.symmetry_factor,
-            "g": captions.graph_factor(self._plain),
+            "g": self._plain.graph_factor,
             "quartic": QUANTITIES["quartic"](self._plain, 0),
         }
 
