@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 import released
+from benchmark import ON_SHELL
 
 import loopgraph as lg
 
@@ -30,6 +31,7 @@ SIZES = {
     (2, 5, 6): (651_000, (500, 20), (2000, 500)),
     (3, 4, 4): (7_700_000, (64, 2), (256, 32)),
 }
+SINGLY = {"early": 1, "series": 6}  # rounds of calls with one point each; the quickest counts
 
 C_LOOPS = r"""
 #include <stdint.h>
@@ -84,16 +86,18 @@ def _vectors(size: list[int], kind: str, points: int) -> list[np.ndarray]:
 
 def _measure(size: list[int], kind: str, points: int, how: str) -> tuple[float, list[str]]:
     """The time for each point, and the values."""
-    warnings.simplefilter("ignore")  # random legs are off shell, which changes no cost
+    warnings.simplefilter("ignore")  # random legs are off shell, which a batch notices only once
     k, e, loops = _vectors(size, kind, points)
+    if how in SINGLY:
+        k, e = (np.pad(v, [(0, 0), (0, size[2] - 4)]).astype(k.dtype) for v in ON_SHELL[:2])
 
     def value(loops: np.ndarray) -> Any:
         total, point = lg.integrand(*size[:2], on_shell=True), lg.Point(k, e, loops)
         return total.evaluate(point, "currents", modulus=PRIME if kind == "prime" else None)
 
-    if how == "single":
+    if how in SINGLY:
         value(loops[0]), value(loops[0])
-        seconds, values = _least(lambda: [value(own) for own in loops], 3)
+        seconds, values = _least(lambda: [value(own) for own in loops], SINGLY[how])
     elif how == "once":
         lg.integrand(0, 3).evaluate(lg.random_point(0, 3))  # loads the modules
         seconds, values = _least(lambda: value(loops), 1)
@@ -157,17 +161,16 @@ def replay() -> Iterator[tuple[object, ...]]:
 
         def row(size: tuple[int, int, int], kind: str, how: str, label: str) -> tuple[object, ...]:
             dense, *batches = SIZES[size]
-            points, fewer = {"single": (100, 3), "numpy": (256, 0)}.get(
-                how, batches[kind != "prime"]
-            )
+            points, fewer = (100, 3) if how in SINGLY else batches[kind != "prime"]
+            points = 256 if how == "numpy" else points
             ours, values = _job(ROOT, size, kind, points, how, cores=None if how == "wall" else 1)
             cells = [size, kind, label, _ms(ours), "", "", "", ""]
-            if in_c and how != "single":
+            if in_c and how not in SINGLY:
                 cells[4:6] = (
                     _ms(dense * in_c[kind]),
                     f"{ours / dense / in_c[kind]:.2f}",
                 )
-            if (key := (size, kind, "single" if how == "single" else "once")) not in before:
+            if (key := (size, kind, "early" if how in SINGLY else "once")) not in before:
                 before[key] = _job(Path(released.folder()), size, kind, fewer, key[2])
             _check(f"{label} at {size}", kind, values, before[key][1])
             cells[6:] = _ms(before[key][0]), f"{before[key][0] / ours:.3g}"
@@ -180,7 +183,8 @@ def replay() -> Iterator[tuple[object, ...]]:
         yield row((2, 4, 6), "floats", "numpy", "batch, NumPy for numba")
         yield row((2, 4, 6), "prime", "wall", "batch, all cores, wall time")
         for kind in "prime", "floats":
-            yield row((2, 4, 6), kind, "single", "single point")
+            yield row((2, 4, 6), kind, "early", "single point, calls 3 to 102")
+            yield row((2, 4, 6), kind, "series", "single point, in a long series")
 
 
 if __name__ == "__main__":

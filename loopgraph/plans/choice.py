@@ -77,7 +77,7 @@ def _route(account: _Account, request: Request, steps: float) -> str:
     recording = 0 if account.plans else steps * RECORDING
     account.calls += weight * steps * CALL
     if request.modulus is None and point.batch is None:
-        account.points += steps * FLOAT / 10  # NumPy is nearly as good as numba for one point
+        account.points += steps * FLOAT  # about what numba would save over NumPy
         if recording > max(account.calls, UNNOTICED):
             return "plain"
         return "numba" if account.points >= LOADING and _loads("lanes") else "numpy"
