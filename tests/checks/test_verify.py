@@ -33,6 +33,7 @@ def cheap(monkeypatch):
     monkeypatch.setattr(amplitudes, "checks", lambda seed, full: iter([]))
 
 
+@pytest.mark.slow
 def test_every_identity_holds_and_none_is_empty():
     checks = list(identities.checks(1))
     assert len({what for what, _, _ in checks}) == len(checks) > 30

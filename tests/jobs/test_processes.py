@@ -35,7 +35,7 @@ def first_pieces(process, folder):
     ("stop", "jobs"),
     [
         pytest.param(signal.SIGINT, 2, marks=pytest.mark.slow),
-        (signal.SIGKILL, 2),
+        pytest.param(signal.SIGKILL, 2, marks=pytest.mark.slow),
         (signal.SIGINT, 1),
     ],
 )

@@ -2,6 +2,7 @@
 
 import _thread
 import multiprocessing
+import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -173,8 +174,10 @@ def test_ctrl_c_stops_a_batch_at_its_next_chunk(by, monkeypatch):
 
     monkeypatch.setattr(lanes, "replay", interrupted)
     total = lg.integrand(1, 3)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # ignored in background jobs
     with pytest.raises(KeyboardInterrupt):
         by("numba", total, point_for(total, floats(1), (100_000,)))
+    signal.signal(signal.SIGINT, before)
     assert len(sizes) == 1 and sizes[0] < 50_000
 
 
