@@ -43,7 +43,7 @@ COMMANDS = (
     "integrate --loops 3",
     "beta",
     "amplitude --loops 2 --helicity --++ --invariants s12=-3/4,s23=-1/4",
-    "integrals --loops 2 --legs 4 --on-shell -o integrals.frm",
+    "integrals --loops 2 --legs 4 --on-shell --helicity --++ -o integrals.frm",
     "draw --loops 3 --legs 3 --kernel -o atlas.html",
 )
 
@@ -283,18 +283,16 @@ def others() -> Rows:
     yield f"{drawn['diagrams']} topologies of {drawn['sum']} to PDF", f"{drawn['seconds']:.1f} s"
 
 
-def _command(line: str) -> float:
+def _command(line: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "loopgraph", *line.split()]
-        return timed(lambda: subprocess.run(command, cwd=folder, capture_output=True, check=True))[
-            0
-        ]
+        subprocess.run(command, cwd=folder, capture_output=True, check=True)
 
 
 def commands() -> Rows:
     yield "command", "time"
     for line in COMMANDS:
-        yield f"`loopgraph {line}`", f"{_command(line):.1f} s"
+        yield f"`loopgraph {line}`", f"{timed(_command, line)[0]:.1f} s"
 
 
 def main() -> None:
