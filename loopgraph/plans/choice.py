@@ -22,6 +22,7 @@ from loopgraph.resources import free_memory
 
 # For each step of `size.log_steps`: a call without a plan, each of its points, and the recording.
 CALL, FLOAT, RESIDUE, RECORDING = 1.1e-6, 4e-8, 2.5e-6, 6e-6
+DEARER = {0: 35, 1: 4}  # by loops: there a step stands for more calls, on smaller tensors
 UNNOTICED = 0.15  # a single float point does not wait for a recording this short to be repaid
 LOADING = 0.15  # the work that brings in numba: a third of its start-up, as more will follow
 LONGEST = 32  # components of a vector, each of which is an input
@@ -74,8 +75,9 @@ def _route(account: _Account, request: Request, steps: float) -> str:
     """Enter a call in its account, and choose "plain" for no plan, "numpy" or "numba"."""
     point = request.point
     weight = 3 if account.calls else 1  # a second call foretells many
-    recording = 0 if account.plans else steps * RECORDING
-    account.calls += weight * steps * CALL
+    calls = steps * DEARER.get(point.loops, 1)
+    recording = 0 if account.plans else calls * RECORDING
+    account.calls += weight * calls * CALL
     if request.modulus is None and point.batch is None:
         account.points += steps * FLOAT  # about what numba would save over NumPy
         if recording > max(account.calls, UNNOTICED):

@@ -65,6 +65,13 @@ def test_a_sum_made_anew_finds_its_plan_and_rounds_alike():
     assert plans() == [plan]
 
 
+@pytest.mark.parametrize(("loops", "legs"), [(0, 18), (1, 12), (2, 6)])
+def test_one_float_value_of_a_long_sum_does_not_wait_for_a_plan(loops, legs):
+    normal = np.random.default_rng(0).normal
+    point = lg.Point(*(normal(size=(count, 4)) for count in (legs - 1, legs, loops)))
+    assert lg.integrand(loops, legs).evaluate(point) and not plans()
+
+
 def test_exact_numbers_diagrams_and_long_vectors_make_no_plan():
     lg.kernel(1, 2, theory="phi3").evaluate(POINT.padded(1000))
     lg.kernel(1, 2).evaluate(lg.random_point(1, 2))
