@@ -201,7 +201,7 @@ def test_a_real_job_gives_up_and_then_resumes_on_a_late_worker(servers, tmp_path
     ("source", "message"),
     [
         (MISSING, "it has no loopgraph"),
-        ("__version__ = '0.1.0'", "it has loopgraph 0.1.0,"),
+        ("__version__ = '0.1.0'", "it has loopgraph 0.1.0"),
         (OURS, f"it has loopgraph {lg.__version__} (source"),
     ],
     ids=["missing", "older", "edited"],
