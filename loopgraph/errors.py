@@ -56,8 +56,10 @@ def fraction(name: str, value: object) -> Fraction:
 
 def as_fraction(number: Any) -> Fraction:
     """A real number of any kind, mpmath's included, as just the fraction that it is."""
-    if isinstance(number, Rational) or not hasattr(number, "_mpf_"):
-        return Fraction(number if isinstance(number, Rational) else float(number))
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if not hasattr(number, "_mpf_"):
+        return Fraction(float(number))
     negative, mantissa, exponent, _ = number._mpf_
     return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
 

@@ -6,6 +6,7 @@ from math import exp, factorial, log
 from typing import Any
 
 from loopgraph.algebra.values import by_diagrams
+from loopgraph.currents import labellings
 from loopgraph.currents.rim import by_currents
 from loopgraph.errors import InputError, one_of
 from loopgraph.graphs import size
@@ -13,8 +14,9 @@ from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.parts import Part
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.graphs.theories import THEORIES
+from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.request import Dimension, Request
+from loopgraph.kinematics.request import Dimension, Estimate, Request
 
 METHODS = ("diagrams", "currents")
 _NARROW = 8  # components, up to which a tensor is small
@@ -31,6 +33,11 @@ def evaluate(
     if method is not None:
         one_of("method", method, METHODS)
     request = Request(point, total.word, total.loops, total.on_shell, modulus, d)
+    return answer(request, partial(estimate, total, method))
+
+
+def estimate(total: DiagramSum, method: str | None, request: Request) -> Estimate:
+    """The values of a sum in the request's own kind of number, part by part."""
     terms, listed = [], []
     for part in total._parts:
         chosen = method or default_method(part, request)
@@ -80,10 +87,10 @@ def _width(whole: Listing, request: Request) -> int:
     return dimension if theory.gauged else 4
 
 
-def _by_plans(part: Part, request: Request, otherwise: str) -> Any | None:
+def _by_plans(part: Part, request: Request, otherwise: str) -> Estimate | None:
     """The value by currents that are recorded and replayed, or None where that does not repay."""
-    whole, point = part.whole, request.point
-    words = request.modulus is not None or not (point.exact or point.precision)
+    whole = part.whole
+    words = request.modulus is not None or request.in_floats
     if not words or whole is None or whole.weights != "planar":
         return None
     width = _width(whole, request)
@@ -95,7 +102,7 @@ def _by_plans(part: Part, request: Request, otherwise: str) -> Any | None:
     return by_plans(whole, request, exp(steps))
 
 
-def _by_currents(part: Part, request: Request) -> Any:
+def _by_currents(part: Part, request: Request) -> Estimate:
     whole = part.whole
     if whole is None or whole.weights != "planar":
         raise InputError(
@@ -106,4 +113,6 @@ def _by_currents(part: Part, request: Request) -> Any:
     unit = f"tensor products at d = {request.longest}"
     size.refuse_above(whole.limit, steps, whole.loops, whole.legs, unit)
     chunk = min(max(10**6 // whole.legs**3 // 4**whole.loops, 1), 500)  # to bound the memory
+    if request.point.batch is None and whole.loops >= labellings.FEWEST:
+        chunk = 1  # so that the labellings of the faces can take the place of a batch
     return request.values(partial(by_currents, whole), chunk, in_components=True)

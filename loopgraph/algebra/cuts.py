@@ -24,12 +24,13 @@ from loopgraph.graphs.quarks import marked_regions
 from loopgraph.graphs.routing import forward
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.theories import DEFAULT, theory_named
+from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.cut_points import loop_momenta, solved
 from loopgraph.kinematics.helicity import HelicityPoint, helicity_point, padded
 from loopgraph.kinematics.numbers import Array
-from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import in_mpmath, working
-from loopgraph.kinematics.request import Dimension, Request
+from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.precise import in_working
+from loopgraph.kinematics.request import Dimension, Estimate, Request
 from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
 
@@ -132,22 +133,43 @@ class MaximalCut:
         request = Request(point, first.word, first.loops, self.on_shell, d=d)
         for symbol in self._symbols:
             number_for(symbol, None)
-        with working(request.precision):
-            return self._value(point, request.d)
+        return answer(request, self._estimate)
 
-    def _value(self, point: Point, d: Dimension) -> Any:
-        one: Any = Fraction(1) if point.exact else in_mpmath(1) if point.precision else 1.0
+    def _estimate(self, request: Request) -> Estimate:
+        if not request.in_floats:
+            return Estimate(self._values(request, 1))
+        first = self.diagrams[0]
+        # The degree of the numerator in the momenta, by which a stretch is undone.
+        degree = 2 * self._lines.total() + 4 - first.legs - 4 * first.loops
+        if "s" in first.word:
+            degree = 0
+        copies = [self._values(request, x) / x**degree for x in request.stretches]
+        return request.compared(np.array(copies))
+
+    def _values(self, request: Request, stretch: float) -> Array:
+        """The numerator at each of the request's points, with all momenta times `stretch`."""
+        point, d = request.point, request.d
+        momenta = np.array([*point.momenta[:-1], *point.loop_momenta])
+        polarizations: list[Any] = list(point.polarizations)
+        one: Any = Fraction(1) if point.exact else 1.0
+        if point.precision:
+            one, momenta = in_working(1), in_working(momenta)
+            polarizations = [e if e is None else in_working(e) for e in polarizations]
         if isinstance(d, Fraction):
             d = one * d.numerator / d.denominator
-        basis: list[Any] = [*point.polarizations, *point.momenta[:-1], *point.loop_momenta]
+        basis = [*polarizations, *(momenta * stretch)]
+        signs = signature(point.metric, point.dimension)
 
         def components(vector: Vector) -> Array:
             parts = (x * own for x, own in zip(vector, basis, strict=True) if x)
-            return sum(parts, 0 * point.momenta[0])
+            return sum(parts, 0 * momenta[0])
 
-        scale = abs(np.array(basis[point.legs :])).max(axis=(0, -1))
+        def dot(left: Vector, right: Vector) -> Any:
+            return (components(left) * components(right) * signs).sum(axis=-1)
+
+        scale = abs(momenta).max(axis=(0, -1)) * stretch
         for line in self.denominator.powers:
-            square = point.dot(*[components(self._vector(line))] * 2)
+            square = dot(self._vector(line), self._vector(line))
             if np.any(abs(square) > (0 if point.exact else 1e-9 * scale**2)):
                 raise InputError(
                     f"the point is not on the cut: ({self.denominator.momentum_text(line)})^2 is "
@@ -155,7 +177,7 @@ class MaximalCut:
                 )
         if point.batch is not None:
             one = np.full(point.batch, one)
-        return self._contract(lambda a, b: point.dot(components(a), components(b)), one, d)
+        return np.atleast_1d(self._contract(dot, one, d))
 
     def point(self, helicities: str | None = None, *, seed: int = 0) -> Point:
         """A seeded exact point on the cut, in the split metric.

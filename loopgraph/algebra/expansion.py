@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from math import inf, prod
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import flint
@@ -24,8 +25,10 @@ from loopgraph.graphs import size
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
+from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import in_working, is_precise
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.linear import Linear
@@ -128,7 +131,7 @@ class Expansion(Linear):
         fractions = {o: p.subs(values) if values else p for o, p in self.numerators.items()}
         place = signature.ring.names.index("d")  # a file can hold any power of it
         request.degree = max((int(p.degrees()[place]) for p in fractions.values() if p), default=0)
-        return request.values(partial(self._values, fractions), 1)
+        return answer(request, lambda own: own.values(partial(self._values, fractions), 1))
 
     def _values(self, fractions: dict[Denominator, Poly], kinematics: Kinematics) -> Array:
         numbers, ring, maps = kinematics.numbers, self.signature.ring, self.signature.labellings()
@@ -188,27 +191,27 @@ def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
 
     A value is returned as a number of the kind given, over an integer.
     """
-    balls = isinstance(values[0], flint.arb | flint.acb)  # which stand in for mpmath's numbers
+    precise = is_precise(values[0])
 
     def exact(x: Any) -> flint.fmpq:
-        return flint.fmpq(*as_fraction(x.mid() if balls else x).as_integer_ratio())
+        return flint.fmpq(*as_fraction(x).as_integer_ratio())
 
     def rounded(x: flint.fmpq) -> Any:
-        return flint.arb(x) if balls else int(x.p) / int(x.q)
+        return in_working(Fraction(int(x.p), int(x.q))) if precise else int(x.p) / int(x.q)
 
-    if isinstance(values[0], complex | flint.acb):
+    if precise or isinstance(values[0], float | complex):
+        if isinstance(values[0], Real):
+            fractions = [exact(x) for x in values]
+            return lambda polynomial: (rounded(polynomial(*fractions)), 1)
         line = flint.fmpq_mpoly_ctx.get(("i",), "lex")
         (i,) = line.gens()
         gaussian = [exact(z.real) + exact(z.imag) * i for z in values]
 
         def complex_value(polynomial: Poly) -> tuple[complex, int]:
             z = polynomial.compose(*gaussian, ctx=line) % (i**2 + 1)
-            return type(values[0])(rounded(z[(0,)]), rounded(z[(1,)])), 1
+            return rounded(z[(0,)]) + 1j * rounded(z[(1,)]), 1
 
         return complex_value
-    if isinstance(values[0], float | flint.arb):
-        fractions = [exact(x) for x in values]
-        return lambda polynomial: (rounded(polynomial(*fractions)), 1)
     integers = [int(x) for x in values]
     return lambda polynomial: (int((x := polynomial(*integers)).p), int(x.q))
 

@@ -20,7 +20,7 @@ from loopgraph.graphs.theories import theory_named
 from loopgraph.progress import track
 
 if TYPE_CHECKING:
-    from loopgraph.integration.amplitudes import Amplitude
+    from loopgraph.integration.amplitude_series import Amplitude
     from loopgraph.kinematics.point import Point
 
 _UNIT = "d = 4 - 2 eps, mu = 1, not renormalized. Each loop leaves out g^2 N c_Gamma."
@@ -78,7 +78,11 @@ def amplitude(
     amplitudes.check_size(loops, legs)
     at = partial(amplitudes.amplitude, loops, theory=theory, nf_over_n=nf_over_n, xi=xi)
     if scan is None and plot is None:
-        found = at(choice.point("g" * legs))
+        # With five legs or more, a seeded exact point has invariants that no collision has.
+        seeded = choice.path is None and choice.invariants is None
+        found = at(choice.point("g" * legs, exact=not seeded or legs < 5))
+        if found._to_physical is not None:
+            found = found.physical
         with opened(output) as out:
             print(*[_UNIT] * bool(loops), found, sep="\n", file=out)
         return
@@ -103,8 +107,11 @@ def _scan(
 
     angles, rows = [180 * (step + 0.5) / count for step in range(count)], []
     for angle in track(angles, "scanning"):
-        invariants = {"s12": Fraction(1), "s23": -Fraction(sin(radians(angle) / 2) ** 2)}
-        found = at(point := replace(choice, invariants=invariants).point("gggg"))
+        # The smaller of s23 and s13 is the one that is rounded, so that both keep their digits.
+        smaller = Fraction(sin(radians(min(angle, 180 - angle)) / 2) ** 2)
+        invariants = {"s12": Fraction(1), "s23": -smaller if angle <= 90 else smaller - 1}
+        point = replace(choice, invariants=invariants).point("gggg")
+        found = at(point).physical
         unit = found.tree or (one_loop := amplitudes.amplitude(1, point)[0]) / abs(one_loop)
         rows.append([x / unit for x in found])
     over = "the tree" if found.tree else "the phase of one gluon loop"

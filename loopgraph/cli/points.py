@@ -67,9 +67,17 @@ class PointChoice:
     dimension: int | None
 
     def point(
-        self, word: str, loops: int = 0, on_shell: bool = False, modulus: int | None = None
+        self,
+        word: str,
+        loops: int = 0,
+        on_shell: bool = False,
+        modulus: int | None = None,
+        exact: bool = True,
     ) -> Point:
-        """The point for these legs and loops. If it is random, it is `on_shell` or not."""
+        """The point for these legs and loops. If it is random, it is `on_shell` or not.
+
+        `exact` is that of `helicity_point`.
+        """
         from loopgraph.formats.points import read_point
         from loopgraph.kinematics.seeded import random_point
 
@@ -78,11 +86,11 @@ class PointChoice:
         if self.invariants is not None and self.path is not None:
             raise InputError("give either --point or --invariants, not both")
         if self.helicity is not None:
-            return self._with_helicities(self.helicity, word, loops)
+            return self._with_helicities(self.helicity, word, loops, exact)
         if self.invariants is not None:
             if set(word) != {"s"}:
                 raise InputError("--invariants needs --helicity, such as --helicity --++")
-            return self._with_helicities("+" * len(word), word, loops)  # which scalars ignore
+            return self._with_helicities("+" * len(word), word, loops, exact)  # scalars ignore them
         if self.path is None:
             dimension = 4 if self.dimension is None else self.dimension
             seed = self.seed or 0
@@ -91,7 +99,7 @@ class PointChoice:
             raise InputError("--point fixes the point: leave out --seed and --dimension")
         return read_point(self.path, len(word), incoming=self.incoming, modulus=modulus)
 
-    def _with_helicities(self, helicities: str, word: str, loops: int) -> Point:
+    def _with_helicities(self, helicities: str, word: str, loops: int, exact: bool) -> Point:
         from loopgraph.formats.documents import located
         from loopgraph.formats.points import read_point
         from loopgraph.kinematics.helicity import helicity_point
@@ -100,7 +108,7 @@ class PointChoice:
             raise InputError(f"--helicity needs gluon legs, not {word}")
         if len(helicities) != len(word):
             raise InputError(f"--helicity {helicities} needs one sign for each of {len(word)} legs")
-        options: dict[str, Any] = {"seed": self.seed or 0, "dimension": self.dimension}
+        options: dict[str, Any] = dict(seed=self.seed or 0, dimension=self.dimension, exact=exact)
         if self.path is None:
             return helicity_point(helicities, loops, invariants=self.invariants, **options)
         given = read_point(self.path, len(word), incoming=self.incoming)

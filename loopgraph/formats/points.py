@@ -6,14 +6,17 @@ from math import ceil, lcm, log2
 from operator import mul
 from typing import Any
 
+import numpy as np
+
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.files import PathLike
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located, member
 from loopgraph.formats.numerals import Numeral, number_text, numeral
 from loopgraph.formats.tables import is_json, momenta_in
+from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import DOUBLE, in_mpmath, working
+from loopgraph.kinematics.precise import DOUBLE, in_working, working
 
 NAME = "loopgraph-point"
 LIMIT = 1_000_000  # bytes
@@ -110,11 +113,22 @@ def _point(
         e = [None] * (len(k) + 1)
     metric = "minkowski" if record.get("metric") is None else record["metric"]
     metric = metric.strip().lower() if isinstance(metric, str) else metric
-    with working(precision if precision != DOUBLE else None):
-        point = Point(k, e, loop, metric, incoming=incoming, modulus=modulus)
+    point = Point(k, e, loop, metric, incoming=incoming, modulus=modulus)
+    if not point.exact:
+        point._typed = _typed(momenta, point)
     if legs not in (None, point.legs):
         raise InputError(f"the point has {point.legs} legs, not {legs}")
     return point
+
+
+def _typed(momenta: list[list[Numeral]], point: Point) -> tuple[Array, Array]:
+    """The real and imaginary parts of a point's momenta as they were typed, but all incoming."""
+    parts = np.array([[x[:2] for x in vector] for vector in momenta], object)
+    if point._incoming is not None:
+        parts[point._incoming :] *= -1
+    if len(parts) < point.legs:
+        parts = np.array([*parts, -parts.sum(axis=0)])
+    return parts[..., 0], parts[..., 1]
 
 
 def _precision(record: dict[str, Any], numbers: list[Numeral], rounded: bool) -> int | None:
@@ -143,11 +157,9 @@ def _values(groups: list[Vectors], precision: int | None) -> list[list[Any]]:
         if precision is None or (decimals and not x.digits and not x.imaginary):
             return x.real if x.real.denominator > 1 else int(x.real)
         if precision > DOUBLE:
-            import mpmath
-
-            with mpmath.workprec(precision):
-                real, imaginary = in_mpmath(x.real), in_mpmath(x.imaginary)
-                return mpmath.mpc(real, imaginary) if imaginary else real
+            with working(precision, guard=0):  # `Point` takes the precision of its numbers
+                real, imaginary = in_working(x.real), in_working(x.imaginary)
+                return real + 1j * imaginary if imaginary else real
         try:
             return complex(x.real, x.imaginary) if x.imaginary else float(x.real)
         except OverflowError:

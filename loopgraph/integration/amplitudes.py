@@ -2,107 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate
-from numbers import Rational
+from functools import partial
+from math import sqrt
+from typing import Any
 
 import numpy as np
 
-from loopgraph.errors import InputError, PoleError, TooLargeError, as_fraction, warn, whole_number
+from loopgraph.errors import InputError, PoleError, TooLargeError, warn, whole_number
+from loopgraph.evaluation import estimate
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.surgery import check_vertices
 from loopgraph.graphs.theories import theory_named
-from loopgraph.integration.frame import NOISE
-from loopgraph.integration.gluons import five_helicities, four_helicities, with_polarizations
+from loopgraph.integration import gluons
+from loopgraph.integration.amplitude_series import Amplitude
+from loopgraph.integration.masters.series import Series, number
+from loopgraph.kinematics.accuracy import stable_value
+from loopgraph.kinematics.given import GivenMomenta
 from loopgraph.kinematics.helicity import HelicityPoint
-from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.phases import parke_taylor, physical_scale
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import DOUBLE, working
-from loopgraph.kinematics.request import check_modulus
+from loopgraph.kinematics.precise import in_complex, until_stable
+from loopgraph.kinematics.request import Request, check_modulus
+from loopgraph.kinematics.scales import Scales, channel_name, tree_channels
 
 #: The (loops, legs) whose masters are known here.
 SIZES = ((1, 4), (1, 5), (2, 4))
-
-
-@dataclass(frozen=True, repr=False)
-class Amplitude:
-    """What `amplitude` returns: ``A[k]`` is the coefficient of eps^k, for k up to 0.
-
-    Attributes
-    ----------
-    tree
-        The tree amplitude at the same point.
-    invariants
-        The values of s12, s23, ..., in the mostly-minus metric.
-    """
-
-    loops: int
-    helicities: str | None
-    theory: str
-    nf_over_n: Fraction | None
-    invariants: dict[str, Fraction | complex]
-    tree: complex
-    _rows: tuple[tuple[complex, ...], ...]  # for each number of quark loops, from the leading pole
-
-    @property
-    def powers(self) -> range:
-        """The powers of eps, from the highest pole that the loops allow."""
-        return range(-2 * self.loops, 1)
-
-    @property
-    def by_quark_loops(self) -> tuple[Amplitude, ...]:
-        """The series that multiply 1, nf/N and (nf/N)^2."""
-        return tuple(replace(self, nf_over_n=None, _rows=(row,)) for row in self._rows)
-
-    def __getitem__(self, power: int) -> complex:
-        if whole_number("the power of eps", power, None) > 0:
-            raise InputError(f"amplitudes are expanded through eps^0, not eps^{power}")
-        if power not in self.powers:
-            return 0j
-        if self._needs_nf:
-            raise InputError(
-                "this amplitude depends on nf/N: give a number as nf_over_n (--nf-over-n), or "
-                "take the coefficient of (nf/N)^k from by_quark_loops[k]"
-            )
-        z = float(self.nf_over_n or 0)
-        return sum((z**k * row[power - 1] for k, row in enumerate(self._rows)), 0j)
-
-    def __iter__(self) -> Iterator[complex]:
-        """The coefficients of the `powers`."""
-        return map(self.__getitem__, self.powers)
-
-    @property
-    def _needs_nf(self) -> bool:
-        return self.nf_over_n is None and len(self._rows) > 1
-
-    @property
-    def title(self) -> str:
-        """What was asked for, in one line."""
-        name = f"{self.loops}-loop amplitude" if self.loops else "tree amplitude"
-        flavours = "" if self.nf_over_n is None else f", nf/N = {self.nf_over_n}"
-        return f"{name} {self.helicities or 'of gluons'}, theory {self.theory}{flavours}"
-
-    def __repr__(self) -> str:
-        lines = [self.title, ", ".join(f"{s} = {_text(x)}" for s, x in self.invariants.items())]
-        header = ["", "amplitude", *["over the tree"] * bool(self.tree and self.loops)]
-        table = [header] if self.loops else []
-        for k, part in enumerate(self.by_quark_loops if self._needs_nf else [self]):
-            for power, x in zip(self.powers, part, strict=True):
-                name = f"(nf/N)^{k} " * self._needs_nf + f"eps^{power}"
-                table.append([name, _text(x), _text(x / (self.tree or 1))][: len(header)])
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-        return "\n".join(filter(None, lines))
-
-
-def _text(x: Fraction | complex) -> str:
-    """Twelve digits, and no part that is only the rounding of the other."""
-    if isinstance(x, Rational):
-        return str(x)
-    real, imaginary = (part if abs(part) > 1e-13 * abs(x) else 0 for part in (x.real, x.imag))
-    return f"{real:.12g}" + (f"{imaginary:+.12g}j" if imaginary else "")
 
 
 def amplitude(
@@ -145,14 +70,12 @@ def amplitude(
         raise InputError(f"amplitudes are for the theories 'ym' and 'qcd', not {theory!r}")
     z, gauge = model.parameters(nf_over_n, xi)
     _check_point(loops, point)
-    with working(point.precision):
-        invariants = _invariants(loops, point)
-    helicities = point.helicities if isinstance(point, HelicityPoint) else None
-    tree = 0j  # as it is with fewer than two gluons of a helicity, where floats would leave noise
-    if not helicities or point.legs == 3 or min(map(helicities.count, "+-")) > 1:
-        bare = Point(point.momenta, point.polarizations, metric=point.metric)
-        tree = complex(integrand(0, point.legs, on_shell=True).evaluate(bare))
-    rows = [[tree]]
+    scales = point._scales if isinstance(point, HelicityPoint) else Scales(GivenMomenta.of(point))
+    invariants = _invariants(loops, point, scales)
+    scales.warn_of_rounding()
+    tree = in_complex(_tree(point, scales))
+    rows: list[tuple[complex, ...]] = [(tree,)]
+    summed = None
     if loops:
         if loops > 1 and gauge:
             warn(
@@ -161,14 +84,70 @@ def amplitude(
             )
         request = loops, theory, gauge if gauge and loops == 1 else Fraction(0)
         s = [Fraction(x.real) for x in invariants.values()]
-        if isinstance(point, HelicityPoint):
-            rows = (four_helicities if len(s) == 2 else five_helicities)(request, point, s).tolist()
-        else:
-            rows = with_polarizations(request, point, s).tolist()
-    series = tuple(tuple(map(complex, row)) for row in rows[: None if model.quarks else 1])
+        *rows, summed = (tuple(map(in_complex, row)) for row in _series(request, point, s, z or 0))
     if not point.exact:
         invariants = {name: x + 0.0 for name, x in invariants.items()}
-    return Amplitude(loops, helicities, theory, z, invariants, tree, series)
+    helicities = point.helicities if isinstance(point, HelicityPoint) else None
+    series = tuple(rows[: None if model.quarks else 1])
+    return Amplitude(
+        loops, helicities, theory, z, invariants, tree, series, summed, _to_physical(point)
+    )
+
+
+def _tree(point: Point, scales: Scales) -> Any:
+    """The tree amplitude, with all the digits of a float."""
+    total = integrand(0, point.legs, on_shell=True)
+    if not isinstance(point, HelicityPoint):
+        return total.evaluate(Point(point.momenta, point.polarizations, metric=point.metric))
+    if point.legs > 3 and _rarer(point) < 2:
+        return 0
+    if not all(scales.invariants[channel] for channel in tree_channels(point.legs)):
+        # Single diagrams are infinite here. `_invariants` has made sure that their sum is not.
+        helicities, spinors = point.helicities, point._working_spinors
+        return until_stable(lambda: [parke_taylor(helicities, spinors())], scales.first_bits)[0]
+    bare = point._without_loops()
+    if bare._recipe is None:
+        return total.evaluate(bare)
+    return stable_value(Request(bare, total.word, 0), partial(estimate, total, None))
+
+
+def _rarer(point: HelicityPoint) -> int:
+    """How many legs have the rarer helicity."""
+    return min(map(point.helicities.count, "+-"))
+
+
+def _series(request: gluons.Request, point: Point, s: list[Fraction], z: Fraction | int) -> Series:
+    """The series for each number of quark loops, and then their sum at nf/N = z."""
+
+    def stable(reduced: gluons.Reduced) -> Series:
+        def with_their_sum() -> Series:
+            rows = reduced.series()
+            summed = sum(row * number(z**quark_loops) for quark_loops, row in enumerate(rows))
+            return np.vstack([rows, summed])
+
+        return until_stable(with_their_sum, reduced.bits)
+
+    if not isinstance(point, HelicityPoint):
+        return stable(gluons.with_polarizations(request, point, s))
+    if point.legs == 4:
+        return stable(gluons.four_helicities(request, point, s))
+    found = stable(gluons.five_helicities(request, point, s))
+    if all(point._scales.invariants.values()):
+        return found
+    # With s13 or its like, a coefficient can vanish. It then shrinks as the point is approached.
+    closer = stable(gluons.five_helicities(request, point, s, closer=16))
+    return np.where(2 * abs(closer) < abs(found), 0, closer)
+
+
+def _to_physical(point: Point) -> float | None:
+    """The factor of `Amplitude.physical`."""
+    if not isinstance(point, HelicityPoint) or point.legs == 3:
+        return None
+    scale = physical_scale(point.helicities, point._working_spinors, point._scales.first_bits)
+    if scale is None:
+        return None
+    scale *= sqrt(2) if point.exact and point.legs % 2 else 1
+    return 1.0 if abs(scale - 1) < 1e-14 else scale
 
 
 def check_size(loops: int, legs: int) -> None:
@@ -212,32 +191,20 @@ def _check_point(loops: int, point: Point) -> None:
             raise InputError(f"leg {leg} reaches beyond four dimensions, which only loops may")
 
 
-def _invariants(loops: int, point: Point) -> dict[str, Fraction | complex]:
-    """The independent ones of s12, s23, ... Any that an amplitude divides by must not vanish."""
-    legs, k = point.legs, point.momenta
-    noise = 0 if point.exact else 2.0 ** (NOISE - min(point.precision or DOUBLE, 1000))
-
-    def invariant(members: Iterable[int], a: Array, b: Array) -> tuple[str, Fraction | complex]:
-        name = "s" + ("," if legs > 9 else "").join(str(i % legs + 1) for i in members)
-        value, rounding = point.dot(a, b), noise and noise * abs(a) @ abs(b)
-        if abs(value) <= rounding:
+def _invariants(loops: int, point: Point, scales: Scales) -> dict[str, Fraction | complex]:
+    """The independent ones of s12, s23, ... Any in which the amplitude has a pole is not zero."""
+    legs, in_trees = point.legs, tree_channels(point.legs)
+    neighbours = [channel for channel in in_trees if len(channel) == 2]
+    if not isinstance(point, HelicityPoint):  # the reduction at such a point divides by all
+        poles = list(scales.invariants) if loops else in_trees
+    else:  # a pole in three legs or more needs three legs of each helicity
+        poles = in_trees if _rarer(point) > 2 else neighbours
+    for channel in poles:
+        if not scales.invariants[channel]:
+            name = channel_name(channel, legs)
             raise PoleError(f"the invariant {name} vanishes: move the point off it")
-        if abs(value.imag) <= rounding:
-            return name, as_fraction(value.real)
-        if loops:
-            raise InputError(
-                f"the invariant {name} = {complex(value):.6g} is not real, as loops need"
-            )
-        return name, complex(value)
-
-    def pair(i: int, j: int) -> tuple[str, Fraction | complex]:
-        return invariant((i, j), 2 * k[i], k[j % legs])
-
-    adjacent = dict(pair(i, i + 1) for i in range({3: 0, 4: 2}.get(legs, legs)))
-    for first in range(legs):
-        if loops:
-            pair(first, first + 2)
-        for count, total in enumerate(accumulate(k[first : first + legs - 3]), 1):
-            if count > 2:  # shorter and longer runs of legs are pairs
-                invariant(range(first, first + count), total, total)
-    return adjacent
+    found = {channel_name(channel, legs): scales.invariants[channel] for channel in neighbours}
+    for name, value in found.items():
+        if loops and value.imag:
+            raise InputError(f"the invariant {name} = {value:.6g} is not real, as loops need")
+    return found

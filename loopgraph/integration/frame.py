@@ -13,11 +13,9 @@ from loopgraph.integration.coefficients import Ring
 from loopgraph.integration.family import Family, Line
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.precise import DOUBLE
-from loopgraph.kinematics.rounding import ROUNDING
+from loopgraph.kinematics.rounding import NOISE, ROUNDING
 
 Matrix = list[list[Poly]]
-
-NOISE = 13  # bits: at a point of floats, what lies within the last of them is zero
 
 
 @dataclass(frozen=True)

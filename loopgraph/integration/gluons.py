@@ -10,16 +10,14 @@ Every series here is an array [quark loops, power] that runs from eps^(-2 loops)
 
 from __future__ import annotations
 
-import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations
 from math import prod
+from typing import Any, NamedTuple
 
 import flint
 import numpy as np
-from mpmath import mp
 
 from loopgraph.algebra.dots import Poly
 from loopgraph.errors import InputError
@@ -30,10 +28,12 @@ from loopgraph.integration.family import Powers
 from loopgraph.integration.frame import Frame, Matrix, gram, helicity_frame
 from loopgraph.integration.masters import five_legs, four_legs
 from loopgraph.integration.masters.series import Series, number, times
+from loopgraph.integration.nearby import Nearby
 from loopgraph.integration.reduction.laporta import Reducer, UnreducedError
 from loopgraph.integration.reduction.rebuilding import reduced
 from loopgraph.integration.scalars import IntegralSum, in_frame, integrals
-from loopgraph.kinematics.helicity import HelicityPoint
+from loopgraph.kinematics.helicity import HelicityPoint, helicity_point
+from loopgraph.kinematics.phases import helicity_factor
 from loopgraph.kinematics.point import Point
 
 #: The numerator of each master's coefficient, and their one denominator.
@@ -45,40 +45,69 @@ Request = tuple[int, str, Fraction]
 KINDS = "--++", "-+-+", "-+++", "++++"
 
 
-@mp.workprec(256)
-def four_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Series:
+class Reduced(NamedTuple):
+    """An amplitude whose exact part is done.
+
+    Attributes
+    ----------
+    series
+        Computes the series at the working precision.
+    bits
+        The `first` precision of `until_stable`. The poles of the masters' coefficients cancel, so
+        the closer they are, the more it takes.
+    """
+
+    series: Callable[[], Series]
+    bits: int
+
+
+def four_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Reduced:
     """The amplitude at a helicity point with the invariants s12 and s23."""
-    both = point.helicities, point.helicities.translate(str.maketrans("+-", "-+"))
+    helicities = point.helicities
+    if not sum(s):  # the coefficients have poles at s13 = 0, which the amplitude has not
+        s = [s[0], s[1] * (1 - Fraction(1, 2**70))]
+    both = helicities, helicities.translate(str.maketrans("+-", "-+"))
     turns = {h[i:] + h[:i]: i for h in both for i in range(4)}
     kind, turn = next((kind, turns[kind]) for kind in KINDS if kind in turns)
     s12, s23 = s[turn % 2], s[1 - turn % 2]
     tops, bottom = _four_gluons(request)[kind]
     x = flint.fmpq(*(s23 / s12).as_integer_ratio())
     *tops, bottom = (poly.subs({"s23": x}) for poly in (*tops, bottom))
-    # In `helicity_frame` the product of the e_i.u_i is s13^2/4.
-    phase = prod(_transverse(point, leg, 2) for leg in range(4)) * number(4 / (s12 + s23) ** 2)
-    return _series(request[0], (tops, bottom), [s12, s23], s12) * phase
+    # In `helicity_frame` the product of the e_i.u_i is s13^2/4. Over the `helicity_factor` it is
+    # the same at all points with these invariants, so an exact one can stand in for the point.
+    exact = helicity_point(helicities, invariants={"s12": s[0], "s23": s[1]})
+    ratio = prod(_transverse(exact, leg) for leg in range(4)) * 4 / (s12 + s23) ** 2
+    ratio /= helicity_factor(helicities, exact.spinors)
+    masters = _Masters(request[0], (tops, bottom), [s12, s23], s12)
+
+    def series() -> Series:
+        factor = helicity_factor(helicities, point._working_spinors())
+        return masters.total() * (factor * number(ratio))
+
+    return Reduced(series, masters.bits)
 
 
-@mp.workprec(256)
-def five_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction]) -> Series:
-    """The amplitude at a helicity point with the invariants s12, s23, s34, s45 and s51."""
-    # Where two invariants are equal or the momenta lie in a plane, the coefficients have poles
-    # that cancel. So each invariant moves by some 10^-17 of the least, to a whole number of units.
-    unit, nudge = min(map(abs, s)) / 2**66, random.Random(0)
-    whole = tuple(round(x / unit) + nudge.randrange(2**9) for x in s)
+def five_helicities(
+    request: Request, point: HelicityPoint, s: Sequence[Fraction], closer: int = 0
+) -> Reduced:
+    """The amplitude at a helicity point with the invariants s12, s23, s34, s45 and s51.
+
+    It is taken at a `Nearby` point, which is `closer` by so many bits than it has to be.
+    """
+    nearby = Nearby(point, s, closer)
+    unit, whole = nearby.unit, nearby.whole
     coefficients = _five_gluons(request, point.helicities, whole)
-    # The root r is read off the first polarization, which also tells its sign.
-    pairs = combinations(point.momenta[:4], 2)
-    s12, s13, s14, s23, s24, s34 = (mp.convert(2 * point.dot(a, b)) for a, b in pairs)
-    v_k4 = (s23 * s14 + s13 * s24 - s12 * s34) / 2
-    w_k4 = s23 * s13 * _transverse(point, 0, 3) / _transverse(point, 0, 2) - v_k4
-    r = (w_k4 if point.helicities[0] == "+" else -w_k4) / number(unit**2)
-    phase = prod(_transverse(point, leg, 2) for leg in range(5)) / number(unit**3)
-    return _series(request[0], coefficients, [x * unit for x in whole], unit, r) * phase
+    masters = _Masters(request[0], coefficients, [x * unit for x in whole], unit)
+
+    def series() -> Series:
+        r = -nearby.tr5() / number(2 * unit**2)
+        return masters.total(r) * (nearby.transverse_product() / number(unit**3))
+
+    # Beside a pole by one unit, the terms are larger than their sum by a power of the numbers.
+    return Reduced(series, masters.bits + 8 * max(map(abs, whole)).bit_length())
 
 
-def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) -> Series:
+def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) -> Reduced:
     """The amplitude at an exact point, with its polarizations put into the integrand as they are.
 
     Unlike the two above, this takes no gauge invariance for granted.
@@ -92,15 +121,15 @@ def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) ->
             "the reduction is singular at this point, as it is where two invariants of five gluons "
             "are equal: give a helicity_point, which may lie there"
         ) from error
-    return _series(request[0], coefficients, s, Fraction(1))
+    masters = _Masters(request[0], coefficients, s, Fraction(1))
+    return Reduced(masters.total, masters.bits)
 
 
-def _transverse(point: Point, leg: int, step: int) -> mp.mpc:
-    """e.k for a leg and the momentum so many legs on, in the gauge where e.k_(i+1) = 0."""
-    k, next_k, far = (point.momenta[(leg + i) % point.legs] for i in (0, 1, step))
-    near = point.dot(k, next_k)
-    scaled = far * near - next_k * point.dot(k, far)  # dividing later keeps integers exact
-    return mp.convert(point.dot(np.asarray(point.polarizations[leg]), scaled)) / mp.convert(near)
+def _transverse(point: Point, leg: int) -> Fraction:
+    """e_i.u_i at an exact point."""
+    k, next_k, far = (point.momenta[(leg + step) % point.legs] for step in range(3))
+    u = far - next_k * Fraction(point.dot(k, far), point.dot(k, next_k))
+    return Fraction(point.dot(np.asarray(point.polarizations[leg]), u))
 
 
 def _integrand(request: Request, legs: int) -> DiagramSum:
@@ -183,28 +212,40 @@ def _five_gluons(request: Request, helicities: str, s: tuple[int, ...]) -> Coeff
     return _reduced(total, numerators, [Fraction(str(x)) for x in total.invariants.values()])
 
 
-def _series(
-    loops: int, coefficients: Coefficients, s: Sequence[Fraction], unit: Fraction, r: mp.mpc = 0
-) -> Series:
-    """The sum of masters at the invariants `s`, from their coefficients at `s` over `unit`."""
-    tops, bottom = coefficients
-    legs = 4 if len(s) == 2 else 5
-    # The poles of the coefficients cancel, so the closer they are, the more digits are needed.
-    sizes = [abs(x) for x in (s if legs == 5 else [*s, s[0] + s[1]])]
-    spread = int(max(sizes) / min(sizes)).bit_length()
-    bits = 256 * (1 + spread // 12) if legs == 4 else 1024 + 32 * spread
-    with mp.workprec(bits):
-        masters = four_legs.values(loops, *s) if legs == 4 else five_legs.values(s)
-        found, below = np.zeros((loops + 1, 2 * loops + 1), object), _in_eps(bottom)[0, 0]
-        basis = _reducer(loops, legs).masters
-        for top, (lead, master), powers in zip(tops, masters, basis, strict=True):
+class _Masters:
+    """A sum of masters at the invariants `s`, from their coefficients at `s` over `unit`."""
+
+    def __init__(
+        self, loops: int, coefficients: Coefficients, s: Sequence[Fraction], unit: Fraction
+    ) -> None:
+        self._loops, self._s, self._unit = loops, s, unit
+        tops, bottom = coefficients
+        self._tops, self._bottom = [_in_eps(top) for top in tops], _in_eps(bottom)[0, 0]
+        self._legs = 4 if len(s) == 2 else 5
+
+    @property
+    def bits(self) -> int:
+        """The `bits` of `Reduced`: powers of two, since the masters keep work for each."""
+        s, legs = self._s, self._legs
+        # Up to their sign, these are s13 and its like.
+        poles = [s[0] + s[1]] if legs == 4 else [s[i] + s[i - 1] - s[i - 3] for i in range(5)]
+        sizes = [abs(x) for x in (*s, *poles) if x]
+        spread = int(max(sizes) / min(sizes)).bit_length()
+        return 2 ** (64 + 10 * spread).bit_length()
+
+    def total(self, r: Any = 0) -> Series:
+        """The sum at the working precision. `r` is that of `_five_gluons`."""
+        loops, s = self._loops, self._s
+        masters = four_legs.values(loops, *s) if self._legs == 4 else five_legs.values(s)
+        basis = _reducer(loops, self._legs).masters
+        found = np.zeros((loops + 1, 2 * loops + 1), object)
+        for top, (lead, master), powers in zip(self._tops, masters, basis, strict=True):
             # A loop carries g^2 N/2, and the master's dimension makes up for the unit.
-            scaled = master * number(unit ** (sum(powers) - 2 * loops) / 2**loops)
-            for (quarks, odd), above in _in_eps(top).items():
-                ratio = _quotient(above, below, 2 * loops + lead, len(master))
+            scaled = master * number(self._unit ** (sum(powers) - 2 * loops) / 2**loops)
+            for (quarks, odd), above in top.items():
+                ratio = _quotient(above, self._bottom, 2 * loops + lead, len(master))
                 found[quarks] += times(ratio, scaled) * r**odd
-        largest = abs(found).max() or 1  # beside it, a pole that cancels is left at far below 1e-30
-        return np.frompyfunc(mp.chop, 2, 1)(found / largest, 1e-30) * largest
+        return found
 
 
 def _in_eps(poly: Poly) -> dict[tuple[int, int], flint.fmpq_poly]:

@@ -4,25 +4,40 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Mapping
+from copy import copy
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from loopgraph.errors import InputError, flag, whole_number
 from loopgraph.graphs.surgery import check_vertices
-from loopgraph.kinematics.legs import Legs, from_invariants, from_momenta, given_point
+from loopgraph.kinematics.given import Given, GivenMomenta, exact_parts
+from loopgraph.kinematics.legs import Legs, Origin, from_invariants, from_momenta, given_point
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point, signature
-from loopgraph.kinematics.precise import in_mpmath, working
+from loopgraph.kinematics.precise import DOUBLE, in_mpmath, in_working, root, working, working_bits
+from loopgraph.kinematics.scales import Scales
 from loopgraph.kinematics.spinors import (
+    ANGLE,
+    SQUARE,
     determinant,
     generic,
     polarization,
     random_spinors,
+    reference_for,
     vector_of,
 )
 from loopgraph.kinematics.vectors import outer_regions
+
+
+class _Recipe(NamedTuple):
+    """All that it takes to make an inexact helicity point again, at another precision."""
+
+    origin: Origin
+    references: list[Array]
+    loop_momenta: list[Any]  # as they were given or drawn
 
 
 class HelicityPoint(Point):
@@ -44,24 +59,77 @@ class HelicityPoint(Point):
     True
     """
 
+    _recipe: _Recipe | None = None
+
     def __init__(self, helicities: str, spinors: Array, *point: Any) -> None:
         super().__init__(*point)
-        self.helicities, self.spinors = helicities, spinors
+        self.helicities = helicities
+        self.spinors = in_mpmath(spinors, self.precision) if self.precision else spinors
 
     def angle(self, i: int, j: int) -> Fraction | complex:
         """The bracket <ij> of two legs, which are numbered from 1."""
-        with working(self.precision):
-            return determinant(self._spinor(i, 0), self._spinor(j, 0))
+        return self._bracket(ANGLE, i, j)
 
     def square(self, i: int, j: int) -> Fraction | complex:
         """The bracket [ij] of two legs, which are numbered from 1."""
-        with working(self.precision):
-            return determinant(self._spinor(j, 1), self._spinor(i, 1))
+        return self._bracket(SQUARE, j, i)
 
-    def _spinor(self, leg: int, kind: int) -> list[Any]:
-        if whole_number("a leg's number", leg, 1) > self.legs:
-            raise InputError(f"there is no leg {leg}: the legs run from 1 to {self.legs}")
-        return self.spinors[leg - 1, kind].tolist()
+    def _bracket(self, kind: int, i: int, j: int) -> Any:
+        for leg in (i, j):
+            if whole_number("a leg's number", leg, 1) > self.legs:
+                raise InputError(f"there is no leg {leg}: the legs run from 1 to {self.legs}")
+        if self.exact:
+            return determinant(self.spinors[i - 1, kind], self.spinors[j - 1, kind])
+        spinors = self._precise_spinors
+        with working(2 * (self.precision or DOUBLE)):
+            bracket = determinant(spinors[i - 1, kind], spinors[j - 1, kind])
+        return in_mpmath(bracket, self.precision) if self.precision else complex(bracket) + 0
+
+    @cached_property
+    def _precise_spinors(self) -> Array:
+        """The spinors with digits to spare, which the bracket of two nearly parallel legs needs."""
+        with working(max(self._given.ample_bits, 2 * (self.precision or DOUBLE))):
+            return self._working_spinors()
+
+    def _working_spinors(self) -> Array:
+        """The spinors at the working precision."""
+        if self._recipe is None:
+            return in_working(self.spinors, imaginary=True)
+        return self._recipe.origin.spinors(self._given.momenta())
+
+    @cached_property
+    def _given(self) -> Given:
+        return GivenMomenta.of(self) if self._recipe is None else self._recipe.origin.given
+
+    @cached_property
+    def _scales(self) -> Scales:
+        return Scales(self._given)
+
+    @property
+    def _from_exact_input(self) -> bool:
+        """Whether the point's numbers are rounded, though those that it was made from are not."""
+        return self._recipe is not None and self._given.float_bits is None
+
+    @property
+    def _polarization_factor(self) -> Any:
+        """The product of the polarizations' norms, as a working number: see `helicity_point`."""
+        return 1 / root(2) if self.exact and self.legs % 2 else 1
+
+    def _without_loops(self) -> HelicityPoint:
+        """The same legs, with no loop momentum."""
+        bare = copy(self)
+        bare.loop_momenta = ()
+        if self._recipe is not None:
+            bare._recipe = self._recipe._replace(loop_momenta=[])
+        return bare
+
+    def _remade(self) -> HelicityPoint:
+        """The same point at the working precision. It must have a recipe."""
+        assert self._recipe is not None
+        origin, references, loop_momenta = self._recipe
+        momenta = origin.given.momenta()
+        legs = Legs(momenta, origin.spinors(momenta), self.metric, False, working_bits())
+        return _assembled(self.helicities, legs, references, loop_momenta, self.dimension)
 
 
 def helicity_point(
@@ -109,7 +177,8 @@ def helicity_point(
     by sqrt(2) and multiplies the others by it. For an even number of legs, no value changes.
 
     Complex numbers are mpmath's if the input is, or if it is exact and mpmath's working precision
-    is above that of a float.
+    is above that of a float. The point remembers what you gave. If that is exact, each value
+    is computed with as many digits as it takes to get all of its own right.
 
     Examples
     --------
@@ -179,29 +248,51 @@ def _seeded(helicities: str, draws: _Draws) -> Legs:
         spinors = random_spinors(helicities, draws.spinor, draws.generator, draws.exact)
         momenta = np.array([np.real_if_close(vector_of(np.outer(*s), metric)) for s in spinors])
         if generic(spinors, outer_regions(momenta), metric, draws.margin):
-            return Legs(momenta, spinors, metric, draws.exact)
+            break
+    origin = None
+    if not draws.exact and len(helicities) > 3:  # then the spinors are the usual ones
+        origin = Origin(GivenMomenta(*exact_parts(momenta), DOUBLE), ((0, 0),) * len(helicities))
+    return Legs(momenta, spinors, metric, draws.exact, origin=origin)
 
 
 def _completed(
     helicities: str, legs: Legs, faces: Iterable[Array], dimension: int, draws: _Draws
 ) -> HelicityPoint:
     """The legs with polarizations, and with loop momenta after those of `faces`."""
-    root = in_mpmath(2).sqrt() if legs.precision else 2**0.5
-    polarizations = [
-        polarization(helicity, pair, draws.spinor, legs.metric, draws.margin)
-        * (1 + leg % 2 if legs.exact else root)
-        for leg, (helicity, pair) in enumerate(zip(helicities, legs.spinors, strict=True))
-    ]
+    references = [reference_for(pair, draws.spinor, draws.margin) for pair in legs.spinors]
+    loop_momenta = padded(faces, dimension)
     regions = padded([*outer_regions(legs.momenta), *faces], dimension)
+    if legs.precision:
+        regions = list(in_working(np.array(regions, object)))
     signs = signature(legs.metric, dimension)
-    while len(regions) < len(helicities) + draws.loops:
+    while len(loop_momenta) < draws.loops:
         new = [draws.real() * legs.unit for _ in signs]
         if (abs(((np.array(regions) - new) / legs.unit) ** 2 @ signs) > draws.margin).all():
             regions.append(new)
-    vectors = padded(legs.momenta, dimension), padded(polarizations, dimension)
-    return HelicityPoint(
-        helicities, legs.spinors, *vectors, regions[len(helicities) :], legs.metric
-    )
+            loop_momenta.append(new)
+    point = _assembled(helicities, legs, references, loop_momenta, dimension)
+    if legs.origin is not None:
+        point._recipe = _Recipe(legs.origin, references, loop_momenta)
+    return point
+
+
+def _assembled(
+    helicities: str, legs: Legs, references: list[Array], loop_momenta: list[Any], dimension: int
+) -> HelicityPoint:
+    """The point of some legs, with one pair of reference spinors for each."""
+    polarizations = []
+    for leg, helicity in enumerate(helicities):
+        if legs.exact:
+            factor = 1 + leg % 2  # in the place of sqrt(2), for each leg of a pair
+        else:
+            factor = root(2) if legs.precision else 2**0.5
+        vector = polarization(helicity, legs.spinors[leg], references[leg], legs.metric)
+        polarizations.append(vector * factor)
+    groups = [padded(group, dimension) for group in (legs.momenta, polarizations, loop_momenta)]
+    if legs.precision:
+        with working(legs.precision, guard=0):  # `Point` takes the precision of its numbers
+            groups = [in_working(np.array(group, object)) for group in groups]
+    return HelicityPoint(helicities, legs.spinors, *groups, legs.metric)
 
 
 def padded(vectors: Iterable[Array | None], dimension: int) -> list[Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from loopgraph.errors import InputError
 from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.precise import root
 from loopgraph.kinematics.spinors import vector_of
 from loopgraph.kinematics.vectors import vector_in
 
@@ -45,32 +46,30 @@ def split_momenta(s12: Any, s23: Any) -> Array:
 
 
 def minkowski_momenta(s12: Any, s23: Any, *others: Any) -> Array:
-    """Momenta from mpmath's numbers, which are real in the physical region of any channel.
+    """Momenta from gmpy2's numbers, which are real in the physical region of any channel.
 
     Legs 1 and 2 lie on the z axis, which fixes the diagonal of every other leg's matrix.
     """
-    from mpmath import sqrt
-
-    energy = sqrt(abs(s12))
+    energy = root(abs(s12))
     s34, s45, s51 = others or (s12, 0, s23)
     s13, s14, s24 = s45 - s12 - s23, s23 - s45 - s51, s51 - s23 - s34
     a3, d3, a4, d4 = s23 * energy / s12, s13 / energy, s24 * energy / s12, s14 / energy
-    b3 = c3 = sqrt(a3 * d3)
+    b3 = c3 = root(a3 * d3)
     beams = [[[energy, 0], [0, 0]], [[0, 0], [0, s12 / energy]]]
     if not others:
         return _completed([*beams, [[a3, b3], [c3, d3]]], "minkowski", s12)
     # s34 fixes the sum of b3 c4 and c3 b4, and their product is known: they differ by tr5 / s12.
     total = s23 * s14 + s24 * s13 - s12 * s34
-    tr5 = sqrt(total**2 - 4 * s13 * s14 * s23 * s24)
+    tr5 = root(total**2 - 4 * s13 * s14 * s23 * s24)
     one, other = (total - tr5) / (2 * s12), (total + tr5) / (2 * s12)
-    if s13:
+    if s13 != 0:
         b4, c4 = other / c3, one / b3
-    elif total and abs(one) > abs(other):
+    elif total != 0 and abs(one) > abs(other):
         b3, b4, c4 = energy, a4 * d4 * energy / one, one / energy
-    elif total:
+    elif total != 0:
         c3, b4, c4 = energy, other / energy, a4 * d4 * energy / other
     else:
-        b4 = c4 = sqrt(a4 * d4)
+        b4 = c4 = root(a4 * d4)
     return _completed([*beams, [[a3, b3], [c3, d3]], [[a4, b4], [c4, d4]]], "minkowski", s12)
 
 

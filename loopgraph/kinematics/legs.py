@@ -7,22 +7,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from loopgraph.errors import InputError, warn
-from loopgraph.kinematics.invariants import invariants_in, minkowski_momenta, split_momenta
+from loopgraph.kinematics.given import Given, GivenInvariants, GivenMomenta, exact_parts
+from loopgraph.kinematics.invariants import invariants_in, split_momenta
 from loopgraph.kinematics.numbers import Array
-from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import (
     DOUBLE,
-    GUARD,
     in_mpmath,
+    in_working,
     is_precise,
     precision_of,
     working,
 )
 from loopgraph.kinematics.request import check_modulus
-from loopgraph.kinematics.rounding import moved_on_shell, nearly_null
+from loopgraph.kinematics.rounding import nearly_null
 from loopgraph.kinematics.shell import slip_in
-from loopgraph.kinematics.spinors import determinant, spinors_of
+from loopgraph.kinematics.spinors import Pivot, determinant, pivot_of, spinors_of
 from loopgraph.kinematics.vectors import vectors_in
+
+
+class Origin(NamedTuple):
+    """What inexact legs were made from. The pivots keep the phases of their spinors the same."""
+
+    given: Given
+    pivots: tuple[Pivot, ...]
+
+    def spinors(self, momenta: Array) -> Array:
+        """The spinors of the momenta of `given`, at the working precision."""
+        legs = zip(momenta, self.pivots, strict=True)
+        spinors = [spinors_of(k, self.given.metric, pivot) for k, pivot in legs]
+        return in_working(np.array(spinors), imaginary=True)
 
 
 class Legs(NamedTuple):
@@ -32,8 +46,9 @@ class Legs(NamedTuple):
     spinors: Array
     metric: str
     exact: bool
-    precision: int | None = None  # of mpmath's numbers
+    precision: int | None = None  # of the point's numbers, if those here are working numbers
     unit: Any = 1  # the size of seeded loop momenta
+    origin: Origin | None = None
 
 
 def given_point(momenta: Any, legs: int, incoming: int | None) -> Point:
@@ -55,61 +70,56 @@ def given_point(momenta: Any, legs: int, incoming: int | None) -> Point:
 
 def from_momenta(point: Point, exact: bool) -> Legs:
     """The legs of a point, moved on shell if rounding has taken them off."""
-    last = point.momenta[-1] if point._given_last is None else point._given_last
-    k, metric = np.array([*point.momenta[:-1], last]), point.metric
     hint = f": {slip}" if (slip := slip_in(point)) else ""
-    if point.dimension < 4 or k[:, 4:].any():
+    if point.dimension < 4 or any(k[4:].any() for k in point.momenta):
         raise InputError(f"helicities need momenta in four dimensions, (E, px, py, pz){hint}")
-    k, signs = k[:, :4], signature(metric, 4)
-    for leg in np.flatnonzero(~k.any(axis=1)):
-        raise InputError(f"the momentum of leg {leg + 1} is zero")
-    if exact and point.exact and metric == "split" and not (k**2 @ signs).any():
-        return _exact(k)
+    given = GivenMomenta.of(point)
+    for leg in range(point.legs):
+        if not given.real[leg].any() and not given.imaginary[leg].any():
+            raise InputError(f"the momentum of leg {leg + 1} is zero")
+    if exact and point.exact and point.metric == "split" and given.on_shell:
+        return _exact(given.real)
     precision = point.precision or (_asked_precision() if point.exact else None)
     bits = precision or DOUBLE
-    with working(2 * bits + GUARD):  # twice, for k0 + k3 near the -z axis
-        k = in_mpmath(k)
+    with working(max(given.ample_bits, 2 * bits)):  # twice, for k0 + k3 near the -z axis
+        k = given.unmoved()
         largest = abs(k).max()
-        for leg in np.flatnonzero(~nearly_null((k / largest).astype(complex), metric)):
-            square = _brief(k[leg] ** 2 @ signs, 6)
+        for leg in np.flatnonzero(~nearly_null((k / largest).astype(complex), point.metric)):
+            square = _brief(k[leg] ** 2 @ given.signs, 6)
             hint = hint or ": masses are not allowed, and rounded momenta need six digits or more"
             raise InputError(f"helicities need null momenta, but k{leg + 1}^2 is {square}{hint}")
-        if not any(x.imag for x in k.flat):
-            k = np.array([[x.real for x in row] for row in k])
-            if len(k) == 3 and metric == "minkowski":
-                raise InputError("three real null momenta are parallel: give complex ones")
-        moved = moved_on_shell(k, signs, in_mpmath(Fraction(1, 4**bits)))
+        if len(k) == 3 and point.metric == "minkowski" and not given.imaginary.any():
+            raise InputError("three real null momenta are parallel: give complex ones")
+        moved = given.momenta()
         change = abs(moved - k).max()
         if change * 2 ** (bits - 14) > largest:  # more than arithmetic loses
             warn(
                 "the momenta are rounded, and were moved exactly on shell: no component changed by "
                 f"more than {_brief(change)}, which is {_brief(change / largest)} of the largest"
             )
-        return _inexact(moved, metric, precision)
+        return _inexact(given, moved, precision)
 
 
 def from_invariants(invariants: Mapping[str, Any], helicities: str, exact: bool) -> Legs:
     """Legs that have these invariants."""
     values = invariants_in(invariants, len(helicities))
-    rational = all(isinstance(x, int | Fraction) for x in values)
-    if exact and rational and len(helicities) == 4:
-        return _balanced(_exact(split_momenta(*map(Fraction, values))), helicities)
-    precision = _asked_precision() if rational else None
-    if any(map(is_precise, values)):
-        precision = precision_of(values)
-    with working(2 * (precision or DOUBLE) + GUARD):
-        if rational:  # as whole numbers, so that an invariant that they make zero is exactly so
-            common = np.prod([x.denominator for x in values], dtype=object)
-            k = minkowski_momenta(*in_mpmath(values * common**2)) / common
-        else:
-            k = minkowski_momenta(*in_mpmath(values))
-        return _inexact(k, "minkowski", precision)
+    if all(isinstance(x, int | Fraction) for x in values):
+        if exact and len(helicities) == 4:
+            return _balanced(_exact(split_momenta(*map(Fraction, values))), helicities)
+        precision, float_bits = _asked_precision(), None
+    else:
+        precision = precision_of(values) if any(map(is_precise, values)) else None
+        float_bits = precision or DOUBLE
+    given = GivenInvariants(*exact_parts(values), float_bits)
+    with working(max(given.ample_bits, 2 * (precision or DOUBLE))):
+        return _inexact(given, given.momenta(), precision)
 
 
 def _brief(number: Any, digits: int = 2) -> str:
+    """A working number for a message. It may be beyond the range of floats."""
     import mpmath
 
-    return str(mpmath.nstr(number, digits, min_fixed=-3))
+    return str(mpmath.nstr(in_mpmath(number, DOUBLE), digits, min_fixed=-3))
 
 
 def _asked_precision() -> int | None:
@@ -119,21 +129,24 @@ def _asked_precision() -> int | None:
 
 def _exact(momenta: Array) -> Legs:
     momenta = momenta * Fraction(1)
-    return Legs(momenta, np.array([spinors_of(k, "split", 0) for k in momenta]), "split", True)
+    spinors = [spinors_of(k, "split", pivot_of(k, "split", 0)) for k in momenta]
+    return Legs(momenta, np.array(spinors), "split", True)
 
 
-def _inexact(momenta: Array, metric: str, precision: int | None) -> Legs:
-    import mpmath
+def _inexact(given: Given, momenta: Array, precision: int | None) -> Legs:
+    """Legs in floats, or with `precision` bits, from the `momenta` of what was given."""
+    import gmpy2
 
-    bits = precision or DOUBLE
-    spinors = np.array([spinors_of(k, metric, mpmath.ldexp(1, -bits)) for k in momenta])
-    unit = mpmath.ldexp(1, mpmath.frexp(abs(momenta).max())[1] - 1)
+    negligible = Fraction(1, 2 ** (precision or DOUBLE))
+    origin = Origin(given, tuple(pivot_of(k, given.metric, negligible) for k in momenta))
+    spinors = origin.spinors(momenta)
+    unit = in_working(2) ** (gmpy2.get_exp(abs(momenta).max()) - 1)
     if precision:
-        with mpmath.workprec(precision):
-            return Legs(in_mpmath(momenta), in_mpmath(spinors, True), metric, False, bits, unit)
+        return Legs(momenta, spinors, given.metric, False, precision, unit, origin)
     if not 1e-150 < unit < 1e150:
         raise InputError("the momenta are too large or too small for floats: rescale them")
-    return Legs(momenta.astype(complex), spinors.astype(complex), metric, False, None, float(unit))
+    momenta, spinors = (x.astype(complex) + 0 for x in (momenta, spinors))  # + 0 turns -0.0 into 0
+    return Legs(momenta, spinors, given.metric, False, None, float(unit), origin)
 
 
 def _balanced(legs: Legs, helicities: str) -> Legs:

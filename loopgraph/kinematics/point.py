@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from numbers import Rational
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.kinematics.numbers import Array, Modular
-from loopgraph.kinematics.precise import working
+from loopgraph.kinematics.precise import in_mpmath, in_working, precision_of, working
 from loopgraph.kinematics.rounding import ROUNDING
 from loopgraph.kinematics.slips import likely_slip
 from loopgraph.kinematics.vectors import METRICS, alike, signature, vectors_in
@@ -63,6 +63,8 @@ class Point:
     modulus: int | None = None
     _incoming: int | None = None
     _given_last: Array | None = None  # before it took up any rounding
+    # The real and imaginary parts of the momenta in a file, before they were made floats.
+    _typed: tuple[Array, Array] | None = None
 
     def __init__(
         self,
@@ -95,6 +97,9 @@ class Point:
             else:
                 self._given_last = k[-1]
                 k[-1] = self._conserving(k, groups["momenta"], modulus)
+        if self.precision:
+            for group in (k, e, loop):
+                group[:] = [v if v is None else in_mpmath(v, self.precision) for v in group]
         #: One array for each vector, of shape (dimension,) or (points, dimension).
         self.momenta: tuple[Array, ...] = tuple(k)
         self.polarizations: tuple[Array | None, ...] = tuple(e or [None] * len(k))
@@ -163,8 +168,13 @@ class Point:
 
     def dot(self, one: Array, other: Array) -> Any:
         """The product of two vectors in this point's metric."""
-        with working(self.precision):
-            return (np.asarray(one) * other * signature(self.metric, self.dimension)).sum(axis=-1)
+        signs = signature(self.metric, self.dimension)
+        if not self.precision:
+            return (np.asarray(one) * other * signs).sum(axis=-1)
+        precision = max(self.precision, precision_of([]))
+        with working(precision):
+            product = (in_working(one) * in_working(other) * signs).sum(axis=-1)
+        return in_mpmath(product, precision)
 
     def padded(self, dimension: int) -> Point:
         """The same point in more dimensions, in which its vectors are zero."""
@@ -173,11 +183,19 @@ class Point:
             zeros = np.zeros((*vector.shape[:-1], dimension - self.dimension), vector.dtype)
             return np.concatenate([vector, zeros], axis=-1) if zeros.size else vector
 
+        return self._with_each(longer)
+
+    def _selected(self, indices: Array) -> Point:
+        """Some points of a batch, as a batch. A single point stays as it is."""
+        return self if self.batch is None else self._with_each(lambda vector: vector[indices])
+
+    def _with_each(self, change: Callable[[Array], Array]) -> Point:
+        """A copy in which each vector is changed alike."""
         other = copy(self)
-        other._given_last = None
-        other.momenta = tuple(map(longer, self.momenta))
-        other.polarizations = tuple(e if e is None else longer(e) for e in self.polarizations)
-        other.loop_momenta = tuple(map(longer, self.loop_momenta))
+        other._given_last = other._typed = None
+        other.momenta = tuple(map(change, self.momenta))
+        other.polarizations = tuple(e if e is None else change(e) for e in self.polarizations)
+        other.loop_momenta = tuple(map(change, self.loop_momenta))
         return other
 
     def substitutions(self) -> dict[Any, Any]:
@@ -196,8 +214,14 @@ class Point:
             if vector is not None
         }
         values = {dot(a, b): self.dot(named[a], named[b]) for a in named for b in named}
-        with working(self.precision):
-            return {key: sympy.sympify(x) for key, x in {D: self.dimension, **values}.items()}
+
+        def for_sympy(x: Any) -> sympy.Expr:
+            if not self.precision:
+                return sympy.sympify(x)
+            real, imaginary = (sympy.Float(p, precision=self.precision) for p in (x.real, x.imag))
+            return real + imaginary * sympy.I if x.imag else real
+
+        return {D: sympy.Integer(self.dimension)} | {key: for_sympy(x) for key, x in values.items()}
 
     def _lists(self) -> dict[str, Any]:
         def listed(group: Sequence[Array | None]) -> list[Any]:
@@ -212,9 +236,15 @@ class Point:
     def __repr__(self) -> str:
         if self.batch is not None:
             return f"<batch of {self.batch} points with {self.legs} legs and {self.loops} loops>"
-        members = self._lists() | ({"modulus": self.modulus} if self.modulus else {})
-        with working(self.precision):
-            return f"Point({', '.join(f'{name}={v!r}' for name, v in members.items())})"
+        point = self
+        if self.precision:  # mpmath's own repr has only the digits of its working precision
+            import mpmath
+
+            context = mpmath.mp.clone()
+            context.prec = self.precision
+            point = self._with_each(np.frompyfunc(context.convert, 1, 1))
+        members = point._lists() | ({"modulus": self.modulus} if self.modulus else {})
+        return f"Point({', '.join(f'{name}={v!r}' for name, v in members.items())})"
 
 
 def _is_rounded(vector: Array) -> Array:

@@ -6,7 +6,7 @@ from math import factorial, lcm
 
 import numpy as np
 
-from loopgraph.errors import InputError, PoleError
+from loopgraph.errors import InputError, PoleError, warn
 from loopgraph.graphs.routing import forward, momentum_text
 from loopgraph.kinematics.numbers import Array, Modular, Numbers, Tensor
 from loopgraph.kinematics.point import Point, signature
@@ -19,13 +19,26 @@ class Kinematics:
 
     Exact vectors are scaled to integers, and floats by a power of two to a size near 1, so that
     long products stay in range; `finish` undoes that. `word` has one of g, b, c, s for each leg.
+
+    Points in floats stand there once for each of the `stretches`, by which their scale is
+    multiplied. That changes every rounding and nothing else, so the values of such copies differ
+    by about their error.
     """
 
     def __init__(
-        self, point: Point, word: str, numbers: Numbers[Tensor], part: slice, d: int
+        self,
+        point: Point,
+        word: str,
+        numbers: Numbers[Tensor],
+        part: slice,
+        d: int,
+        stretches: Sequence[float] = (1,),
     ) -> None:
         def columns(vectors: Iterable[Array]) -> Array:
-            return np.array([np.atleast_2d(vector)[part].T for vector in vectors])
+            array = np.array([np.atleast_2d(vector)[part].T for vector in vectors])
+            if point.precision:
+                return numbers.entries(array)
+            return np.concatenate([array] * len(stretches), axis=-1)
 
         self.word, self.numbers, self.loops = word, numbers, point.loops
         self.legs, self.dimension, self.d = point.legs, point.dimension, d
@@ -34,7 +47,13 @@ class Kinematics:
         steps = columns([0 * point.momenta[0], *point.momenta[:-1], *point.loop_momenta])
         steps[: self.legs] = -steps[: self.legs].cumsum(axis=0)
         self.size = steps.shape[-1]
-        self._point, self._warned = point, False
+        self._point = point
+        self._stretches = np.repeat(stretches, self.size // len(stretches))
+        #: The columns that are checked for poles: a stretched copy has those of its original.
+        self._originals = slice(self.size // len(stretches) if stretches[0] == 1 else 0)
+        #: Whether to warn, once, of a pole that only the rounding of the input hides.
+        self.watching = not isinstance(numbers, Modular)
+        self.on_a_rounded_pole = False
         self.regions, self._scale = self._whole(steps)
         self.metric = self.constant(self.signs)
         self.polarizations: list[Array | None] = []
@@ -50,9 +69,10 @@ class Kinematics:
     def _whole(self, array: Array) -> tuple[Array, Array]:
         if array.dtype != object:
             scale = 0.5 ** np.frexp(abs(array).reshape(-1, self.size).max(axis=0))[1].clip(-999)
+            scale = scale * self._stretches
             return array * scale, scale
         if self._point.precision:
-            return self.numbers.entries(array), self.numbers.entries(np.ones(self.size, object))
+            return array, self.numbers.entries(np.ones(self.size, object))
         by_point = array.reshape(-1, self.size).T
         scale = np.array([lcm(*(x.denominator for x in own)) for own in by_point], object)
         if isinstance(self.numbers, Modular) and not (scale % self.numbers.modulus).all():
@@ -86,15 +106,21 @@ class Kinematics:
             else:  # zero to within the rounding of the two region momenta
                 noise = abs(line).sum(axis=0) * abs(ends).sum(axis=(0, 1))
                 poles = ~(abs(square) * 2 ** ((self._point.precision or DOUBLE) - 4) > noise)
-            if poles.any():
+            own = self._originals
+            if poles[own].any():
                 raise self._pole(*pair, int(poles.argmax()))
-            if not (self._warned or isinstance(self.numbers, Modular)):
-                self._warned = warn_rounded_pole(self._point, self._first, pair, line, square)
+            if self.watching and not self.on_a_rounded_pole:
+                self.on_a_rounded_pole = warn_rounded_pole(
+                    self._point, self._first, pair, line[:, own], square[own]
+                )
             self._squares[pair] = square
         return self._squares[pair]
 
-    def squares(self, pairs: Sequence[tuple[int, int]]) -> Array:
-        """Many of `square` in floats, as [line, point]. Only the small ones need its checks."""
+    def squares(self, pairs: Sequence[tuple[int, int]]) -> tuple[Array, Array]:
+        """Many of `square` in floats, as [line, point], and the size of the terms in each.
+
+        Only the small ones need its checks.
+        """
         ends = self.regions[np.array(pairs, int).reshape(-1, 2).T]
         lines = ends[0] - ends[1]
         squares = (lines * lines * self.metric).sum(axis=1)
@@ -102,7 +128,7 @@ class Kinematics:
         clear = (abs(squares) * nearness(self._first) > noise).all(axis=1)
         for pair in compress(pairs, ~clear):
             self.square(*pair)
-        return squares
+        return squares, noise
 
     def _pole(self, right: int, left: int, index: int) -> PoleError:
         name = momentum_text(right, left, self.legs).removeprefix("-")
@@ -136,4 +162,7 @@ class Kinematics:
         above = numbers.tensor(self._scale ** max(-degree, 0))
         below = self._scale ** max(degree, 0) * self._polarization_scale
         below = below * self.number(factorial(loops) * denominator)
-        return numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
+        values = numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
+        if values.dtype != object and ((abs(values) < 1e-315) & (labelled != 0)).any():
+            warn("the value is too small for a float: rescale the point, or make it exact")
+        return values

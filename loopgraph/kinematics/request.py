@@ -2,23 +2,39 @@
 
 import cmath
 from collections.abc import Callable, Sequence
+from copy import copy
 from fractions import Fraction
-from math import prod
+from math import prod, sqrt
 from numbers import Complex, Rational
-from typing import Any, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from loopgraph.errors import InputError, fraction
 from loopgraph.kinematics.numbers import Array, Numbers, Tensor, numbers_for
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import Precise, in_mpmath, is_precise, precision_of, working
+from loopgraph.kinematics.precise import Precise, in_working, is_precise, precision_of, working
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.shell import warn_off_shell, warn_slip
 from loopgraph.progress import track
 
+T = TypeVar("T")
 Dimension: TypeAlias = int | Fraction | float | complex
-OnSlice: TypeAlias = Callable[[Point, slice, int], Array]  # a batch, a part of it, and d
+
+#: The scales of a point in floats and of its copies. Any will do whose bits have no pattern.
+_STRETCHES = tuple(sqrt(n) for n in (1, 1.1, 1.3, 1.7, 1.9, 2.3))
+#: One copy can round nearly as its original does, but to within this factor it hardly ever will.
+_BY_CHANCE = 3000
+
+
+class Estimate(NamedTuple):
+    """One value for each point, and in floats the errors that they may have."""
+
+    values: Array
+    errors: Any = None
+
+
+OnSlice: TypeAlias = Callable[[Point, slice, int], Estimate]  # a batch, a part of it, and d
 
 
 def check_loops(point: Point, loops: int) -> None:
@@ -58,36 +74,59 @@ class Request:
                     f"leg {leg} is a gluon, but the point gives it no polarization: add one, or "
                     "choose helicities with helicity_point(..., momenta=) or --helicity"
                 )
-        d = point.dimension if d is None else d
-        if isinstance(d, Rational) and not isinstance(d, bool):
-            d = fraction("d", d)
-        elif isinstance(d, bool) or not isinstance(d, Complex) or not cmath.isfinite(d):
-            raise InputError(f"d must be a number, not {d!r}")
+        d = _checked_dimension(point.dimension if d is None else d)
         if modulus is not None and not (point.exact and isinstance(d, Fraction)):
             raise InputError(
                 "a value modulo a prime needs a point and a d of integers or fractions"
             )
         check_modulus(point, modulus)
-        #: The bits in the value, if it is a number of mpmath.
-        self.precision = point.precision
-        if is_precise(d) and (point.exact or point.precision):
-            self.precision = max(precision_of([d]), point.precision or 0)
-        if self.precision and not isinstance(d, Fraction):
-            with working(self.precision):
-                d = in_mpmath(d)
-        elif is_precise(d):
-            d = complex(d) if d.imag else float(d.real)
-        self.point, self.word, self.d = point, word, d
+        self.word, self._given_d = word, d
         self.numbers = numbers_for(point.exact, modulus)
-        if point.precision:
-            self.numbers = cast(Numbers[Tensor], Precise())
         self.modulus = None if modulus is None else int(modulus)
         #: The highest power of d. Each comes from one closed loop of a Lorentz index.
         self.degree = 0 if "s" in word else loops
+        #: Whether errors of floats are to be measured with care, and not just bounded.
+        self.measuring = False
+        #: Whether the point has had its warning of a pole that rounding hides.
+        self.on_a_rounded_pole = False
+        self._take(point)
         if on_shell:
             warn_off_shell(point, word, self.modulus)
         else:
             warn_slip(point)
+
+    def _take(self, point: Point) -> None:
+        """Choose the kind of number for a point, and put d into it."""
+        self.point, d = point, self._given_d
+        #: The bits in the value, if it is a number of mpmath.
+        self.precision = None
+        if point.precision or (point.exact and is_precise(d)):
+            self.precision = max(precision_of([d]), point.precision or 0)
+        if point.precision:
+            self.numbers = cast(Numbers[Tensor], Precise())
+        if self.precision and not isinstance(d, Fraction):
+            with working(self.precision):
+                d = in_working(d)
+        elif is_precise(d):
+            d = complex(d) if complex(d).imag else complex(d).real
+        self.d = d
+
+    def at(self, point: Point, measuring: bool = False) -> "Request":
+        """The same request for the point made anew, or for part of its batch."""
+        other = copy(self)
+        other.measuring = measuring
+        other._take(point)
+        return other
+
+    @property
+    def in_floats(self) -> bool:
+        """Whether the arithmetic is in real or complex floats."""
+        return not (self.point.exact or self.point.precision)
+
+    @property
+    def stretches(self) -> Sequence[float]:
+        """The scales at which floats are computed: two for a bound, and more for a measurement."""
+        return _STRETCHES if self.measuring else _STRETCHES[:2]
 
     @property
     def longest(self) -> int:
@@ -105,50 +144,93 @@ class Request:
 
     def values(
         self, compute: Callable[[Kinematics], Array], chunk: int, in_components: bool = False
-    ) -> Any:
-        """The value, or those of a batch, with `compute` given `chunk` points at a time.
+    ) -> Estimate:
+        """The values of the point or the batch, with `compute` given `chunk` columns at a time.
 
         A method `in_components` knows d only as the length of the vectors. Zeros are added to
         them, and any other d follows by Lagrange's interpolation.
         """
-        return self.by_slices(lambda *at: compute(self.kinematics(*at)), chunk, in_components)
+        if not self.in_floats:
+            return self.by_slices(
+                lambda *at: Estimate(self.computed(compute, *at)), chunk, in_components
+            )
+        stretches = self.stretches
+        # Side by side, the copies of one point cost little more than the point alone.
+        groups = [stretches] if chunk > 1 else [(stretch,) for stretch in stretches]
 
-    def kinematics(self, point: Point, part: slice, d: int) -> Kinematics:
-        """Part of a batch, in this request's kind of number."""
-        return Kinematics(point, self.word, self.numbers, part, d)
+        def with_errors(point: Point, part: slice, d: int) -> Estimate:
+            found = [self.computed(compute, point, part, d, group) for group in groups]
+            return self.compared(np.concatenate(found).reshape(len(stretches), -1))
 
-    def by_slices(self, compute: OnSlice, chunk: int, in_components: bool) -> Any:
+        return self.by_slices(with_errors, max(chunk // len(stretches), 1), in_components)
+
+    def compared(self, copies: Array) -> Estimate:
+        """Values with their errors, from those at each of the `stretches`, as [stretch, point]."""
+        differences = abs(copies[1:] - copies[0]).max(axis=0)
+        return Estimate(copies[0], differences * (2 if self.measuring else _BY_CHANCE))
+
+    def computed(
+        self,
+        compute: Callable[[Kinematics], T],
+        point: Point,
+        part: slice,
+        d: int,
+        stretches: Sequence[float] = (1,),
+    ) -> T:
+        """What `compute` makes of part of a batch, in this request's kind of number."""
+        kinematics = Kinematics(point, self.word, self.numbers, part, d, stretches)
+        kinematics.watching &= not self.measuring
+        result = compute(kinematics)
+        self.on_a_rounded_pole |= kinematics.on_a_rounded_pole
+        return result
+
+    def by_slices(self, compute: OnSlice, chunk: int, in_components: bool) -> Estimate:
         """The same as `values`, for a method that reads the point itself."""
         known = self.dimensions(in_components)
-        shares = (prod((self.d - b) / (a - b) for b in known if b != a) for a in known)
-        points = (self.point.padded(d) if in_components else self.point for d in known)
-        found = (self._at(compute, point, d, chunk) for point, d in zip(points, known, strict=True))
-        with working(self.precision):
-            return self.combined(list(zip(shares, found, strict=True)))
+        terms = []
+        for d in known:
+            share = prod((self.d - other) / (d - other) for other in known if other != d)
+            point = self.point.padded(d) if in_components else self.point
+            terms.append((share, self._at(compute, point, d, chunk)))
+        return self.combined(terms)
 
-    def _at(self, compute: OnSlice, point: Point, d: int, chunk: int) -> Any:
+    def _at(self, compute: OnSlice, point: Point, d: int, chunk: int) -> Estimate:
         starts = track(range(0, point.batch or 1, chunk), "points")
         with np.errstate(all="ignore"):
-            values = np.concatenate([compute(point, slice(i, i + chunk), d) for i in starts])
-        if values.dtype != object and not np.isfinite(values).all():
+            slices = [compute(point, slice(i, i + chunk), d) for i in starts]
+        values = np.concatenate([found.values for found in slices])
+        if not self.in_floats:
+            return Estimate(values)
+        if not np.isfinite(values).all():
             raise InputError(
                 "the value is too large for a float: rescale the point, or make it exact"
             )
-        return values.item() if point.batch is None else values
+        return Estimate(values, np.concatenate([found.errors for found in slices]))
 
-    def combined(self, terms: Sequence[tuple[Any, Any]]) -> Any:
-        """The sum of factor * value, in the kind of number that the values are."""
+    def combined(self, terms: Sequence[tuple[Any, Estimate]]) -> Estimate:
+        """The sum of factor * values, in the kind of number that the values are."""
         if len(terms) == 1 and terms[0][0] == 1:
             return terms[0][1]
         if self.modulus is not None:
             p = self.modulus
             if any(factor.denominator % p == 0 for factor, _ in terms):
                 raise InputError(f"the modulus {p} divides the denominator of a factor or of d")
-            return sum(x * (f.numerator * pow(f.denominator, -1, p)) for f, x in terms) % p
-        exact = (isinstance(factor, Fraction) for factor, _ in terms)
-        with working(self.precision):
-            total = sum(
-                x * f.numerator / f.denominator if whole else x * f
-                for whole, (f, x) in zip(exact, terms, strict=True)
-            )
-        return np.array(total.tolist()) if isinstance(total, np.ndarray) else total
+            residues = (x.values * (f.numerator * pow(f.denominator, -1, p)) for f, x in terms)
+            return Estimate(sum(residues) % p)
+        total, errors = 0, 0
+        for factor, found in terms:
+            if self.in_floats:
+                factor = float(factor) if isinstance(factor, Rational) else factor
+                errors = errors + abs(factor) * found.errors
+            total = total + found.values * factor
+        return Estimate(np.asarray(total), np.asarray(errors) if self.in_floats else None)
+
+
+def _checked_dimension(d: Any) -> Any:
+    """d as a Fraction if it is rational, and else as it is."""
+    if isinstance(d, Rational) and not isinstance(d, bool):
+        return fraction("d", d)
+    number = (isinstance(d, Complex) or is_precise(d)) and not isinstance(d, bool)
+    if not number or not cmath.isfinite(d):
+        raise InputError(f"d must be a number, not {d!r}")
+    return d.item() if isinstance(d, np.generic) else d  # a float32 would round all that it meets

@@ -14,6 +14,8 @@ from loopgraph.kinematics.precise import DOUBLE
 from loopgraph.kinematics.vectors import signature
 
 ROUNDING = 1e-5  # the most that rounding explains, over the largest component of the momenta
+NOISE = 13  # bits: at a point of floats, what lies within the last of them is zero
+FEW_DIGITS = 8  # a result in floats with fewer right digits gets a warning
 FEWEST_DIGITS = 4  # a decimal with fewer, such as 0.25, is taken to mean just what it says
 
 
@@ -46,10 +48,10 @@ def _last_digit(x: Fraction, precision: int | None) -> Fraction:
 
 
 def moved_on_shell(momenta: Array, signs: Sequence[int], tolerance: Any) -> Array:
-    """The nearest momenta that are null and sum to zero, for rows of mpmath's numbers.
+    """The nearest momenta that are null and sum to zero, for rows of working numbers.
 
     Each component moves in proportion to its size, so that beams stay on their axis. This is
-    Newton's method: floats are enough for its steps, since mpmath measures what is left.
+    Newton's method: floats are enough for its steps, since what is left is measured in full.
     """
     legs, length = momenta.shape
     kind = complex if any(x.imag for x in momenta.flat) else float
@@ -63,5 +65,5 @@ def moved_on_shell(momenta: Array, signs: Sequence[int], tolerance: Any) -> Arra
         slopes[range(legs), range(legs)] = 2 * momenta * signs * weights / sizes[:, None] ** 2
         slopes[legs:] = np.eye(length)[:, None] * (weights / largest).astype(float)
         step = np.linalg.lstsq(slopes.reshape(len(misses), -1), (misses / worst).astype(kind), None)
-        momenta = momenta - weights * step[0].reshape(legs, length) * worst
+        momenta = momenta - weights * step[0].reshape(legs, length).astype(object) * worst
     raise InputError("the momenta are too near to parallel to be moved on shell: give more digits")

@@ -8,7 +8,7 @@ from loopgraph.errors import as_fraction, warn
 from loopgraph.graphs.routing import momentum_text
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import DOUBLE, working
+from loopgraph.kinematics.precise import DOUBLE, in_working, working
 from loopgraph.kinematics.rounding import FEWEST_DIGITS, ROUNDING, typed_error
 from loopgraph.kinematics.slips import likely_slip
 
@@ -74,6 +74,15 @@ def nearness(first: int | None) -> int:
     return 10 ** (FEWEST_DIGITS - 1 if first is None else 6)
 
 
+def _null_to_the_last_bit(point: Point, momenta: list[Array]) -> bool:
+    """Whether these momenta of a point are all as null as its kind of number allows."""
+    k = np.array(momenta)
+    squares = abs(point.dot(k, k))
+    if point.exact:
+        return not squares.any()
+    return bool((squares * 2 ** ((point.precision or DOUBLE) - 4) <= (abs(k) ** 2).sum(1)).all())
+
+
 def warn_rounded_pole(
     point: Point, first: int | None, pair: tuple[int, int], line: Array, square: Array
 ) -> bool:
@@ -94,9 +103,15 @@ def warn_rounded_pole(
     one, other = (-1 * (places < r) if r < point.legs else 1 * (places == r - 1) for r in pair)
     terms = [(int(sign), v) for sign, v in zip(one - other, vectors, strict=True) if sign]
     bits = None if point.exact else point.precision or DOUBLE
+    rounded = [v for _, v in terms]
+    if _null_to_the_last_bit(point, vectors[: point.legs - 1]):
+        # Then the legs are not rounded, however few decimals they have.
+        rounded = [vectors[region - 1] for region in pair if region >= point.legs]
+    errors = np.sum([typed_error(v, bits) for v in rounded], axis=0)
+    if not np.any(errors):
+        return False
     with working(point.precision):
-        momentum = np.sum([v * sign for sign, v in terms], axis=0)
-        errors = np.sum([typed_error(v, bits) for _, v in terms], axis=0)
+        momentum = sum((in_working(v) if point.precision else v) * sign for sign, v in terms)
         slack = 2 * errors @ [as_fraction(x) for x in abs(momentum).tolist()]
         if as_fraction(abs(point.dot(momentum, momentum))) > slack:
             return False

@@ -14,7 +14,11 @@ from typing import Any
 import numpy as np
 
 from loopgraph.kinematics.numbers import Array
+from loopgraph.kinematics.precise import root
 from loopgraph.kinematics.vectors import signature
+
+ANGLE, SQUARE = 0, 1  # the places of a leg's two spinors
+Pivot = tuple[int, int]  # a row and a column of a momentum's matrix
 
 
 def determinant(one: Array | list[Any], other: Array | list[Any]) -> Any:
@@ -27,19 +31,33 @@ def vector_of(matrix: Array, metric: str) -> Array:
     return np.array([a + d, b + c, (c - b) * (1 if metric == "split" else -1j), a - d]) / 2
 
 
-def spinors_of(k: Array, metric: str, negligible: Any) -> Array:
-    """The two spinors of a null momentum of fractions, or of mpmath's numbers.
-
-    They are a column and a row of its matrix. The usual ones meet in k0 + k3; where that is
-    `negligible`, as it is along -z, they meet in the largest entry.
-    """
+def _matrix_of(k: Array, metric: str) -> Array:
     across = k[2] * (1 if metric == "split" else 1j)
-    matrix = np.array([[k[0] + k[3], k[1] - across], [k[1] + across, k[0] - k[3]]])
-    sizes = abs(matrix)
-    row, column = (0, 0) if sizes[0, 0] > negligible * sizes.max() else divmod(sizes.argmax(), 2)
-    pivot = matrix[row, column]
-    root = 1 if isinstance(pivot, Fraction) else pivot.context.sqrt(pivot)
-    return np.array([matrix[:, column] / root, matrix[row] * root / pivot])
+    return np.array([[k[0] + k[3], k[1] - across], [k[1] + across, k[0] - k[3]]])
+
+
+def pivot_of(k: Array, metric: str, negligible: Any) -> Pivot:
+    """Where the spinors of a momentum meet in its matrix, which fixes their phase.
+
+    The usual ones meet in k0 + k3. Where that is `negligible` beside the largest entry, as it is
+    along -z, they meet in the largest.
+    """
+    sizes = abs(_matrix_of(k, metric))
+    if sizes[0, 0] > negligible * sizes.max():
+        return 0, 0
+    return divmod(int(sizes.argmax()), 2)
+
+
+def spinors_of(k: Array, metric: str, pivot: Pivot) -> Array:
+    """The two spinors of a null momentum of fractions, or of working numbers.
+
+    They are the column and the row of its matrix that meet in `pivot`.
+    """
+    matrix = _matrix_of(k, metric)
+    row, column = pivot
+    entry = matrix[row, column]
+    share = 1 if isinstance(entry, Fraction) else root(entry)
+    return np.array([matrix[:, column] / share, matrix[row] * share / entry])
 
 
 def random_spinors(
@@ -73,8 +91,8 @@ def _real_spinors(legs: int, generator: random.Random) -> Array:
     beam *= (total * total) @ signs / (2 * (total * beam) @ signs)
     spinors = []
     for k in (beam, total - beam, *(-k for k in outgoing)):
-        root = np.sqrt(complex(k[0] + k[3]))
-        spinors.append([[root, complex(k[1], sign * k[2]) / root] for sign in (1, -1)])
+        upper = np.sqrt(complex(k[0] + k[3]))
+        spinors.append([[upper, complex(k[1], sign * k[2]) / upper] for sign in (1, -1)])
     return np.array(spinors)
 
 
@@ -90,17 +108,20 @@ def generic(spinors: Array, outer: Array, metric: str, margin: float) -> bool:
     return bool(abs(spinors).max(axis=-1).min() > margin)
 
 
-def polarization(
-    helicity: str, pair: Array, spinor: Callable[[], Array], metric: str, margin: float
-) -> Array:
-    """The polarization over sqrt(2), with a reference that would suit either helicity."""
-    angle, square = pair
+def reference_for(pair: Array, spinor: Callable[[], Array], margin: float) -> Array:
+    """Two reference spinors for a leg, drawn by `spinor` until they would suit either helicity."""
     while True:
-        reference = spinor()
-        conjugate = reference.conj()
-        below = determinant(reference, angle), determinant(conjugate, square)
+        drawn = spinor()
+        reference = np.array([drawn, drawn.conj()])
+        below = map(determinant, reference, pair)
         if min(map(abs, below)) > min(abs(pair).max(axis=1)) * (margin and sqrt(margin)):
-            break
+            return reference
+
+
+def polarization(helicity: str, pair: Array, reference: Array, metric: str) -> Array:
+    """The polarization over sqrt(2), from the two spinors of a leg and those of its reference."""
     if helicity == "+":
-        return vector_of(np.outer(reference, square), metric) / below[0]
-    return vector_of(np.outer(angle, conjugate), metric) / below[1]
+        above = np.outer(reference[ANGLE], pair[SQUARE])
+        return vector_of(above, metric) / determinant(reference[ANGLE], pair[ANGLE])
+    above = np.outer(pair[ANGLE], reference[SQUARE])
+    return vector_of(above, metric) / determinant(reference[SQUARE], pair[SQUARE])

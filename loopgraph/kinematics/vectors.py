@@ -9,7 +9,7 @@ import numpy as np
 
 from loopgraph.errors import InputError
 from loopgraph.kinematics.numbers import Array
-from loopgraph.kinematics.precise import in_mpmath, is_precise, precision_of, working
+from loopgraph.kinematics.precise import in_working, is_precise, precision_of, working
 
 METRICS = ("minkowski", "euclidean", "split")
 
@@ -76,7 +76,10 @@ def _plain(x: Any) -> Any:
 
 
 def alike(groups: dict[str, list[Array | None]]) -> tuple[list[list[Any]], int | None]:
-    """The same vectors with one length, batch size and kind of number; and mpmath's precision."""
+    """The same vectors with one length, batch size and kind of number.
+
+    If one number is mpmath's, all become working numbers, and their precision is returned too.
+    """
     named = {
         f"{name}[{i}]": vector
         for name, group in groups.items()
@@ -104,13 +107,13 @@ def alike(groups: dict[str, list[Array | None]]) -> tuple[list[list[Any]], int |
 
     def converted(vector: Array) -> Array:
         if precision:
-            return in_mpmath(vector, imaginary)
+            return in_working(vector, imaginary)
         try:
             return vector.astype(complex if imaginary else float if inexact else object)
         except OverflowError:
             raise InputError("the point mixes floats with a number too large for a float") from None
 
-    with working(precision):
+    with working(precision, guard=0):
         return [
             [None if v is None else np.broadcast_to(converted(v), (*sizes, length)) for v in group]
             for group in groups.values()

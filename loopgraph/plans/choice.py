@@ -10,11 +10,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from itertools import count
-from typing import Any
 
 from loopgraph.graphs.listing import Listing
 from loopgraph.kinematics.point import signature
-from loopgraph.kinematics.request import Request
+from loopgraph.kinematics.request import Estimate, Request
 from loopgraph.plans.plan import Plan
 from loopgraph.plans.replay import replayed
 from loopgraph.plans.tape import TapeFull
@@ -46,7 +45,7 @@ _accounts: dict[tuple[object, ...], _Account] = {}
 _calls = count()
 
 
-def by_plans(total: Listing, request: Request, steps: float) -> Any | None:
+def by_plans(total: Listing, request: Request, steps: float) -> Estimate | None:
     """The value of a sum of about `steps` steps, in floats or modulo a prime; or None."""
     point, p, lengths = request.point, request.modulus, request.dimensions(True)
     if request.longest > LONGEST or (p and not _fits_a_word(total, p)):

@@ -13,7 +13,7 @@ from numba.extending import intrinsic, models, register_model
 
 from loopgraph.kinematics.numbers import Array
 from loopgraph.plans.compiling import PROGRAM, compiled, on_cores
-from loopgraph.plans.plan import Plan
+from loopgraph.plans.sums import Sums
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -106,7 +106,7 @@ def _run(targets, starts, left, right, signs, looped, steady, _, inputs, registe
                 results[first + lane, part] = registers[parts * targets[-1] + part, lane]
 
 
-def replay(plan: Plan, inputs: Array) -> Array:
+def replay(plan: Sums, inputs: Array) -> Array:
     """The result for each row of inputs."""
     program, parts = plan.program, inputs.itemsize // 8
 

@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -29,8 +30,9 @@ def test_invariants_and_a_file_of_momenta_give_the_known_series(tmp_path):
 
 def test_a_tree_at_a_seeded_point_goes_to_a_file(tmp_path):
     assert run("--loops 0 --helicity -+-+++ --seed 3 -o", tmp_path / "tree").output == ""
-    expected = lg.integrand(0, 6).evaluate(lg.helicity_point("-+-+++", seed=3))
-    assert float((tmp_path / "tree").read_text().split()[-1]) == pytest.approx(expected, rel=1e-11)
+    expected = lg.integrand(0, 6).evaluate(lg.helicity_point("-+-+++", seed=3, exact=False))
+    printed = complex((tmp_path / "tree").read_text().split()[-1])
+    assert printed == pytest.approx(expected, rel=1e-11)
 
 
 def test_a_scan_is_a_table_and_a_plot(tmp_path):
@@ -47,6 +49,40 @@ def test_a_scan_without_a_tree_keeps_the_size():
     assert table[:, 1:] == pytest.approx(np.array([[0, 0, 0, 0, 2 / 3, 0]] * 2))
 
 
+def test_exact_momenta_at_a_small_angle_give_all_printed_digits(tmp_path):
+    rows = "4000001 0 0 4000001, 4000001 0 0 -4000001, 4000001 4000 0 3999999"
+    (tmp_path / "k").write_text(rows.replace(", ", "\n") + "\n4000001 -4000 0 -3999999\n")
+    result = run("-L 1 --helicity -+-+ --incoming 2 --point", tmp_path / "k")
+    _, double_pole, ratio = result.stdout.splitlines()[-3].split()
+    assert ratio == "-4" and not result.stderr
+    assert abs(complex(double_pole)) / 4 == pytest.approx(1.2499996875e-13, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("s12, s51", [("-1/1000", -7), (-1, -5)], ids=["small s12", "s24 = 0"])
+def test_five_gluons_at_hard_invariants(s12, s51):
+    result = run(f"-L 1 --helicity --+++ --invariants s12={s12},s23=-2,s34=-3,s45=-4,s51={s51}")
+    single_pole = np.log(float(Fraction(s12)) * 24 * s51) - 11 / 3
+    assert over_the_tree(result)[:2] == [-5, pytest.approx(single_pole, rel=1e-11)]
+
+
+def test_a_printed_amplitude_has_its_physical_modulus():
+    result = run("-L 1 --helicity -+++ --invariants s12=100,s23=-50")
+    assert abs(complex(result.stdout.split()[-1])) == pytest.approx(1 / 3, rel=1e-11)
+    table = np.loadtxt(run("-L 1 --helicity -+++ --scan 3").stdout.splitlines())
+    s23 = np.sin(np.radians([15, 45, 75])) ** 2
+    assert table[:, 5] == pytest.approx(2 / 3 * (1 - s23) ** 2 / s23, rel=1e-11)
+
+
+@pytest.mark.parametrize("helicities", ["--+++", "-+-++", "+-+--"])
+@pytest.mark.parametrize("point", ["--seed 1", "--invariants s12=-1,s23=-2,s34=-3,s45=-4,s51=-7"])
+def test_five_gluon_trees_have_the_modulus_of_parke_and_taylor(helicities, point):
+    _, invariants, value = run(f"-L 0 --helicity {helicities} {point}").stdout.splitlines()
+    s = [float(part.split("=")[1]) for part in invariants.split(",")]
+    above = s[0] if helicities == "--+++" else s[3] - s[0] - s[1]
+    expected = 2**1.5 * above**2 / abs(np.prod(s)) ** 0.5
+    assert abs(complex(value.split()[-1])) == pytest.approx(expected, rel=1e-10)
+
+
 @pytest.mark.parametrize(
     "text, message",
     [
@@ -55,7 +91,6 @@ def test_a_scan_without_a_tree_keeps_the_size():
         ("--loops 1 --legs 5 --helicity --++", "each of 5 legs"),
         ("--loops 3 --helicity --++", "Kira"),
         ("--loops 1 --helicity --++ --invariants s12=1,s23=0", "s23"),
-        ("--loops 1 --helicity --++ --invariants s12=1,s23=-1", "s13"),
         ("--loops 1 --helicity --++ --nf-over-n 2", "--theory qcd"),
         ("--loops 1 --helicity --+++ --scan 3", "four signs"),
         ("--loops 1 --helicity --++ --scan 3 --theory qcd", "--nf-over-n"),

@@ -39,7 +39,8 @@ def test_helicities_at_given_momenta(line, momenta, run):
 
 def test_the_point_that_was_made_reads_back(run):
     made = run("-L 1 --on-shell --helicity -+-+", K).stdout
-    assert run("-L 1 --on-shell", made).stdout.split() == made.split()[-1:]
+    at_the_printed_floats = complex(run("-L 1 --on-shell", made).stdout)
+    assert at_the_printed_floats == pytest.approx(complex(made.split()[-1]), rel=1e-13)
     again = run("-L 1 --on-shell --helicity -+-+ --seed 1", made)
     assert "replaces the polarizations" in again.stderr
     assert made.partition("loop_momenta")[2][:80] in again.stdout

@@ -1,1 +1,1 @@
-"""The master integrals of the amplitudes, as series in eps with mpmath numbers."""
+"""The master integrals of the amplitudes, as series in eps, for use inside `precise.working`."""

@@ -7,9 +7,11 @@ the region i.
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
+import flint
+import gmpy2
 import numpy as np
-from mpmath import mp
 
 from loopgraph.integration.family import Family
 from loopgraph.integration.masters.series import Series, exponential, log_minus, number
@@ -31,8 +33,9 @@ def values(invariants: Sequence[Fraction]) -> list[tuple[int, Series]]:
     boxes = [_box(s[i + 1], s[i + 2], s[i + 4]) for i in range(5)]
     # In four dimensions the pentagon is a sum of boxes. The rest is of order eps.
     distances = [[{2: s[i], 3: s[j]}.get((j - i) % 5, 0) for j in range(5)] for i in range(5)]
-    shares = mp.lu_solve(mp.matrix([list(map(number, row)) for row in distances]), [1] * 5)
-    pentagon = sum(box * share for box, share in zip(boxes, shares, strict=True))
+    matrix = flint.fmpq_mat([[flint.fmpq(*x.as_integer_ratio()) for x in row] for row in distances])
+    shares = matrix.solve(flint.fmpq_mat(5, 1, [1] * 5)).entries()
+    pentagon = sum(box * number(share) for box, share in zip(boxes, shares, strict=True))
     return [(-1, x) for x in bubbles] + [(-2, x) for x in (*boxes, pentagon)]
 
 
@@ -43,26 +46,19 @@ def _power(s: Fraction) -> Series:
 
 def _box(s: Fraction, t: Fraction, mass: Fraction) -> Series:
     """eps^2 times the box in which one leg has the square `mass`."""
-
-    found, (log_s, log_t, log_mass) = (
-        _power(s) + _power(t) - _power(mass),
-        map(log_minus, (s, t, mass)),
-    )
+    log_s, log_t, log_mass = map(log_minus, (s, t, mass))
+    found = _power(s) + _power(t) - _power(mass)
     found[2] -= _continued(mass / s, log_mass - log_s) + _continued(mass / t, log_mass - log_t)
-    found[2] -= (log_s - log_t) ** 2 / 2 + mp.zeta(2)
+    found[2] -= (log_s - log_t) ** 2 / 2 + _zeta_2()
     return found * number(2 / (s * t))
 
 
-def _continued(ratio: Fraction, logarithm: mp.mpc) -> mp.mpc:
+def _continued(ratio: Fraction, logarithm: Any) -> Any:
     """Li2(1 - ratio). If the ratio is negative, its `logarithm` tells the side of the cut."""
     if ratio >= Fraction(1, 2):
-        return _dilogarithm(1 - ratio)
-    return mp.zeta(2) - _dilogarithm(ratio) - logarithm * mp.log(number(1 - ratio))
+        return gmpy2.li2(number(1 - ratio))
+    return _zeta_2() - gmpy2.li2(number(ratio)) - logarithm * gmpy2.log(number(1 - ratio))
 
 
-def _dilogarithm(z: Fraction) -> mp.mpf:
-    """Li2(z) for z <= 1/2, by way of 0 <= z <= 1/2, where mpmath is fast."""
-    if z >= 0:
-        return mp.polylog(2, number(z))
-    logarithm = mp.log(number(1 - z))
-    return -_continued(1 / (1 - z), -logarithm) - logarithm**2 / 2
+def _zeta_2() -> Any:
+    return gmpy2.const_pi() ** 2 / 6

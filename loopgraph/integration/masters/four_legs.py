@@ -17,7 +17,6 @@ from typing import NamedTuple, TypeVar
 
 import flint
 import numpy as np
-from mpmath import mp
 
 from loopgraph.algebra.dots import Poly
 from loopgraph.integration.family import Family, Powers
@@ -32,6 +31,7 @@ from loopgraph.integration.masters.series import (
 from loopgraph.integration.masters.transport import Matrix, Solution
 from loopgraph.integration.reduction.laporta import Reducer
 from loopgraph.integration.reduction.rebuilding import reduced
+from loopgraph.kinematics.precise import working_bits
 
 Invariant = TypeVar("Invariant", Fraction, Poly)
 
@@ -94,7 +94,7 @@ def values(loops: int, s12: Fraction, s23: Fraction) -> list[tuple[int, Series]]
     """Each master's leading power of eps, and 2 * loops + 1 terms from there on."""
     order, swap = 2 * loops, abs(s23) > abs(s12)
     large, small = (s23, s12) if swap else (s12, s23)
-    pure = _solution(loops, mp.prec)(small / large).T
+    pure = _solution(loops, working_bits())(small / large).T
     if small > 0 > large:  # the +i0 of the smaller invariant puts their ratio below the axis
         pure = pure.conjugate()
     scale = exponential([-loops * log_minus(large)], order)
@@ -106,6 +106,7 @@ def values(loops: int, s12: Fraction, s23: Fraction) -> list[tuple[int, Series]]
 
 @lru_cache(8)
 def _solution(loops: int, precision: int) -> Solution:
+    """The solution at the working `precision`, which is named only to keep each apart."""
     known = {
         place: master.constant * gammas(dict(master.gamma_powers), 2 * loops)
         for place, master in enumerate(basis(loops))

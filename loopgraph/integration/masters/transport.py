@@ -9,12 +9,16 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, product
+from math import factorial
+from typing import Any
 
+import flint
+import gmpy2
 import numpy as np
-from mpmath import mp
 from numpy.typing import NDArray
 
 from loopgraph.integration.masters.series import Series, number
+from loopgraph.kinematics.precise import working_bits
 
 Matrix = NDArray[np.float64]
 Word = tuple[int, ...]  # 0 for dy/y and 1 for dy/(y - 1), from the last integration to the first
@@ -32,15 +36,16 @@ class Solution:
         self._halfway = [_evolution(p, q, Fraction(1, 2), order + 1) for p, q in ((a, b), (b, a))]
         # A pole at x = -1 is absent if B g(-1) = 0. The constants of one order enter the real
         # part of that at their own order, and the imaginary part at the next, as pi B A.
-        matrix = mp.matrix(np.vstack([np.identity(len(a))[list(known)], b, b @ a]).tolist())
-        least_squares = (matrix.T * matrix) ** -1 * matrix.T
+        matrix = np.vstack([np.identity(len(a))[list(known)], b, b @ a])
+        least_squares = _left_inverse(matrix)
         self.at_zero = np.zeros((order + 2, len(a)), object)
         for k in range(order + 1):
             own, following = self._at_minus_one()[k : k + 2] @ b.T
             wanted = [series[k] for series in known.values()]
-            wanted += [-mp.re(x) for x in own] + [-mp.im(x) / mp.pi for x in following]
-            self.at_zero[k] = list(least_squares * mp.matrix(wanted))
-            if mp.norm(matrix * mp.matrix(self.at_zero[k]) - mp.matrix(wanted)) > mp.sqrt(mp.eps):
+            wanted += [-x.real for x in own] + [-x.imag / gmpy2.const_pi() for x in following]
+            self.at_zero[k] = _product(least_squares, np.array(wanted))
+            misses = np.array(_product(matrix, self.at_zero[k])) - wanted
+            if abs(misses).max() * 2 ** (working_bits() // 2) > 1:
                 raise ArithmeticError("no solution is real for x > 0 and regular at x = -1")
         self.below_zero, self.at_minus_one = self._below_zero(), self._at_minus_one()
 
@@ -56,7 +61,7 @@ class Solution:
     def _below_zero(self) -> Series:
         """The constants after half a turn round x = 0, which gives exp(i pi eps A)."""
         powers = (np.linalg.matrix_power(self.a, k) for k in range(len(self.at_zero)))
-        turn = [x * ((1j * mp.pi) ** k / mp.factorial(k)) for k, x in enumerate(powers)]
+        turn = [x * ((1j * gmpy2.const_pi()) ** k / factorial(k)) for k, x in enumerate(powers)]
         return _applied(turn, self.at_zero)
 
     def _at_minus_one(self) -> Series:
@@ -74,21 +79,31 @@ def _applied(matrices: list[Series], vectors: Series) -> Series:
     return np.array([_product(matrix, vector) for matrix, vector in sides])
 
 
-def _product(matrix: Series | Matrix, vector: Series) -> list[mp.mpc]:
+def _product(matrix: Series | Matrix, vector: Series) -> list[Any]:
     """``matrix @ vector``, without the work for zeros."""
-    return [mp.fdot(row[row != 0].tolist(), vector[row != 0]) for row in matrix]
+    return [
+        sum((x * y for x, y in zip(row, vector, strict=True) if x != 0), number(0))
+        for row in matrix.tolist()
+    ]
+
+
+def _left_inverse(matrix: Matrix) -> Series:
+    """The matrix that gives the least-squares solution of a system. It is found exactly."""
+    exact = flint.fmpq_mat([[flint.fmpq(*x.as_integer_ratio()) for x in row] for row in matrix])
+    inverse = (exact.transpose() * exact).solve(exact.transpose())
+    return np.array([list(map(number, row)) for row in inverse.tolist()])
 
 
 def _evolution(p: Matrix, q: Matrix, y: Fraction, order: int) -> list[Series]:
     """The matrix that solves the equation in y, and tends to y^(eps P): a sum over words."""
-    logarithm, bits = mp.log(number(y)), mp.prec
+    logarithm, bits = gmpy2.log(number(y)), working_bits()
     powers = list(
         accumulate(range(1, bits), lambda x, _: x * y.numerator // y.denominator, initial=1 << bits)
     )
 
-    def value(word: Word) -> mp.mpf:
-        parts = _iterated(word, bits)[word.count(0) :: -1] @ np.array(powers, object)
-        return mp.ldexp(mp.polyval(list(map(mp.mpf, parts)), logarithm), -2 * bits)
+    def value(word: Word) -> Any:
+        parts = _iterated(word, bits)[: word.count(0) + 1] @ np.array(powers, object)
+        return sum(part * logarithm**j for j, part in enumerate(parts)) / 4**bits
 
     found, matrices = [], np.identity(len(p))[None]  # the product of P and Q for each word
     for k in range(order + 1):
@@ -102,7 +117,7 @@ def _evolution(p: Matrix, q: Matrix, y: Fraction, order: int) -> list[Series]:
 def _iterated(word: Word, bits: int) -> NDArray[np.object_]:
     """An iterated integral from 0, as the coefficients [j, n] of ln(y)^j y^n.
 
-    They are whole numbers in units of 2^-bits, which is much faster than mpmath's floats.
+    They are whole numbers in units of 2^-bits, which is faster than floats of that length.
     """
     found = np.zeros((len(word) + 1, bits), object)
     if not word:

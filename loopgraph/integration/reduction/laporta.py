@@ -33,6 +33,8 @@ Shift = tuple[int, int | None, int, int]
 Size = tuple[int, int]
 #: The identities that matter in each sector, from the top sector down.
 Plan = dict[int, list[Identity]]
+#: The identities of a sector that have been solved, and the sizes of their seeds.
+_Solved = tuple[Echelon[int, Identity], set[Size]]
 
 _PRIME = 2**61 - 1  # of the recording, so large that nothing vanishes by chance
 #: An integral's number holds its sector above this bit, and below it a digit for each power.
@@ -59,27 +61,30 @@ class Reducer:
         self._numbers: dict[Powers, int] = {}
         self._powers: dict[int, Powers] = {}
         self._master_numbers = list(map(self._number, masters))
-        self._random = random.Random(0)
-        self._point = [1, *(self._random.randrange(_PRIME) for _ in ("d", *family.invariants))]
-        self._solved: dict[int, Echelon[int, Identity]] = {}
-        self._seeded: dict[int, set[Size]] = defaultdict(set)
+        generator = random.Random(0)
+        self._point = [1, *(generator.randrange(_PRIME) for _ in ("d", *family.invariants))]
+        self._solved: dict[int, _Solved] = {}
 
     def record(self, integrals: Iterable[Powers]) -> Plan:
         """The identities that reduce these integrals. What is solved on the way is kept."""
         # What reduces a random sum of the integrals reduces each of them.
-        total = self._by_sector({a: self._random.randrange(_PRIME) for a in integrals})
+        generator = random.Random(1)
+        total = self._by_sector({a: generator.randrange(_PRIME) for a in integrals})
         plan, lines = {}, len(self.family.lines)
         for own in track(_downwards(total), "choosing identities"):
-            solved = self._solved.setdefault(own, Echelon(_PRIME))
+            # It is put back only when whole, so no other thread and no Ctrl-C finds it half done.
+            solved, seeded = self._solved.pop(own, None) or (Echelon(_PRIME), set())
             wanted = [_size(self._powers[number]) for number, x in total[own].items() if x % _PRIME]
             while left := set(map(_size, self._not_masters(solved.reduce(total[own])[0]))):
-                sizes = _up_to(wanted, _REACH) - self._seeded[own]
+                sizes = _up_to(wanted, _REACH) - seeded
                 if not sizes:
                     break
                 # The fewest seeds first, and of those none harder than what is left, if possible.
                 size = min(sizes & _up_to(left) or sizes, key=partial(_count, own, lines))
-                self._solve(own, size)
+                self._solve(solved, own, size)
+                seeded.add(size)
             plan[own] = self._hand_down(total, own, solved, self._point)
+            self._solved[own] = solved, seeded
         return plan
 
     def replay(
@@ -116,13 +121,12 @@ class Reducer:
                 lower[number] = lower.get(number, 0) - factor * (entry % solved.prime)
         return used[::-1]
 
-    def _solve(self, own: int, size: Size) -> None:
+    def _solve(self, solved: Echelon[int, Identity], own: int, size: Size) -> None:
         """Take in the identities of a sector's seeds of one size."""
         seeds = sorted(set(map(self._number, _seeds(own, len(self.family.lines), size))))
         for seed, (face, region) in product(seeds, self._shifts):
             identity = self._powers[seed], face, region
-            self._solved[own].add(identity, self._row(identity, True, self._point))
-        self._seeded[own].add(size)
+            solved.add(identity, self._row(identity, True, self._point))
 
     def _row(self, identity: Identity, cut: bool, point: list[Residue]) -> dict[int, Residue]:
         """The terms of an identity in the sector of its seed, or else those below it."""
@@ -149,7 +153,8 @@ class Reducer:
                     number = number * 128 + digit % 128
                 own = sector(lowest)
                 number += (own.bit_count() << len(powers) | own) << _SECTOR_BIT
-            self._numbers[powers], self._powers[number] = number, lowest
+            self._powers[number] = lowest
+            self._numbers[powers] = number
         return self._numbers[powers]
 
     def _by_sector(self, coefficients: Mapping[Powers, Residue]) -> dict[int, dict[int, Residue]]:
