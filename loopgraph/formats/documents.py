@@ -7,9 +7,11 @@ import os
 import re
 import reprlib
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ VERSION = 1  # of each of our formats
 DEEPEST = 16  # levels of lists and objects
 LONGEST = 1000  # characters in a number
 LARGEST_EXPONENT = 400  # enough for every float
+_BLOCK = 2**16  # bytes that are read at a time
 CUT_OFF = "the file is cut off, or a bracket or a quote is not closed"
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
@@ -70,10 +73,52 @@ def read_text(path: PathLike, limit: int | None, advice: str = "", legacy: bool 
     With `legacy`, other text is read as Windows-1252. That serves for any code page where only
     the ASCII characters matter.
     """
-    text = _text(path, limit, advice, legacy)
+    with blocks_of(path, limit, advice) as blocks:
+        return text_of(blocks, limit, advice, legacy)
+
+
+@contextmanager
+def blocks_of(path: PathLike, limit: int | None, advice: str = "") -> Iterator[Iterator[bytes]]:
+    """The content of a file a block at a time, unpacked if it is compressed.
+
+    A file of more than `limit` bytes is refused at once.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("expected the name of a file")
+    try:
+        with open(path, "rb") as raw, ExitStack() as stack:
+            _check_size(os.fstat(raw.fileno()).st_size, limit, advice)
+            packed = raw.peek(2)[:2] == b"\x1f\x8b"
+            stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if packed else raw
+            yield iter(partial(stream.read, _BLOCK), b"")
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the compressed file is cut off or damaged") from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
+
+
+def text_of(blocks: Iterable[bytes], limit: int | None, advice: str, legacy: bool) -> str:
+    """The text in some blocks, with the arguments of `read_text`."""
+    data = bytearray()
+    for block in blocks:
+        data += block
+        _check_size(len(data), limit, advice)
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        if not legacy or re.search(rb"[\x00-\x08\x0e-\x19]", data):
+            raise InputError(
+                f"not text in UTF-8 or UTF-16, or cut off: byte {error.start} cannot be decoded"
+            ) from None
+        text = data.decode("cp1252", "replace")
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def _check_size(size: int, limit: int | None, advice: str) -> None:
+    if limit is not None and size > limit:
+        raise TooLargeError(f"too large: the limit is {limit:,} bytes{advice}")
 
 
 def depths_of(text: str) -> NDArray[np.int32]:
@@ -114,32 +159,6 @@ def _cause(error: json.JSONDecodeError, unclosed: bool) -> str:
     if unclosed:
         return CUT_OFF
     return error.msg.removesuffix(" at").removesuffix(" starting").lower()
-
-
-def _text(path: PathLike, limit: int | None, advice: str, legacy: bool) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("expected the name of a file")
-    data = bytearray()
-    try:
-        with open(path, "rb") as raw, ExitStack() as stack:
-            stated = os.fstat(raw.fileno()).st_size  # 0 for a pipe
-            packed = raw.peek(2)[:2] == b"\x1f\x8b"  # the limit then holds for what is unpacked
-            stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if packed else raw
-            while limit is None or max(stated, len(data)) <= limit:
-                if not (block := stream.read(1 << 20)):
-                    return data.decode(json.detect_encoding(data))
-                data += block
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError("the compressed file is cut off or damaged") from None
-    except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror or error}") from None
-    except UnicodeDecodeError as error:
-        if legacy and not re.search(rb"[\x00-\x08\x0e-\x19]", data):
-            return data.decode("cp1252", "replace")
-        raise InputError(
-            f"not text in UTF-8 or UTF-16, or cut off: byte {error.start} cannot be decoded"
-        ) from None
-    raise TooLargeError(f"too large: the limit is {limit:,} bytes{advice}")
 
 
 def _plain(key: str) -> str:
@@ -228,6 +247,25 @@ def rational(value: Any) -> Fraction:
         raise InputError(f"{text} is not a finite number")
     hint = ": use a decimal point, and no commas" if "," in text else ""
     raise InputError(f"{brief(text)} is not a number{hint}")
+
+
+def meant_fraction(decimal: str) -> Fraction:
+    """The simple fraction that a decimal of three digits or more was cut or rounded from, if any.
+
+    >>> [str(meant_fraction(x)) for x in ("1.66E-1", "0.666667", "0.125", "0.3")]
+    ['1/6', '2/3', '1/8', '3/10']
+    """
+    value = rational(decimal)
+    if "/" in decimal or not value:
+        return value
+    _, digits, exponent = Decimal(number_text(decimal)).as_tuple()
+    if len(digits) < 3:
+        return value
+    last_digit = Fraction(10) ** int(exponent)
+    # Graph factors are mostly 1/n. Any other fraction must be short enough to be no accident.
+    unit = Fraction(1, round(1 / value) or 1)
+    short = value.limit_denominator(10 ** ((len(digits) - 1) // 2))
+    return next((x for x in (unit, short) if abs(x - value) < last_digit), value)
 
 
 def check_version(document: dict[str, Any]) -> None:

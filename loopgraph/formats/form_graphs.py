@@ -14,13 +14,14 @@ from fractions import Fraction
 import networkx as nx
 
 from loopgraph.errors import InputError, warn
-from loopgraph.formats.documents import DEEPEST, brief, located, rational
+from loopgraph.formats.documents import DEEPEST, brief, located, meant_fraction, rational
 from loopgraph.formats.lists import GraphList
 from loopgraph.progress import track
 
 _EXPRESSION = re.compile(
     r"^[ \t]*(?:(?:Local|Global|L|G)[ \t]+)?([^\s=;]{1,200})[ \t]*=([^=;]*)(;?)", re.MULTILINE
 )
+_DECIMAL = re.compile(r"(?<![\w.])[0-9]+\.[0-9]*(?:[Ee][-+]?[0-9]+)?")
 _SPINS = {"+1": "scalar", "+3": "gluon", "-1": "ghost", "-2": "quark"}
 _LABELS = ("topo_", "edge_", "block_", "onepi_")  # what they say follows from the nodes
 
@@ -28,17 +29,19 @@ _LABELS = ("topo_", "edge_", "block_", "onepi_")  # what they say follows from t
 def lists_in(text: str) -> list[GraphList]:
     """Each printed expression that holds graphs, with what the echoed program says about it."""
     text = re.sub(r"\\\n[ \t]*", "", re.sub(r"\r\n?", "\n", text))
-    if re.match(r"[-+*/\s0-9]*(topo|node)_\(", text):  # as #write gives it, without a name
+    text = re.sub(r";\s*\S{1,200} \+=\s*(?=[-+])", "", text)  # Format C cuts a long sum into several
+    if re.match(r"[-+*/\s0-9.E(]*(topo|node)_[(\[]", text):  # as #write gives it, without a name
         text = f"F={text.rstrip().removesuffix(';')};"
     found = []
     particles = _declared(text)
     for match in _EXPRESSION.finditer(text):
-        name, body = match[1], "".join(match[2].split())
+        name, body = match[1], _in_plain_format("".join(match[2].split()))
         if not re.search(r"node_\([0-9]", body):
             continue
         with located(f"expression {brief(name)}"):
             if not match[3]:
-                raise InputError("it has no closing semicolon: the file is cut off")
+                cause = "leave out Format fortran" if "&" in body else "the file is cut off"
+                raise InputError(f"it has no closing semicolon: {cause}")
             listed = GraphList(name, "FORM", _graphs(body, particles))
         listed.species = {field: role for field, role in particles.items() if role}
         _read_echo(listed, text[: match.start()])
@@ -49,6 +52,24 @@ def lists_in(text: str) -> list[GraphList]:
             "each term. The program needs a Print statement, and must not use WithoutNodes_"
         )
     return found
+
+
+def _in_plain_format(body: str) -> str:
+    """An expression without the decimals of ``Format float`` and the brackets of Mathematica."""
+    body = _DECIMAL.sub(lambda found: str(meant_fraction(found[0])), body)
+    if "node_[" not in body:
+        return body
+    closing: list[str] = []
+
+    def bracket(found: re.Match[str]) -> str:
+        if found[0] == "]":
+            return closing.pop() if closing else "]"
+        # A bracket after a name holds its arguments. Any other starts a name, such as [W+].
+        call = re.fullmatch(r"[\w\]]", body[found.start() - 1 : found.start()])
+        closing.append(")" if call else "]")
+        return "(" if call else "["
+
+    return re.sub(r"[\[\]]", bracket, body)
 
 
 def _declared(text: str) -> dict[str, str | None]:

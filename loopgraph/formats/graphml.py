@@ -1,9 +1,9 @@
 """Reading GraphML: our own diagrams, or anybody's graphs."""
 
 import re
-import warnings
 from collections.abc import Hashable
-from xml.etree.ElementTree import ParseError
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
 
 import networkx as nx
 from networkx.readwrite.graphml import GraphMLReader
@@ -12,7 +12,20 @@ from loopgraph.errors import InputError
 from loopgraph.formats.documents import brief, located
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of
+from loopgraph.graphs.multigraph import stated
 from loopgraph.progress import track
+
+
+class _QuietReader(GraphMLReader):
+    """networkx's reader, without its warnings of what does no harm here."""
+
+    def find_graphml_keys(self, graph_element: Element) -> Any:
+        namespace = f"{{{self.NS_GRAPHML}}}"
+        for key in graph_element.findall(f"{namespace}key"):
+            key.attrib.setdefault("attr.type", "string")
+        for parent in graph_element.findall(f".//{namespace}port/.."):
+            parent[:] = [child for child in parent if child.tag != f"{namespace}port"]
+        return super().find_graphml_keys(graph_element)
 
 
 def graphs_in(text: str) -> list[nx.MultiGraph]:
@@ -22,9 +35,7 @@ def graphs_in(text: str) -> list[nx.MultiGraph]:
     # Some programs leave out the namespace, without which networkx finds no graph.
     text = re.sub(r"<graphml\s*>", f'<graphml xmlns="{GraphMLReader.NS_GRAPHML}">', text, count=1)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about keys without a type, which are then text
-            wholes = list(GraphMLReader(force_multigraph=True)(string=text.lstrip()))
+        wholes = list(_QuietReader(force_multigraph=True)(string=text.lstrip()))
     except ParseError as error:
         cut = ": the file is cut off" * ("</graphml>" not in text and "<graphml" in text)
         raise InputError(f"not valid XML: {error}{cut}") from None
@@ -37,9 +48,21 @@ def graphs_in(text: str) -> list[nx.MultiGraph]:
     for whole in wholes:
         for kind, items in (("node", whole.nodes), ("edge", whole.edges)):
             defaults = whole.graph.pop(f"{kind}_default", {})
-            for data in items.values() if defaults else ():
-                data.update(defaults | data)
+            for data in items.values():
+                meant = stated(defaults | data)
+                data.clear()
+                data.update(meant)
+        _follow_renaming(whole)
     return [part for whole in wholes for part in components(whole)]
+
+
+def _follow_renaming(graph: nx.MultiGraph) -> None:
+    """igraph numbers the nodes anew and keeps their names as ``id``, by which tails know them."""
+    renamed = {old: node for node, old in graph.nodes(data="id") if old is not None}
+    for one, other, data in graph.edges(data=True):
+        tail = data.get("tail")
+        if tail not in (one, other) and tail in renamed:
+            data["tail"] = renamed[tail]
 
 
 def components(whole: nx.Graph) -> list[nx.MultiGraph]:

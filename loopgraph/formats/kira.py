@@ -16,6 +16,7 @@ Ranks = tuple[int, ...]  # for each loop momentum, how many factors e.l hold it
 
 SUM, FORM_SUM = "integrand.m", "integrand.frm"
 _SETUP = ("config/integralfamilies.yaml", "config/kinematics.yaml", "integrals", "jobs.yaml")
+FILES = (SUM, FORM_SUM, *_SETUP)
 _HEAD = re.compile(rf"^\+ {FAMILY}\[([-\d,]+)\]([^(]*)", re.MULTILINE)
 
 _TENSORS = (
@@ -52,7 +53,7 @@ def check_folder(path: PathLike) -> None:
             raise InputError(f"cannot write Kira's files into {folder}: no permission")
     if not path.exists():
         check_writable(path)
-    for name in (SUM, FORM_SUM, *_SETUP):
+    for name in FILES:
         if (path / name).parent.exists():
             check_writable(path / name)
 

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import isfinite
 from typing import Any
 
 import networkx as nx
 
 from loopgraph.errors import InputError, fraction, one_of, warn
-from loopgraph.formats.documents import brief, rational
+from loopgraph.formats.documents import brief, meant_fraction
+from loopgraph.graphs.multigraph import stated
 from loopgraph.graphs.theories import SPECIES, theory_named
 
 ROLES = tuple(dict.fromkeys(SPECIES.values()))
@@ -88,11 +90,17 @@ def from_networkx(graphs: Iterable[nx.MultiGraph], name: str = "graphs") -> Grap
 
 
 def _claim(graph: nx.MultiGraph, key: str) -> Fraction | None:
-    given = {graph.graph.get(key), *(value for _, value in graph.nodes(data=key))} - {None}
-    values = {rational(x) if isinstance(x, str) else fraction(key, x) for x in given}
+    given = {stated(graph.graph).get(key), *(value for _, value in graph.nodes(data=key))} - {None}
+    values = {_number(key, x) for x in given}
     if len(values) > 1:
         raise InputError(f"one graph has several values of {key}: {', '.join(map(str, values))}")
     return values.pop() if values else None
+
+
+def _number(key: str, claim: object) -> Fraction:
+    if isinstance(claim, float) and isfinite(claim):
+        claim = str(claim)  # programs write a float with as few as six digits
+    return meant_fraction(claim) if isinstance(claim, str) else fraction(key, claim)
 
 
 def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:

@@ -2,18 +2,20 @@
 
 import json
 from fractions import Fraction
+from itertools import chain
 from math import ceil, lcm, log2
 from operator import mul
 from typing import Any
 
 import numpy as np
 
-from loopgraph.errors import InputError, TooLargeError, whole_number
+from loopgraph.errors import InputError, TooLargeError, warn, whole_number
 from loopgraph.files import PathLike
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located, member
+from loopgraph.formats.events import event_in, is_event_file
 from loopgraph.formats.numerals import Numeral, number_text, numeral
-from loopgraph.formats.tables import is_json, momenta_in
+from loopgraph.formats.tables import counts_rows, is_json, momenta_in
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, in_working, working
@@ -38,8 +40,9 @@ def read_point(
     *,
     incoming: int | None = None,
     modulus: int | None = None,
+    event: int | None = None,
 ) -> Point:
-    """Read a point from a file of at most 1 MB.
+    """Read a point from a file of at most 1 MB, or from a Les Houches event file of any size.
 
     Parameters
     ----------
@@ -47,12 +50,14 @@ def read_point(
         JSON with the keys ``momenta``, ``polarizations``, ``loop_momenta`` and ``metric``, of
         which the first is required; numbers look like ``3``, ``0.25``, ``"1/3"``, ``"1e-3"`` or
         ``"1+2j"``. Or Minkowski momenta alone: a table with one in each row, or a list of lists
-        as Mathematica or Python prints it.
+        as Mathematica, Python or NumPy prints it. Any file may be compressed with gzip.
     legs
         The number of legs that the point must have. With it, the last momentum may be left out
         even if there are no polarizations.
     incoming, modulus
-        As for `Point`.
+        As for `Point`. An event file says itself which legs are incoming.
+    event
+        Which event of an event file to read, counting from 1. By default, the first.
 
     Notes
     -----
@@ -73,11 +78,39 @@ def read_point(
         legs = whole_number("legs", legs, 2)
     incoming = None if incoming is None else whole_number("incoming", incoming, 1)
     modulus = None if modulus is None else whole_number("modulus", modulus, 2)
-    with located(path):
-        text = documents.read_text(path, LIMIT, legacy=True)
+    event = None if event is None else whole_number("event", event, 1)
+    with located(path), documents.blocks_of(path, None) as blocks:
+        first_block = next(blocks, b"")
+        if is_event_file(first_block):
+            momenta = event_in(first_block, blocks, event or 1, incoming)
+            if legs not in (None, len(momenta)):  # an event leaves out none
+                raise InputError(f"event {event or 1} has {len(momenta)} legs, not {legs}")
+            return _point([[*momenta], [], []], {}, legs, None, modulus)
+        if event is not None:
+            raise InputError("this is no Les Houches event file: leave out event (--event)")
+        text = documents.text_of(chain([first_block], blocks), LIMIT, "", legacy=True)
         if is_json(text):
             return point_from(documents.parsed(text), legs, incoming, modulus)
-        return _point([[*momenta_in(text)], [], []], {}, legs, incoming, modulus)
+        momenta = _without_row_numbers(momenta_in(text), legs, incoming)
+        return _point([[*momenta], [], []], {}, legs, incoming, modulus)
+
+
+def _without_row_numbers(
+    rows: list[list[Numeral]], legs: int | None, incoming: int | None
+) -> list[list[Numeral]]:
+    """Drop a first column that counts the rows, if it cannot be a component that is conserved."""
+    if not rows or len(rows[0]) < 5 or legs == len(rows) + 1:
+        return rows
+    numbers = [row[0].real for row in rows]
+    conserved = sum(numbers[:incoming]) == (0 if incoming is None else sum(numbers[incoming:]))
+    if conserved or not counts_rows(numbers):
+        return rows
+    if len(rows[0]) > 5:
+        warn(
+            f"after its number, each row is read as a vector with {len(rows[0]) - 1} components. "
+            "If some columns are none, add a title such as: n E px py pz m"
+        )
+    return [row[1:] for row in rows]
 
 
 def point_from(

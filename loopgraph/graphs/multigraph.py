@@ -18,6 +18,8 @@ from loopgraph.graphs.theories import DEFAULT, SPECIES, Theory, theory_named, th
 
 End = tuple[Hashable, Hashable, Hashable]  # a node, its neighbour, the key of their edge
 
+_FILLERS = ("", "None", "NA", "nan", "NaN")
+
 
 def node_name(end: int) -> str:
     """The node for one end of a `Line`: ``v0``, ``v1``, ... or ``leg1``, ``leg2``, ..."""
@@ -55,12 +57,12 @@ def usual_form(given: object) -> nx.MultiGraph:
         raise InputError(f"expected a networkx MultiGraph, not {type(given).__name__}")
     graph = nx.MultiGraph()
     graph.graph.update(given.graph)
-    graph.add_nodes_from(given.nodes(data=True))
+    graph.add_nodes_from((node, stated(data)) for node, data in given.nodes(data=True))
     edges = given.edges(keys=True, data=True) if given.is_multigraph() else given.edges(data=True)
     for one, other, *keys, data in edges:
         key = keys[0] if keys and not graph.has_edge(one, other, keys[0]) else None
         own = graph.edges[one, other, graph.add_edge(one, other, key)]
-        own.update(data)
+        own.update(stated(data))
         if isinstance(data.get("arrow"), tuple | list) and data["arrow"]:
             own.setdefault("tail", data["arrow"][0])
         elif given.is_directed():
@@ -68,6 +70,21 @@ def usual_form(given: object) -> nx.MultiGraph:
     if any(number is not None for _, number in graph.nodes(data="diagram")):
         _undo_graphml(graph)
     return graph
+
+
+def stated(data: dict[str, Any]) -> dict[str, Any]:
+    """The attributes of a node or an edge as they were meant, after a program such as igraph.
+
+    That has each attribute on every node, with a filler where there is none, and floats only.
+    """
+    found = {}
+    for key, value in data.items():
+        if isinstance(value, float | np.floating):
+            if not np.isnan(value):
+                found[key] = int(value) if float(value).is_integer() else value
+        elif value is not None and not (isinstance(value, str) and value in _FILLERS):
+            found[key] = value
+    return found
 
 
 def _undo_graphml(graph: nx.MultiGraph) -> None:

@@ -280,12 +280,9 @@ def _assembled(
     helicities: str, legs: Legs, references: list[Array], loop_momenta: list[Any], dimension: int
 ) -> HelicityPoint:
     """The point of some legs, with one pair of reference spinors for each."""
-    polarizations = []
+    polarizations, root_two = [], root(2) if legs.precision else 2**0.5
     for leg, helicity in enumerate(helicities):
-        if legs.exact:
-            factor = 1 + leg % 2  # in the place of sqrt(2), for each leg of a pair
-        else:
-            factor = root(2) if legs.precision else 2**0.5
+        factor = 1 + leg % 2 if legs.exact else root_two  # each pair of legs gets a 2 either way
         vector = polarization(helicity, legs.spinors[leg], references[leg], legs.metric)
         polarizations.append(vector * factor)
     groups = [padded(group, dimension) for group in (legs.momenta, polarizations, loop_momenta)]

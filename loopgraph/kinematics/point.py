@@ -45,7 +45,9 @@ class Point:
     -----
     The point is exact if all its numbers are integers or fractions. For a batch, give arrays of
     shape (points, vectors, dimension); what has no such first axis is shared by all the points.
-    One number of mpmath makes them all so, and values keep its precision.
+    A pandas DataFrame is read by its columns E, px, py and pz, and the objects and arrays of the
+    package `vector` by their coordinates. One number of mpmath makes them all so, and values keep
+    its precision.
 
     Rounded momenta may miss a zero sum by 10^-5 of their largest component, and the last then
     takes up the difference. Integers and fractions are not rounded.

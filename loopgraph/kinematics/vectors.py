@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from loopgraph.errors import InputError
+from loopgraph.kinematics.components import in_order
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import in_working, is_precise, precision_of, working
 
@@ -29,17 +30,20 @@ def vectors_in(name: str, group: Any) -> list[Array | None]:
     """One array for each vector of a group."""
     if group is None:
         return []
+    group = in_order(name, group)
     if hasattr(group, "tolist") and not isinstance(group, np.ndarray):  # a matrix, row by row
         group = group.tolist()
     if isinstance(group, np.ndarray) and group.ndim == 3:
         group = group.transpose(1, 0, 2)
     elif isinstance(group, str | dict) or not hasattr(group, "__len__"):
         raise InputError(f"{name} must be a list of vectors, not {group!r}")
-    elif any(np.ndim(np.array(vector, object)) > 1 for vector in group):
-        raise InputError(
-            f"{name} is nested too deeply: give a list of vectors, or for a batch one NumPy "
-            "array of shape (points, vectors, dimension)"
-        )
+    else:
+        group = [in_order(f"{name}[{i}]", vector) for i, vector in enumerate(group)]
+        if any(np.ndim(np.array(vector, object)) > 1 for vector in group):
+            raise InputError(
+                f"{name} is nested too deeply: give a list of vectors, or for a batch one NumPy "
+                "array of shape (points, vectors, dimension)"
+            )
     return [
         None if vector is None and name == "polarizations" else vector_in(f"{name}[{i}]", vector)
         for i, vector in enumerate(group)

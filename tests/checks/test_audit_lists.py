@@ -66,6 +66,16 @@ def terms(text):
     return head, found, ";" + tail
 
 
+@pytest.mark.parametrize("formats", ["float", "float 3", "mathematica", "float,mathematica", "C"])
+def test_the_formats_of_form(formats, form, audited):
+    statements = "".join(f"Format {name};\n" for name in formats.split(","))
+    model = YM.replace("A", "[A-1]")
+    text = form(model, "[A-1]", "[A-1]", 2, "OnePI", end=statements + "Print;")
+    assert audited(text).verdict == "PASS: 16 of 16 graphs right; none missing"
+    if "float" in formats:
+        assert not audited(text.replace("1.66", "1.76")).ok
+
+
 def test_a_whole_log(audited):
     result = audited(LOG)
     assert result.verdict == "PASS: 21 of 21 graphs right; none missing"
