@@ -51,6 +51,13 @@ def check_writable(path: PathLike) -> Path:
     return path
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Whether two names lead to one file, which need not exist yet. A terminal or pipe is none."""
+    if one.exists() and other.exists():
+        return one.is_file() and one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
 def discard_drafts(path: Path) -> None:
     """Delete what a killed `whole_file` left of its attempts at `path`."""
     path = path.resolve()

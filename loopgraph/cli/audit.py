@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from loopgraph.cli.options import opened, output_option, request_options, requested_sum, typed
+from loopgraph.cli.options import (
+    check_distinct,
+    opened,
+    output_option,
+    request_options,
+    requested_sum,
+    typed,
+)
 from loopgraph.cli.parallel import with_workers
 from loopgraph.errors import InputError, warn
 from loopgraph.graphs.sums import DiagramSum
@@ -104,6 +111,7 @@ def audit(
     from loopgraph.checks.audit.result import format_of
     from loopgraph.checks.audit.run import auditing
 
+    check_distinct({"--graphs": graphs}, {"-o": output})
     format_ = format_ or format_of(output)
     result: Audit | ListAudit
     if graphs is not None:

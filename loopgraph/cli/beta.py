@@ -10,6 +10,7 @@ from loopgraph.cli.options import nf_option, opened, output_option, xi_option
 
 _GAMMAS = """\
 Minimal subtraction, with a = g^2 N / (4 pi)^2.
+Leading colour: N is large at fixed nf/N, so C_F is N/2, and terms in 1/N^2 are left out.
 
 anomalous dimensions: -d ln Z / d ln mu^2 = gamma_0 a + gamma_1 a^2 + ..."""
 
@@ -28,7 +29,7 @@ beta function: da / d ln mu^2 = -(beta_0 a^2 + beta_1 a^3 + ...)"""
 def beta(
     loops: int, theory: str, nf_over_n: Fraction | None, xi: Fraction | None, output: Path | None
 ) -> None:
-    """Renormalize the sewn kernels: anomalous dimensions and the beta function.
+    """Renormalize the sewn kernels: anomalous dimensions and the beta function at leading colour.
 
     \b
     Examples:

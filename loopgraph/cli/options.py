@@ -2,11 +2,11 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import wraps
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,7 +14,7 @@ import click
 from click.core import ParameterSource
 
 from loopgraph.errors import InputError
-from loopgraph.files import check_suffix, check_writable, whole_file
+from loopgraph.files import PathLike, check_suffix, check_writable, same_file, whole_file
 from loopgraph.graphs import size
 from loopgraph.graphs.conditions import Condition
 from loopgraph.graphs.diagram import Diagram
@@ -202,6 +202,31 @@ def text_file(path: str | None) -> Path | None:
             f"cannot write text to {path}: for pictures, use loopgraph draw, or --plot"
         )
     return check_writable(path)
+
+
+def check_distinct(
+    inputs: Mapping[str, PathLike | None], outputs: Mapping[str, PathLike | None]
+) -> None:
+    """Refuse to write over a file that the command reads, or twice to one file.
+
+    Each maps the name of an option to its path. A folder as an output stands for Kira's files.
+    """
+    taken = [(option, Path(path)) for option, path in inputs.items() if path is not None]
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        files = [Path(path)]
+        if files[0].is_dir():
+            from loopgraph.formats.kira import FILES
+
+            files = [Path(path, name) for name in FILES]
+        for file, (other_option, other) in product(files, taken):
+            if same_file(file, other):
+                raise InputError(
+                    f"{option} {path} would overwrite {other}, the file of {other_option}: "
+                    "choose another name"
+                )
+        taken += [(option, file) for file in files]
 
 
 output_option = click.option(

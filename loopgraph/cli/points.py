@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from loopgraph.cli.options import Command, parse_fraction, stacked
+from loopgraph.cli.options import Command, check_distinct, parse_fraction, stacked
 from loopgraph.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -33,7 +33,11 @@ point_options = stacked(
         "--point",
         "path",
         metavar="FILE",
-        help="A point in JSON, or momenta as a table or a Mathematica list. [default: random]",
+        help="A point in JSON, or momenta as a table, a list or a Les Houches event file. "
+        "[default: random]",
+    ),
+    click.option(
+        "--event", type=int, metavar="N", help="Which event of --point, from 1. [default: 1]"
     ),
     click.option(
         "--helicity", metavar="SIGNS", help="Gluons of these helicities, all incoming, as in --++."
@@ -65,6 +69,7 @@ class PointChoice:
     incoming: int | None
     seed: int | None
     dimension: int | None
+    event: int | None
 
     def point(
         self,
@@ -78,11 +83,12 @@ class PointChoice:
 
         `exact` is that of `helicity_point`.
         """
-        from loopgraph.formats.points import read_point
         from loopgraph.kinematics.seeded import random_point
 
         if self.incoming is not None and self.path is None:
             raise InputError("--incoming says how to read the momenta of --point: give that too")
+        if self.event is not None and self.path is None:
+            raise InputError("--event chooses an event in the file of --point: give that too")
         if self.invariants is not None and self.path is not None:
             raise InputError("give either --point or --invariants, not both")
         if self.helicity is not None:
@@ -97,21 +103,29 @@ class PointChoice:
             return random_point(loops, word, seed=seed, dimension=dimension, on_shell=on_shell)
         if (self.seed, self.dimension) != (None, None):
             raise InputError("--point fixes the point: leave out --seed and --dimension")
-        return read_point(self.path, len(word), incoming=self.incoming, modulus=modulus)
+        return self._read(self.path, len(word), modulus)
+
+    def _read(self, path: str, legs: int, modulus: int | None = None) -> Point:
+        from loopgraph.formats.points import read_point
+
+        return read_point(path, legs, incoming=self.incoming, modulus=modulus, event=self.event)
 
     def _with_helicities(self, helicities: str, word: str, loops: int, exact: bool) -> Point:
         from loopgraph.formats.documents import located
-        from loopgraph.formats.points import read_point
         from loopgraph.kinematics.helicity import helicity_point
 
         if set(word) & set("bc"):
             raise InputError(f"--helicity needs gluon legs, not {word}")
         if len(helicities) != len(word):
             raise InputError(f"--helicity {helicities} needs one sign for each of {len(word)} legs")
-        options: dict[str, Any] = dict(seed=self.seed or 0, dimension=self.dimension, exact=exact)
+        options: dict[str, Any] = {
+            "seed": self.seed or 0,
+            "dimension": self.dimension,
+            "exact": exact,
+        }
         if self.path is None:
             return helicity_point(helicities, loops, invariants=self.invariants, **options)
-        given = read_point(self.path, len(word), incoming=self.incoming)
+        given = self._read(self.path, len(word))
         if any(e is not None for e in given.polarizations):
             warn(f"--helicity replaces the polarizations in {self.path}")
         with located(self.path):
@@ -124,6 +138,9 @@ def with_point(command: Command) -> Command:
     @wraps(command)
     def run(*arguments: Any, **options: Any) -> None:
         choice = PointChoice(*(options.pop(field.name) for field in fields(PointChoice)))
+        check_distinct(
+            {"--point": choice.path}, {"-o": options.get("output"), "--plot": options.get("plot")}
+        )
         command(*arguments, choice=choice, **options)
 
     return point_options(run)

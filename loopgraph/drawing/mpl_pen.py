@@ -1,7 +1,9 @@
 """Pages as matplotlib figures and files. Neither pyplot nor a display is involved."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from threading import RLock
 from typing import IO, Any
 
 import matplotlib as mpl
@@ -22,7 +24,19 @@ MOST_PIXELS, LONGEST_SIDE = 60_000_000, 30_000  # of a PNG
 # No Type 3 fonts, which journals refuse, and nothing that differs from one run to the next.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "loopgraph", "savefig.bbox": "standard"}
 _SETTINGS["savefig.facecolor"] = "auto"  # the paper that the ink was chosen for
+_SETTINGS["text.usetex"] = False  # which needs LaTeX, and would read titles as its commands
+_IN_USE = RLock()
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@contextmanager
+def settings() -> Iterator[None]:
+    """Our settings for matplotlib, which has one set for the whole process.
+
+    Threads take turns, or one would put back another's settings in the place of the user's.
+    """
+    with _IN_USE, mpl.rc_context(_SETTINGS):
+        yield
 
 
 class DiagramFigure(Figure):
@@ -131,7 +145,7 @@ def save(drawn: Figure, stream: IO[Any], kind: str, dpi: float = DPI) -> None:
     """Write a figure as ``png``, ``svg`` or ``pdf``."""
     inches = drawn.get_size_inches()
     dpi = min(dpi, LONGEST_SIDE / inches.max(), np.sqrt(MOST_PIXELS / inches.prod()))
-    with mpl.rc_context(_SETTINGS):
+    with settings():
         drawn.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
 
 
@@ -141,7 +155,7 @@ def save_book(pages: Iterable[Page], stream: IO[bytes]) -> Figure:
 
     figures = map(figure, pages)
     first = next(figures)
-    with mpl.rc_context(_SETTINGS), PdfPages(stream, metadata=_UNDATED["pdf"]) as book:
+    with settings(), PdfPages(stream, metadata=_UNDATED["pdf"]) as book:
         book.savefig(first)
         for later in figures:
             book.savefig(later)

@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from loopgraph.drawing.mpl_pen import settings
 
+
+@settings()
 def scan_figure(
     title: str, angles: Sequence[float], series: Mapping[int, Sequence[complex]]
 ) -> Figure:

@@ -7,20 +7,24 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from loopgraph import __version__
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, whole_file
+from loopgraph.jobs.cluster import fingerprint
 from loopgraph.wording import counted
 
 _LABEL = "job.txt"
+_BY = ", by loopgraph "
 
 
 class Store:
-    """The pieces of the job `name`. A folder that holds anything else is refused."""
+    """The pieces of the job `name`. A folder that holds anything else is refused.
+
+    That includes the pieces of the same job by other code, be it only an edited checkout.
+    """
 
     def __init__(self, folder: PathLike, name: str, count: int) -> None:
         self.folder, self.count = Path(folder), count
-        label = f"{name}, in {counted(count, 'piece')}, by loopgraph {__version__}"
+        label = f"{name}, in {counted(count, 'piece')}{_BY}{fingerprint()}"
         self.stamp = hashlib.sha256(label.encode()).hexdigest()[:12]
         if not self.folder.parent.is_dir() or self.folder.is_file():
             raise InputError(f"cannot keep pieces in {self.folder}: no such folder can be made")
@@ -29,6 +33,11 @@ class Store:
         if (self.folder / _LABEL).exists():
             other = (self.folder / _LABEL).read_text("utf-8", errors="replace").strip()
             if other != label:
+                if other.partition(_BY)[0] == label.partition(_BY)[0]:
+                    advice = (
+                        "Only the code differs, which may have changed the pieces: delete the "
+                        "folder, or finish the job with that code"
+                    )
                 raise InputError(
                     f"{self.folder} holds the pieces of another job: {other[:300]}. "
                     f"This job is {label}. {advice}"

@@ -5,12 +5,13 @@ program takes the same routes, and rounds in the same way, each time that it run
 """
 
 import sys
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from itertools import count
 
+from loopgraph.errors import warn
 from loopgraph.graphs.listing import Listing
 from loopgraph.kinematics.point import signature
 from loopgraph.kinematics.request import Estimate, Request
@@ -98,11 +99,28 @@ def _fits_a_word(total: Listing, p: int) -> bool:
 
 @cache
 def _loads(loop: str) -> bool:
-    """Whether a compiled loop can be had. numba can lag behind a new NumPy, or be turned off."""
-    with suppress(ImportError):
-        if not import_module("numba").config.DISABLE_JIT:
-            return bool(import_module(f"loopgraph.plans.{loop}"))
-    return False
+    """Whether a compiled loop can be had. numba can lag behind a new NumPy, or be turned off.
+
+    It is loaded by another thread. Ctrl-C reaches only the main one, so it ends the wait, but
+    cannot leave numba half imported.
+    """
+    loader = ThreadPoolExecutor(1)
+    try:
+        return loader.submit(_load, loop).result()
+    except ImportError:
+        return False
+    except Exception as error:  # such as that for NUMBA_NUM_THREADS=0
+        warn(f"numba cannot be used, so large batches are slow. It says: {error}")
+        return False
+    finally:
+        loader.shutdown(wait=False)
+
+
+def _load(loop: str) -> bool:
+    if import_module("numba").config.DISABLE_JIT:
+        return False
+    import_module(f"loopgraph.plans.{loop}")
+    return True
 
 
 def _forget_oldest() -> None:

@@ -1,7 +1,10 @@
 """What the compiled loops share. Like them, this loads numba, which takes a while."""
 
+import hashlib
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -20,11 +23,36 @@ def compiled(signature: str) -> Callable[[Loop], Loop]:
 
     def decorate(function: Loop) -> Loop:
         try:
-            return numba.njit(signature, nogil=True, cache=True)(function)
-        except Exception:  # no folder for the cache can be written, or what is there is damaged
+            return _cached(function, signature)
+        except Exception:  # no folder for the cache can be written
             return numba.njit(signature, nogil=True)(function)
 
     return decorate
+
+
+def _cached(function: Loop, signature: str) -> Loop:
+    """numba runs whatever its cache holds. So a checksum is kept, and what fails it is deleted."""
+    loop = numba.njit(nogil=True, cache=True)(function)
+    folder = Path(loop.stats.cache_path)
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+    python = f"py{sys.version_info.major}{sys.version_info.minor}"
+    seal = folder / f"{name}.{python}.sha256"
+
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"{name}-*.{python}*.nb[ic]"))
+
+    def checksum() -> bytes:
+        return hashlib.sha256(b"".join(file.read_bytes() for file in files())).digest()
+
+    sealed = seal.read_bytes() if seal.exists() else None
+    if sealed != checksum():
+        for file in files():
+            file.unlink(missing_ok=True)
+    loop.compile(signature)
+    loop.disable_compile()  # so that arguments are converted to the signature
+    if sealed != checksum():
+        seal.write_bytes(checksum())
+    return loop
 
 
 def cores() -> int:

@@ -1,13 +1,12 @@
 """What an audit is asked to do, and the points at which it compares values."""
 
-import warnings
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from loopgraph.checks.audit.rules import source_hash
 from loopgraph.checks.audit.weighing import Scales
-from loopgraph.errors import InputWarning
-from loopgraph.evaluation import default_method
+from loopgraph.evaluation import default_method, estimate
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.graphs.theories import THEORIES, Parameters
 from loopgraph.kinematics.point import Point
@@ -27,7 +26,8 @@ class Job:
     @property
     def name(self) -> str:
         """The job in words, which tells its pieces from those of any other."""
-        rule = f"rule {self.scales.rule.name}, " if self.scales.rule.name else ""
+        own = self.scales.rule
+        rule = f"rule {own.name} (source {source_hash(own.function)}), " if own.name else ""
         return f"audit of {self.total._name}, {rule}{self.points} points from seed {self.seed}"
 
     def point(self, number: int) -> dict[str, Any]:
@@ -65,9 +65,11 @@ class Job:
         It is then a small part of the audit's work, and owes nothing to the list of diagrams.
         """
         point, total = Point(**self.point(number)), self.total
-        method = default_method(total._parts[0], Request(point, total.word, total.loops))
+        request = Request(point, total.word, total.loops)
+        method = default_method(total._parts[0], request)
         if self.scales.rule.name or method != "currents":
             return None
-        with warnings.catch_warnings():  # off shell, more terms have a chance to be wrong
-            warnings.simplefilter("ignore", InputWarning)
-            return replace(total, **self.parameters(number)._asdict()).evaluate(point)
+        # The point is off shell whatever the sum is, so that more terms have a chance to be wrong.
+        # A request of our own gives no warning of that.
+        total = replace(total, **self.parameters(number)._asdict())
+        return estimate(total, method, request).values.item()

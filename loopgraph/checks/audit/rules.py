@@ -1,8 +1,11 @@
 """Graph-factor rules: a user's function, or a literal reading of arXiv:2604.20377."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from loopgraph.checks.audit.demands import corners_of, loop_values
@@ -128,6 +131,19 @@ _READINGS = (
     ),
 )
 NAMED = {str(rule.name): rule for rule in _READINGS}
+
+
+def source_hash(function: Any) -> str:
+    """A few digits that change when a rule is edited, though not when what it calls is."""
+    if isinstance(function, partial):
+        function = function.func
+    try:
+        source = inspect.getsource(function if inspect.isroutine(function) else type(function))
+    except (OSError, TypeError):  # typed at a prompt, or built in
+        code = getattr(function, "__code__", None)
+        constants = code and [x for x in code.co_consts if not inspect.iscode(x)]
+        source = repr(code and (code.co_code, code.co_names, constants))
+    return hashlib.sha256(source.encode()).hexdigest()[:8]
 
 
 def read_rule(rule: str | Function | None) -> Rule:
