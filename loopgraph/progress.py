@@ -20,11 +20,19 @@ def show_progress(shown: bool = True) -> Iterator[None]:
         _shown.reset(token)
 
 
-def track(
-    items: Iterable[T], label: str, total: int | None = None, *, always: bool = False
-) -> Iterable[T]:
-    """Pass `items` through, with a bar if bars are on; with `always`, unless they are set off."""
-    if not (always if _shown.get() is None else _shown.get()):
+@contextmanager
+def long_work(long: bool) -> Iterator[None]:
+    """Turn the bars on for work that is known to be `long`, unless they are set off."""
+    token = _shown.set(True if long and _shown.get() is None else _shown.get())
+    try:
+        yield
+    finally:
+        _shown.reset(token)
+
+
+def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """Pass `items` through, with a bar if bars are on."""
+    if not _shown.get():
         return items
     from tqdm import tqdm
 

@@ -14,3 +14,11 @@ def size_in_bytes(size: float) -> str:
             break
         size /= 1000
     return f"{max(size, 0):.2g} {unit}" if size < 10 else f"{size:,.0f} {unit}"
+
+
+def duration(seconds: float) -> str:
+    """A rough time, such as ``3 minutes`` or ``20 hours``."""
+    for unit, length in ("day", 86_400), ("hour", 3600), ("minute", 60):
+        if seconds >= 2 * length:
+            return counted(round(seconds / length), unit)
+    return counted(round(seconds), "second")

@@ -31,6 +31,7 @@ SIZES = {
     (2, 5, 6): (651_000, (500, 20), (2000, 500)),
     (3, 4, 4): (7_700_000, (64, 2), (256, 32)),
 }
+WITHOUT_ERRORS = "5ee4294"
 SINGLY = {"early": 1, "series": 6}  # rounds of calls with one point each; the quickest counts
 
 C_LOOPS = r"""
@@ -115,7 +116,7 @@ def _replay_with_numpy() -> None:
     from loopgraph.plans import lanes
 
     lanes.replay = lambda plan, inputs: np.concatenate(
-        [plan.by_numpy(inputs[i : i + 16].T) for i in range(0, len(inputs), 16)]
+        [plan.by_numpy(inputs[i : i + 16].T)[-1] for i in range(0, len(inputs), 16)]
     )
 
 
@@ -185,6 +186,20 @@ def replay() -> Iterator[tuple[object, ...]]:
         for kind in "prime", "floats":
             yield row((2, 4, 6), kind, "early", "single point, calls 3 to 102")
             yield row((2, 4, 6), kind, "series", "single point, in a long series")
+
+
+def errors() -> Iterator[tuple[object, ...]]:
+    """What the estimate of the error adds to floats, beside the last commit that has none."""
+    yield "loops, legs, d", "job", "a point", "without the estimate", "ratio"
+    jobs = [(size, "floats", "batch") for size in SIZES]
+    jobs += [((2, 4, 6), "complex", "batch"), ((2, 4, 6), "floats", "series")]
+    jobs += [((2, 4, 6), "floats", "early"), ((3, 4, 4), "floats", "once")]
+    for size, kind, how in jobs:
+        points = {"batch": SIZES[size][2][0], "once": 1}.get(how, 100)
+        ours, values = _job(ROOT, size, kind, points, how)
+        without, theirs = _job(Path(released.folder(WITHOUT_ERRORS)), size, kind, points, how)
+        _check(f"{how} at {size}", kind, values, theirs)
+        yield size, f"{kind}, {how}", _ms(ours), _ms(without), f"{ours / without:.2f}"
 
 
 if __name__ == "__main__":

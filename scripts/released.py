@@ -23,14 +23,14 @@ pickle.dump(getattr(importlib.import_module(module), name)(*arguments), sys.stdo
 
 
 @cache
-def folder() -> str:
+def folder(commit: str = COMMIT) -> str:
     """A temporary folder with the released package, compiled as an installed one is."""
     place = tempfile.TemporaryDirectory()
     atexit.register(place.cleanup)
-    command = ["git", "archive", COMMIT, "loopgraph"]
+    command = ["git", "archive", commit, "loopgraph"]
     archive = subprocess.run(command, cwd=SCRIPTS.parent, capture_output=True, check=False)
     if archive.returncode:
-        sys.exit(f"the baseline needs a clone with commit {COMMIT}: {archive.stderr.decode()}")
+        sys.exit(f"the baseline needs a clone with commit {commit}: {archive.stderr.decode()}")
     subprocess.run(["tar", "-x", "-C", place.name], input=archive.stdout, check=True)
     compileall.compile_dir(place.name, quiet=1)
     return place.name

@@ -32,7 +32,7 @@ from loopgraph.kinematics.precise import in_working, is_precise
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.linear import Linear
-from loopgraph.progress import track
+from loopgraph.progress import long_work, track
 from loopgraph.resources import check_room, free_memory
 
 if TYPE_CHECKING:
@@ -160,7 +160,9 @@ class Expansion(Linear):
         slow = _check_sympy(self.terms * len(maps))
         squares: dict[tuple[int, int], sympy.Expr] = {}
         terms = []
-        for denominator, poly in track(self.numerators.items(), "converting", always=slow):
+        with long_work(slow):
+            fractions = track(self.numerators.items(), "converting")
+        for denominator, poly in fractions:
             text = printed(poly)
             for labels in maps:
                 over = denominator.relabelled(labels)

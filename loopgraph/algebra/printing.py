@@ -16,12 +16,12 @@ def printed(poly: flint.fmpq_mpoly) -> str:
     """``str(poly)``, for an ``fmpq_mpoly`` in lexicographic order."""
     global _allowance
     if len(poly) > max(_allowance, 0):
-        return _assembled(poly)
+        return assembled(poly)
     _allowance -= len(poly)
     return str(poly)
 
 
-def _assembled(poly: flint.fmpq_mpoly) -> str:
+def assembled(poly: flint.fmpq_mpoly) -> str:
     """Pack each term's exponents into two integers, which repeat often and are spelled once.
 
     Asking for the exponents themselves would make an object for each variable in each term.

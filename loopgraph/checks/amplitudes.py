@@ -7,7 +7,7 @@ from math import pi
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from loopgraph.checks.identities import Check
+from loopgraph.checks.check import Check, alike
 from loopgraph.integration.amplitudes import Amplitude, amplitude
 from loopgraph.integration.gluons import KINDS
 from loopgraph.kinematics.helicity import helicity_point
@@ -32,7 +32,7 @@ def poles(loops: int, point: Point) -> Check:
     one_loop, found = _qcd(1, point), _qcd(loops, point)
     expected = catani(loops, one_loop)[: loops + 1]
     what = f"{loops}-loop amplitude {found.helicities}: poles through 1/eps^{loops} = Catani's"
-    return _alike(what, list(found)[: loops + 1], expected, max(map(abs, one_loop)))
+    return alike(what, list(found)[: loops + 1], expected, size=max(map(abs, one_loop)))
 
 
 def catani(loops: int, one_loop: Amplitude) -> list[complex]:
@@ -70,19 +70,13 @@ def gauge_invariance(loops: int, helicities: str, seed: int) -> Iterator[Check]:
     name, expected = f"{loops}-loop amplitude {helicities}", list(_qcd(loops, point))
     size = max(map(abs, expected))
     shifted = with_polarizations([e[i] + (i + 1) * k[i] for i in range(point.legs)])
-    yield _alike(f"{name}: no dependence on the reference vectors", shifted, expected, size)
+    yield alike(f"{name}: no dependence on the reference vectors", shifted, expected, size=size)
     ward = with_polarizations([k[0], *e[1:]])
     yield f"{name}: zero with k1 in the place of e1", ward, [0] * len(expected)
     if loops == 1:
         gauged = list(_qcd(loops, point, xi=Fraction(3, 7)))
-        yield _alike(f"{name}: no dependence on xi", gauged, expected, size)
+        yield alike(f"{name}: no dependence on xi", gauged, expected, size=size)
 
 
 def _qcd(loops: int, point: Point, xi: Fraction = Fraction(0)) -> Amplitude:
     return amplitude(loops, point, theory="qcd", nf_over_n=NF_OVER_N, xi=xi)
-
-
-def _alike(what: str, computed: list[complex], expected: list[complex], size: float) -> Check:
-    """A check that passes if the numbers agree to ten digits of `size`, which is not zero."""
-    alike = np.abs(np.subtract(computed, expected)).max() < 1e-10 * size
-    return what, expected if alike else computed, expected

@@ -1,7 +1,7 @@
 """The paper's identities at seeded exact points: graphs against matrices against currents.
 
-Each check is (what is checked, computed, expected). The closed forms below are the paper's own,
-written out apart from the table of rules that `loopgraph.paper` is built from.
+The closed forms below are the paper's own, written out apart from the table of rules that
+`loopgraph.paper` is built from.
 """
 
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from loopgraph import paper
+from loopgraph.checks.check import Check
 from loopgraph.graphs import components, size
 from loopgraph.graphs.requests import integrand, kernel
 from loopgraph.graphs.sums import DiagramSum
@@ -18,8 +19,6 @@ from loopgraph.graphs.theories import WEIGHTS
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.seeded import random_point
-
-Check = tuple[str, object, object]
 
 #: The (loops, legs) at which whole integrands are compared by default.
 SIZES = ((0, 6), (1, 5), (2, 4), (3, 2))

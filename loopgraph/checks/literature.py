@@ -6,10 +6,11 @@ from math import prod
 from typing import Any
 
 from loopgraph.algebra.cuts import MaximalCut, maximal_cut
+from loopgraph.checks.check import Check, alike
+from loopgraph.checks.values import changed
 from loopgraph.graphs.requests import integrand, kernel
 from loopgraph.kinematics.helicity import helicity_point
-
-Check = tuple[str, object, object]
+from loopgraph.wording import counted
 
 
 def checks(seed: int) -> Iterator[Check]:
@@ -47,6 +48,16 @@ def _all_plus_cuts(seed: int) -> Iterator[Check]:
         if loops == 2:  # at one loop a = b, which leaves (d - 2) mu11^2
             form = (form + 16 * (mu12**2 - mu11 * mu22)) * point.angle(1, 2) * point.square(1, 2)
         yield f"all-plus cut of the {name}", cut.evaluate(point) / (t * form), expected
+        exact, rounded = cut.evaluate(point), changed(point, float)
+        yield alike(
+            f"the same cut in floats, at {counted(loops, 'loop')}", cut.evaluate(rounded), exact, 8
+        )
+        symbolic = cut.to_sympy().xreplace(point.substitutions())
+        yield (
+            f"the same cut in dot products, at {counted(loops, 'loop')}",
+            symbolic,
+            exact,
+        )
 
 
 def ladder(loops: int) -> MaximalCut:

@@ -1,10 +1,19 @@
 """Choosing the checks of ``loopgraph verify``, and reporting on them."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from typing import IO
 
-from loopgraph.checks import amplitudes, identities, literature, renormalisation
-from loopgraph.checks.identities import Check
+from loopgraph.checks import (
+    amplitudes,
+    expressions,
+    identities,
+    known_amplitudes,
+    literature,
+    renormalisation,
+    values,
+)
+from loopgraph.checks.check import Check
 from loopgraph.errors import whole_number
 from loopgraph.graphs.requests import integrand
 
@@ -12,14 +21,44 @@ from loopgraph.graphs.requests import integrand
 FULL = {1: 7, 2: 5, 3: 3}
 
 
-def all_checks(seed: int = 0, full: bool = False) -> Iterator[Check]:
-    """The paper's identities, then the published results, then the larger sizes of a full run."""
+def all_checks(
+    seed: int = 0, full: bool = False, helper: Executor | None = None
+) -> Iterator[Check]:
+    """The paper's identities, each route to a number, and then the known results.
+
+    A `helper` makes the checks of integrated quantities meanwhile, which take about as long.
+    """
     seed = whole_number("seed", seed, 0)
-    yield from identities.checks(seed)
-    yield from literature.checks(seed)
-    yield from renormalisation.checks(full)
-    yield from amplitudes.checks(seed, full)
-    for loops, most in FULL.items() if full else ():
+    later = None if helper is None else helper.submit(_listed, seed, full)
+    yield from _guarded("the paper's identities", identities.checks(seed))
+    yield from _guarded("values", values.checks(seed))
+    yield from _guarded("expressions", expressions.checks(seed))
+    yield from _guarded("trees and cuts", literature.checks(seed))
+    if full:
+        yield from _guarded("larger sizes", _larger_sizes(seed))
+    yield from _integrated(seed, full) if later is None else later.result()
+
+
+def _integrated(seed: int, full: bool) -> Iterator[Check]:
+    yield from _guarded("self-energies", renormalisation.checks(full))
+    yield from _guarded("poles and gauge invariance", amplitudes.checks(seed, full))
+    yield from _guarded("known amplitudes", known_amplitudes.checks(seed, full))
+
+
+def _listed(seed: int, full: bool) -> list[Check]:
+    return list(_integrated(seed, full))
+
+
+def _guarded(name: str, checks: Iterator[Check]) -> Iterator[Check]:
+    """All input here is our own, so an error is a fault. The other groups can still run."""
+    try:
+        yield from checks
+    except Exception as error:
+        yield f"the remaining checks of {name}", repr(error), "no error"
+
+
+def _larger_sizes(seed: int) -> Iterator[Check]:
+    for loops, most in FULL.items():
         for legs in range(2, most + 1):
             if (loops, legs) not in identities.SIZES:
                 yield identities.graphs_against_currents(integrand(loops, legs), seed)

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import radians, sin
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -92,28 +90,24 @@ def amplitude(
         raise InputError("--scan and --plot choose their points: leave out --point or --invariants")
     if theory_named(theory).quarks and nf_over_n is None:
         raise InputError("a scan with quarks needs a number: give --nf-over-n")
-    _scan(at, choice, scan or _ANGLES, plot, output)
+    choice.point("gggg")  # which checks the other options
+    _scan(at, str(choice.helicity), scan or _ANGLES, plot, output)
 
 
 def _scan(
     at: Callable[[Point], Amplitude],
-    choice: PointChoice,
+    helicities: str,
     count: int,
     plot: Path | None,
     output: Path | None,
 ) -> None:
     """The amplitude without its spinor phase, in the middle of each of so many equal steps."""
-    from loopgraph.integration import amplitudes
+    from loopgraph.integration.scattering import at_angle
 
     angles, rows = [180 * (step + 0.5) / count for step in range(count)], []
     for angle in track(angles, "scanning"):
-        # The smaller of s23 and s13 is the one that is rounded, so that both keep their digits.
-        smaller = Fraction(sin(radians(min(angle, 180 - angle)) / 2) ** 2)
-        invariants = {"s12": Fraction(1), "s23": -smaller if angle <= 90 else smaller - 1}
-        point = replace(choice, invariants=invariants).point("gggg")
-        found = at(point).physical
-        unit = found.tree or (one_loop := amplitudes.amplitude(1, point)[0]) / abs(one_loop)
-        rows.append([x / unit for x in found])
+        found, row = at_angle(at, helicities, angle)
+        rows.append(row)
     over = "the tree" if found.tree else "the phase of one gluon loop"
     title = f"{found.title}\nover {over}, at s12 = 1"
     if plot is not None:

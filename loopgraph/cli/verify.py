@@ -1,5 +1,6 @@
 """``loopgraph verify``."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -15,7 +16,7 @@ from loopgraph.errors import InputError
 @click.option(
     "--full",
     is_flag=True,
-    help="Also larger sums, three-loop self-energies and two-loop amplitudes: some minutes.",
+    help="Also larger sums, any xi at three loops, and more amplitudes: some minutes.",
 )
 @click.option("--loops", "-L", type=int, help="With --legs: compare the routes at this size only.")
 @click.option(
@@ -25,6 +26,14 @@ from loopgraph.errors import InputError
     metavar="N|WORD",
     help="Number of gluons, or for the kernel alone a word over g, b, c such as cbg.",
 )
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(min=1),
+    default=2,
+    metavar="N",
+    help="Use 1 core, or 2. [default: 2]",
+)
 @limit_option
 @output_option
 def verify(
@@ -32,13 +41,15 @@ def verify(
     full: bool,
     loops: int | None,
     legs: int | str | None,
+    jobs: int,
     limit: int | None,
     output: Path | None,
 ) -> None:
     """Run the algebra and physics checks, one line each.
 
-    Graphs, transfer matrices and currents are compared exactly at seeded points, and then with
-    published results. The last line is the verdict; the exit status is 1 if a check fails.
+    Each route to a number is compared with another at seeded points, with the enumerator of
+    Feynman graphs, or with a known result. The last line is the verdict; the exit status is 1 if
+    a check fails.
 
     \b
     Examples:
@@ -53,13 +64,15 @@ def verify(
 
     from loopgraph.checks.identities import routes
     from loopgraph.checks.verify import all_checks, report
+    from loopgraph.jobs import local_workers
 
-    if loops is None or legs is None:
-        checks = all_checks(seed, full)
-    else:
-        checks = routes(seed, loops, legs, limit)
     with opened(output) as out:
-        passed = report(checks, out)
+        if loops is not None and legs is not None:
+            passed = report(routes(seed, loops, legs, limit), out)
+        else:
+            # A full run is long, and in one process its lines show how far it has come.
+            with local_workers(1) if jobs > 1 and not full else nullcontext() as helper:
+                passed = report(all_checks(seed, full, helper), out)
     if not passed:
         if output is not None:
             click.echo(f"A check failed: see {output}.", err=True)

@@ -24,7 +24,7 @@ from loopgraph.kinematics.phases import parke_taylor, physical_scale
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import in_complex, until_stable
 from loopgraph.kinematics.request import Request, check_modulus
-from loopgraph.kinematics.scales import Scales, channel_name, tree_channels
+from loopgraph.kinematics.scales import Channel, Scales, channel_name, tree_channels
 
 #: The (loops, legs) whose masters are known here.
 SIZES = ((1, 4), (1, 5), (2, 4))
@@ -194,7 +194,7 @@ def _check_point(loops: int, point: Point) -> None:
 def _invariants(loops: int, point: Point, scales: Scales) -> dict[str, Fraction | complex]:
     """The independent ones of s12, s23, ... Any in which the amplitude has a pole is not zero."""
     legs, in_trees = point.legs, tree_channels(point.legs)
-    neighbours = [channel for channel in in_trees if len(channel) == 2]
+    neighbours: list[Channel] = [channel for channel in in_trees if len(channel) == 2]
     if not isinstance(point, HelicityPoint):  # the reduction at such a point divides by all
         poles = list(scales.invariants) if loops else in_trees
     else:  # a pole in three legs or more needs three legs of each helicity

@@ -93,7 +93,11 @@ def by_powers(poly: Poly, symbols: Sequence[Poly]) -> Iterator[tuple[tuple[int, 
 
 def monic_factors(poly: Poly) -> list[tuple[Poly, int]]:
     """The irreducible factors of a monic polynomial, with their powers."""
-    return [(x / x.leading_coefficient(), int(n)) for x, n in poly.factor()[1]]
+    try:
+        factors = poly.factor()[1]
+    except OverflowError:  # python-flint cannot sort factors whose residues exceed 31 bits
+        factors = [(poly, 1)]
+    return [(x / x.leading_coefficient(), int(n)) for x, n in factors]
 
 
 def _residues(names: tuple[str, ...], modulus: int, text: str) -> Poly:

@@ -76,7 +76,7 @@ def four_helicities(request: Request, point: HelicityPoint, s: Sequence[Fraction
     # In `helicity_frame` the product of the e_i.u_i is s13^2/4. Over the `helicity_factor` it is
     # the same at all points with these invariants, so an exact one can stand in for the point.
     exact = helicity_point(helicities, invariants={"s12": s[0], "s23": s[1]})
-    ratio = prod(_transverse(exact, leg) for leg in range(4)) * 4 / (s12 + s23) ** 2
+    ratio = prod(transverse(exact, leg) for leg in range(4)) * 4 / (s12 + s23) ** 2
     ratio /= helicity_factor(helicities, exact.spinors)
     masters = _Masters(request[0], (tops, bottom), [s12, s23], s12)
 
@@ -125,7 +125,7 @@ def with_polarizations(request: Request, point: Point, s: Sequence[Fraction]) ->
     return Reduced(masters.total, masters.bits)
 
 
-def _transverse(point: Point, leg: int) -> Fraction:
+def transverse(point: Point, leg: int) -> Fraction:
     """e_i.u_i at an exact point."""
     k, next_k, far = (point.momenta[(leg + step) % point.legs] for step in range(3))
     u = far - next_k * Fraction(point.dot(k, far), point.dot(k, next_k))

@@ -12,17 +12,21 @@ from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum, sum_of
 from loopgraph.integration.coefficients import Ring, by_powers
+from loopgraph.integration.cost import foresee
 from loopgraph.integration.family import Family, Line, Powers
 from loopgraph.integration.frame import Frame, helicity_frame, point_frame
 from loopgraph.integration.integral_sum import IntegralSum
 from loopgraph.integration.products import Numerators
 from loopgraph.integration.transverse import Products
+from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.numbers import Modular
 from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.precise import DOUBLE, working
 from loopgraph.kinematics.request import Request
-from loopgraph.progress import track
+from loopgraph.progress import long_work, track
 
 MOST_LEGS = 5
+_HARMLESS = 6  # bits of `Scales.spread`
 
 
 def integrals(
@@ -69,13 +73,26 @@ def integrals(
                 "s12 and s23 stay symbols for four gluons with helicities such as '--++', not for "
                 f"{point!r} with the legs {total.word}: give a point, such as a helicity_point"
             )
-        return replace(in_frame(total, helicity_frame(point, modulus)), helicities=point)
+        with long_work(foresee(total)):
+            return replace(in_frame(total, helicity_frame(point, modulus)), helicities=point)
     # A request checks that the point fits, and here any number of loop momenta does.
     Request(point, total.word, getattr(point, "loops", 0), total.on_shell, modulus)
     if point.batch is not None:
         raise InputError("scalar integrals need a single point, not a batch")
-    found = in_frame(total, point_frame(point, total, modulus))
+    frame = point_frame(_with_enough_digits(point), total, modulus)
+    with long_work(foresee(total)):
+        found = in_frame(total, frame)
     return replace(found, euclidean=point.metric == "euclidean")
+
+
+def _with_enough_digits(point: Point) -> Point:
+    """A helicity point from exact input, with the digits that a boost or a small angle costs."""
+    if not (isinstance(point, HelicityPoint) and point._from_exact_input):
+        return point
+    if (spread := point._scales.spread) <= _HARMLESS:
+        return point
+    with working((point.precision or DOUBLE) + point.legs * spread):
+        return point._remade()
 
 
 def _as_sum(terms: object) -> DiagramSum:
@@ -142,6 +159,6 @@ def _with_a_scale(total: DiagramSum, family: Family) -> list[Group]:
             )
     return [
         group
-        for group in groups
+        for group in track(groups, "finding scales")
         if not family.scaleless([line in group.denominator.lines for line in family.lines])
     ]

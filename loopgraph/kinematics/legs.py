@@ -84,7 +84,9 @@ def from_momenta(point: Point, exact: bool) -> Legs:
     with working(max(given.ample_bits, 2 * bits)):  # twice, for k0 + k3 near the -z axis
         k = given.unmoved()
         largest = abs(k).max()
-        for leg in np.flatnonzero(~nearly_null((k / largest).astype(complex), point.metric)):
+        for leg in np.flatnonzero(
+            ~nearly_null((k / largest).astype(complex), point.metric)
+        ).tolist():
             square = _brief(k[leg] ** 2 @ given.signs, 6)
             hint = hint or ": masses are not allowed, and rounded momenta need six digits or more"
             raise InputError(f"helicities need null momenta, but k{leg + 1}^2 is {square}{hint}")

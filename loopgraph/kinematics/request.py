@@ -216,7 +216,7 @@ class Request:
             if any(factor.denominator % p == 0 for factor, _ in terms):
                 raise InputError(f"the modulus {p} divides the denominator of a factor or of d")
             residues = (x.values * (f.numerator * pow(f.denominator, -1, p)) for f, x in terms)
-            return Estimate(sum(residues) % p)
+            return Estimate(np.asarray(sum(residues)) % p)
         total, errors = 0, 0
         for factor, found in terms:
             if self.in_floats:

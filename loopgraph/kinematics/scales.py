@@ -108,7 +108,7 @@ class Scales:
             return
         channel = max(tree_channels(self.legs), key=self._doubts.__getitem__)
         doubt = self._doubts[channel]
-        if doubt > max(10.0**-FEW_DIGITS / 10, 1000 * given.uncertainty):
+        if doubt > max(10.0**-FEW_DIGITS / 10, 1000 * float(given.uncertainty)):
             warn(
                 f"the rounding of the momenta leaves only about {max(-log10(doubt), 0):.0f} digits "
                 f"of {channel_name(channel, self.legs)}, and no more of the amplitude: give "

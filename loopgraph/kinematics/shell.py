@@ -1,6 +1,7 @@
 """Warnings about a point: off shell, typed with a slip, or on a pole but for rounding."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -111,7 +112,7 @@ def warn_rounded_pole(
     if not np.any(errors):
         return False
     with working(point.precision):
-        momentum = sum((in_working(v) if point.precision else v) * sign for sign, v in terms)
+        momentum: Any = sum((in_working(v) if point.precision else v) * sign for sign, v in terms)
         slack = 2 * errors @ [as_fraction(x) for x in abs(momentum).tolist()]
         if as_fraction(abs(point.dot(momentum, momentum))) > slack:
             return False

@@ -33,7 +33,7 @@ def compiled(signature: str) -> Callable[[Loop], Loop]:
 def _cached(function: Loop, signature: str) -> Loop:
     """numba runs whatever its cache holds. So a checksum is kept, and what fails it is deleted."""
     loop = numba.njit(nogil=True, cache=True)(function)
-    folder = Path(loop.stats.cache_path)
+    folder = Path(str(loop.stats.cache_path))
     name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
     seal = folder / f"{name}.{python}.sha256"

@@ -1,23 +1,37 @@
 """``loopgraph verify`` passes, and fails when a fault is planted."""
 
 import io
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from loopgraph import evaluation
 from loopgraph.algebra import rules
-from loopgraph.checks import amplitudes, identities, literature, renormalisation, verify
+from loopgraph.checks import (
+    amplitudes,
+    expressions,
+    identities,
+    known_amplitudes,
+    literature,
+    renormalisation,
+    values,
+    verify,
+)
+from loopgraph.checks.check import alike
 from loopgraph.cli import cli
 from loopgraph.cli.verify import verify as command
 from loopgraph.paper import currents, kernels, matrices, sewing
 
+PLANT = str(Path(__file__).parents[2] / "scripts" / "plant_faults.py")
+
 
 def run(*arguments):
     group = type(cli)(commands=[command])
-    return CliRunner().invoke(group, ["verify", *map(str, arguments)])
+    return CliRunner().invoke(group, ["verify", "--jobs", "1", *map(str, arguments)])
 
 
 def first_failure():
@@ -30,7 +44,8 @@ def cheap(monkeypatch):
     monkeypatch.setattr(identities, "checks", lambda seed: iter([(f"own {seed}", 1, 1)]))
     monkeypatch.setattr(literature, "checks", lambda seed: iter([(f"published {seed}", 2, 2)]))
     monkeypatch.setattr(renormalisation, "checks", lambda full: iter([]))
-    monkeypatch.setattr(amplitudes, "checks", lambda seed, full: iter([]))
+    for group in values, expressions, amplitudes, known_amplitudes:
+        monkeypatch.setattr(group, "checks", lambda *_: iter([]))
 
 
 @pytest.mark.slow
@@ -113,6 +128,38 @@ def test_a_missing_contact_chain_is_caught(monkeypatch):
 def test_a_wrong_shortcut_is_caught(monkeypatch):
     monkeypatch.setattr(kernels, "ghost_coefficient", lambda ways, legs: int(ways <= legs // 2 + 2))
     assert first_failure().startswith("section 5.3, m=2")
+
+
+def test_an_error_in_a_check_is_a_failure_and_the_others_go_on(cheap, monkeypatch):
+    monkeypatch.setattr(identities, "checks", lambda seed: (1 // x for x in [0]))
+    result = run()
+    assert result.exit_code == 1 and "ZeroDivisionError" in result.output
+    assert result.output.endswith("ok    published 0\nFAILED: 1 of 2 checks\n")
+
+
+@pytest.mark.parametrize(
+    "computed, expected", [([1, 2], [1, 2.001]), ([0], [0]), ([1], [1, 2]), ([float("nan")], [1])]
+)
+def test_numbers_are_not_alike_if_they_differ_or_say_nothing(computed, expected):
+    _, one, other = alike("", computed, expected)
+    assert one != other
+
+
+def test_the_default_run_passes():
+    result = run("--seed", 1, "--jobs", 2)
+    assert result.exit_code == 0 and result.output.count("ok ") > 200
+
+
+def test_each_planted_fault_has_its_place():
+    script = runpy.run_path(PLANT)
+    counts = [(script["SOURCE"] / f.file).read_text().count(f.right) for f in script["FAULTS"]]
+    assert set(counts) == {1} and len(counts) >= 20
+
+
+@pytest.mark.slow
+def test_a_full_run_of_planted_faults_misses_none():
+    result = subprocess.run([sys.executable, PLANT], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_long_values_stay_on_one_line():

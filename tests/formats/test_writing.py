@@ -81,7 +81,7 @@ def test_the_output_is_the_same_however_it_ran(format, text_of, tmp_path, monkey
 def test_both_ways_to_print_agree(terms):
     ring = flint.fmpq_mpoly_ctx.get(("e1.k1", "k1.k1", "k1.l1", "l1.l1", "d"), "lex")
     poly = ring.from_dict({powers: flint.fmpq(*number) for powers, number in terms.items()})
-    assert printing._assembled(poly) == str(poly)
+    assert printing.assembled(poly) == str(poly)
 
 
 def test_an_interrupted_run_keeps_the_old_file_and_resumes(expanded, text_of, tmp_path):

@@ -241,3 +241,21 @@ def test_legs_that_are_null_to_seven_digits_are_null():
 def test_an_on_shell_sum_at_a_point_off_shell_warns():
     with pytest.warns(UserWarning, match="the point is off shell"):
         lg.integrals(lg.integrand(1, 3, on_shell=True), lg.random_point(0, 3))
+
+
+def test_a_denominator_with_several_factors_modulo_a_large_prime():
+    total, point, p = lg.integrand(1, 4, on_shell=True), lg.helicity_point("-+++"), 2**61 - 1
+    found, exact = lg.integrals(total, point, modulus=p), lg.integrals(total, point)
+    differences = [(found[powers] - exact[powers]).subs("d", 7) for powers in exact]
+    assert {x.p % p for x in differences} == {0}
+
+
+def test_a_boosted_helicity_point_keeps_its_digits():
+    def coefficients(y):
+        light_cone = [(10, 0, 0), (0, 10, 0), (9, 1, 3), (1, 9, -3)]
+        momenta = [[(a * y + b / y) / 2, x, 0, (a * y - b / y) / 2] for a, b, x in light_cone]
+        point = lg.helicity_point("--++", momenta=momenta, incoming=2)
+        found = lg.integrals(lg.integrand(1, 4, on_shell=True), point)
+        return abs(complex(found[1, 1, 1, 1].subs("d", 7)))
+
+    assert coefficients(Fraction(10**6)) == pytest.approx(coefficients(Fraction(1)), rel=1e-12)

@@ -6,6 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import loopgraph as lg
+from loopgraph.checks.audit.job import Job
+from loopgraph.checks.audit.rules import read_rule
+from loopgraph.checks.audit.weighing import Scales
 from loopgraph.files import whole_file
 from loopgraph.formats import streams
 from loopgraph.jobs import local_workers, results
@@ -55,6 +58,23 @@ def test_another_job_is_refused_by_name_and_left_alone(stopped):
     with pytest.raises(lg.InputError, match="another job: capitals, in 5 pieces"):
         run(Work(), stopped, name="something else")
     assert sorted(stopped.iterdir()) == before
+
+
+def test_the_pieces_of_edited_code_are_refused_and_left_alone(stopped, monkeypatch):
+    before = sorted(stopped.iterdir())
+    monkeypatch.setattr("loopgraph.jobs.store.fingerprint", lambda: f"{lg.__version__} (source 0)")
+    with pytest.raises(lg.InputError, match="Only the code differs"):
+        run(Work(), stopped)
+    assert sorted(stopped.iterdir()) == before
+
+
+def test_two_rules_of_one_name_are_two_jobs():
+    def name(rule):
+        return Job(lg.kernel(1, 2), Scales(read_rule(rule)), 0, 1).name
+
+    half = name(lambda step: step.S / 2)
+    assert half != name(lambda step: step.S / 3)
+    assert name(eval("lambda step: 1")) != name(eval("lambda step: 2"))
 
 
 def test_a_stray_file_is_refused_by_name(stopped):

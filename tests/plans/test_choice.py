@@ -59,6 +59,47 @@ def test_a_batch_works_without_numba():
     assert printed(BATCH, NUMBA_DISABLE_JIT="1") == ["True", "False"]
 
 
+@pytest.mark.slow
+def test_a_batch_works_with_no_thread_for_numba():
+    shown = "import warnings; warnings.showwarning = lambda message, *_: print(message)"
+    words = printed(shown + BATCH, NUMBA_NUM_THREADS="0")
+    assert words[:4] == ["numba", "cannot", "be", "used,"] and words[-2:] == ["True", "False"]
+
+
+@pytest.mark.slow
+def test_ctrl_c_while_numba_loads_does_no_harm():
+    program = """
+import os, signal
+class Interrupting:
+    def find_spec(self, name, *_):
+        if name == "numba.core.registry":
+            sys.meta_path.remove(self)
+            os.kill(os.getpid(), signal.SIGINT)
+sys.meta_path.insert(0, Interrupting())
+try:
+    exec(%r)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert printed(program % BATCH + BATCH) == ["stopped", "True", "True"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_made_again(suffix, tmp_path):
+    hits = "print(len(sys.modules['loopgraph.plans.lanes']._run.stats.cache_hits))"
+
+    def run():
+        return printed(BATCH + hits, NUMBA_CACHE_DIR=str(tmp_path))
+
+    assert run() == ["True", "True", "0"]
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    content = bytearray(file.read_bytes())
+    content[len(content) // 9] ^= 1
+    file.write_bytes(content)
+    assert [run(), run()] == [["True", "True", "0"], ["True", "True", "1"]]
+
+
 def test_a_sum_made_anew_finds_its_plan_and_rounds_alike():
     first, (plan,) = lg.kernel(1, 2).evaluate(POINT), plans()
     assert lg.kernel(1, 2).evaluate(POINT) == first

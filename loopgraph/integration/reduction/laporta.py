@@ -73,7 +73,7 @@ class Reducer:
         plan, lines = {}, len(self.family.lines)
         for own in track(_downwards(total), "choosing identities"):
             # It is put back only when whole, so no other thread and no Ctrl-C finds it half done.
-            solved, seeded = self._solved.pop(own, None) or (Echelon(_PRIME), set())
+            solved, seeded = self._solved.pop(own, (Echelon(_PRIME), set()))
             wanted = [_size(self._powers[number]) for number, x in total[own].items() if x % _PRIME]
             while left := set(map(_size, self._not_masters(solved.reduce(total[own])[0]))):
                 sizes = _up_to(wanted, _REACH) - seeded

@@ -7,7 +7,7 @@ import pytest
 
 from loopgraph.integration.family import Family
 from loopgraph.integration.reduction import rebuilding
-from loopgraph.integration.reduction.elimination import inverse
+from loopgraph.integration.reduction.elimination import Echelon, inverse
 from loopgraph.integration.reduction.laporta import Reducer, UnreducedError
 from loopgraph.integration.reduction.rebuilding import rebuilt, reduced
 
@@ -82,3 +82,21 @@ def test_a_result_that_fails_at_the_further_point_is_refused(monkeypatch):
     monkeypatch.setattr(rebuilding, "_MOST_PRIMES", 8)
     with pytest.raises(UnreducedError, match="could not be rebuilt"):
         rebuilt(sampler(lambda x: x + (x.modulus() == rebuilding.PRIME)), 1)
+
+
+def test_an_interrupted_reducer_is_as_good_as_new(monkeypatch):
+    one = flint.fmpq_mpoly_ctx.get(("d", "s")).constant(1)
+    reducer = Reducer(Family.on_shell(4, 1), [(1, 0, 1, 0)])
+    add = Echelon.add
+
+    def half_added(self, label, terms):
+        add(self, label, terms)
+        if self._history:
+            self._history.pop()
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Echelon, "add", half_added)
+        reduced(reducer, {(1, 1, 1, 0): one}, ["s", Fraction(1)])
+    (top,), bottom = reduced(reducer, {(1, 1, 1, 0): one}, ["s", Fraction(1)])
+    assert top(5, 2) / bottom(5, 2) == -2

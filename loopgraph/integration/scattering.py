@@ -1,0 +1,30 @@
+"""Four gluons at a scattering angle, with the spinor phase divided out."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import radians, sin
+
+from loopgraph.integration.amplitude_series import Amplitude
+from loopgraph.integration.amplitudes import amplitude
+from loopgraph.kinematics.helicity import helicity_point
+from loopgraph.kinematics.point import Point
+
+
+def at_angle(
+    compute: Callable[[Point], Amplitude], helicities: str, degrees: float
+) -> tuple[Amplitude, list[complex]]:
+    """The amplitude at s12 = 1, and its series over the tree.
+
+    Where the tree is zero, the series keeps its physical modulus, and is divided only by the phase
+    of one gluon loop.
+    """
+    # The smaller of s23 and s13 is the one that is rounded, so that both keep their digits.
+    smaller = Fraction(sin(radians(min(degrees, 180 - degrees)) / 2) ** 2)
+    s23 = -smaller if degrees <= 90 else smaller - 1
+    point = helicity_point(helicities, invariants={"s12": 1, "s23": s23})
+    found = compute(point).physical
+    unit = found.tree
+    if not unit:
+        one_loop = amplitude(1, point)[0]
+        unit = one_loop / abs(one_loop)
+    return found, [x / unit for x in found]

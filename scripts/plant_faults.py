@@ -1,0 +1,207 @@
+"""Plant faults in a copy of the source, one at a time, and see whether the checks find them.
+
+A fault counts as caught if ``loopgraph verify`` fails a check, or else if an audit does.
+The exit status is 1 if any is missed.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import click
+
+SOURCE = Path(__file__).parents[1] / "loopgraph"
+COMMANDS = (
+    "verify --jobs 1",
+    "audit --loops 2 --legs 3 --theory qcd --xi symbol --problems-only",
+    "audit --loops 3 --legs 2 --kernel --problems-only",
+)
+
+
+class Fault(NamedTuple):
+    """Text that stands once in a file of the package, and what is put in its place."""
+
+    name: str
+    file: str
+    right: str
+    wrong: str
+
+
+FAULTS = (
+    Fault(
+        "quark-line-sign",
+        "currents/lines.py",
+        "momentum(other) - self.regions.momentum(face)",
+        "momentum(face) - self.regions.momentum(other)",
+    ),
+    Fault(
+        "xi-sign-in-currents", "currents/lines.py", "number(-xi.numerator)", "number(xi.numerator)"
+    ),
+    Fault(
+        "quark-loop-sign",
+        "currents/rim.py",
+        'factor *= -number_for("z"',
+        'factor *= number_for("z"',
+    ),
+    Fault("ghost-leg-sign", "currents/rim.py", "-1 if odd else 1", "1"),
+    Fault(
+        "stacked-labellings",
+        "currents/labellings.py",
+        "list(zip(*orders, strict=True))",
+        "list(zip(*[orders[0]] * len(orders), strict=True))",
+    ),
+    Fault(
+        "quartic-vertex",
+        "algebra/rules.py",
+        "Term(2, ((0, 2), (1, 3)))",
+        "Term(1, ((0, 2), (1, 3)))",
+    ),
+    Fault("spinor-trace", "algebra/rules.py", "SPINOR_TRACE = 4", "SPINOR_TRACE = 2"),
+    Fault(
+        "xi-sign-in-expansions",
+        "algebra/contraction.py",
+        "(-1, [*gauge, _XI])",
+        "(1, [*gauge, _XI])",
+    ),
+    Fault(
+        "sympy-average", "algebra/expansion.py", "sympy.Rational(1, len(maps))", "sympy.Integer(1)"
+    ),
+    Fault("complex-expansion", "algebra/expansion.py", "+ 1j * rounded", "- 1j * rounded"),
+    Fault(
+        "flips", "graphs/factors.py", "return 2  # three-connected", "return 1  # three-connected"
+    ),
+    Fault(
+        "graph-factor",
+        "graphs/diagram.py",
+        "symmetry_factor / sewings",
+        "symmetry_factor * sewings",
+    ),
+    Fault("replay-factorial", "plans/replay.py", "pow(factorial(point.loops), -1, p)", "1"),
+    Fault("replay-order", "plans/replay.py", "results[order] = lanes", "results[:] = lanes"),
+    Fault(
+        "replay-error-bound", "plans/replay.py", "* margin * 2.0**-DOUBLE", "* margin * 2.0**-99"
+    ),
+    Fault("complex-lanes", "plans/lanes.py", "_all(-signs[i]), ia, ib", "_all(signs[i]), ia, ib"),
+    Fault("residue-metric", "plans/residues.py", "x if metric[axis] > 0 else p - x", "x"),
+    Fault("numpy-signs", "plans/sums.py", "np.negative(sums, out", "np.positive(sums, out"),
+    Fault(
+        "interpolation-in-d", "kinematics/request.py", "(self.d - other) /", "(other - self.d) /"
+    ),
+    Fault(
+        "scalar-dimension", "kinematics/regions.py", "(n + 3 * loops - 3)", "(n + 3 * loops - 2)"
+    ),
+    Fault("mpmath-digits", "kinematics/precise.py", "precision=precision + guard", "precision=64"),
+    Fault("outgoing-legs", "kinematics/point.py", "[0 - vector for", "[0 + vector for"),
+    Fault(
+        "five-invariants",
+        "kinematics/invariants.py",
+        "s24 * s13 - s12 * s34",
+        "s24 * s13 + s12 * s34",
+    ),
+    Fault("physical-modulus", "kinematics/phases.py", "root(other / own)", "root(own / other)"),
+    Fault("root-two", "integration/amplitudes.py", "scale *= sqrt(2) if", "scale *= 1 if"),
+    Fault(
+        "nf-sum",
+        "integration/amplitudes.py",
+        "number(z**quark_loops)",
+        "number((-z) ** quark_loops)",
+    ),
+    Fault("parity-of-five", "integration/gluons.py", "r = -nearby.tr5()", "r = nearby.tr5()"),
+    Fault("backward-angles", "integration/scattering.py", "else smaller - 1", "else -smaller"),
+    Fault(
+        "transverse-dimensions",
+        "integration/transverse.py",
+        '["d"] - (self.family.legs - 1)',
+        '["d"] - self.family.legs',
+    ),
+    Fault(
+        "master-boundary-value",
+        "integration/masters/four_legs.py",
+        "(-1, -1), (1, -2), (-3, -1)",
+        "(-1, -1), (1, -2), (-3, -1), (4, 1), (-4, 1)",
+    ),
+    Fault(
+        "bubble-boundary-value",
+        "integration/masters/four_legs.py",
+        "(1, 0, 0), -1)",
+        "(1, 0, 0), 1)",
+    ),
+    Fault("conjugation", "integration/masters/four_legs.py", "pure = pure.conjugate()", "pass"),
+    Fault(
+        "side-of-the-cut",
+        "integration/masters/series.py",
+        "-gmpy2.const_pi() if",
+        "gmpy2.const_pi() if",
+    ),
+    Fault("five-leg-box", "integration/masters/five_legs.py", "/ 2 + _zeta_2()", "/ 2 - _zeta_2()"),
+    Fault(
+        "three-loop-master", "integration/propagators/triangle.py", "-12 * EPS**2", "12 * EPS**2"
+    ),
+    Fault("written-average", "formats/expressions.py", "f'1/{share} * '", "f'{share} * '"),
+    Fault("form-gauge-term", "formats/form_rules.py", "(lgi1,lgi2) - lgx*", "(lgi1,lgi2) + lgx*"),
+    Fault("euclidean-export", "formats/scalars.py", "-x if sum(powers) % 2 else x", "x"),
+    Fault("event-columns", "formats/events.py", "(9, 6, 7, 8)", "(10, 6, 7, 8)"),
+)
+
+
+def first_failure(fault: Fault | None) -> str | None:
+    """The command that fails with this fault in a copy, and its first complaint; or None."""
+    with TemporaryDirectory() as folder:
+        copy = shutil.copytree(SOURCE, Path(folder, "loopgraph"))  # with its compiled loops
+        if fault is not None:
+            text = (copy / fault.file).read_text("utf-8")
+            if text.count(fault.right) != 1:
+                raise click.ClickException(f"{fault.name}: {fault.file} has no place for it")
+            (copy / fault.file).write_text(text.replace(fault.right, fault.wrong), "utf-8")
+        for command in COMMANDS:
+            if complaint := _complaint(command, folder):
+                return f"{command.split()[0]}: {complaint}"
+    return None
+
+
+def _complaint(command: str, folder: str) -> str | None:
+    """Run a command on the copy in `folder`, only as far as its first failure."""
+    arguments = [sys.executable, "-m", "loopgraph", *command.split()]
+    environment = os.environ | {"PYTHONPATH": folder}
+    with subprocess.Popen(
+        arguments, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True
+    ) as process:
+        assert process.stdout is not None
+        for line in process.stdout:
+            if line.startswith("FAIL"):
+                process.kill()
+                return line.removeprefix("FAIL").partition(": computed")[0].strip(": \n")
+    if process.returncode:  # a copy that cannot run tells nothing of the checks
+        raise click.ClickException(f"loopgraph {command} ended with status {process.returncode}")
+    return None
+
+
+@click.command()
+@click.argument(
+    "names", nargs=-1, type=click.Choice([fault.name for fault in FAULTS]), metavar="[NAME]..."
+)
+@click.option("--jobs", "-j", type=click.IntRange(min=1), default=2, show_default=True)
+def main(names: tuple[str, ...], jobs: int) -> None:
+    """Plant the faults of these names, or all of them."""
+    faults = [fault for fault in FAULTS if not names or fault.name in names]
+    missed = 0
+    with ThreadPoolExecutor(jobs) as pool:
+        failures = pool.map(first_failure, [None, *faults])
+        if failure := next(failures):
+            pool.shutdown(cancel_futures=True)
+            raise click.ClickException(f"the checks fail without any fault: {failure}")
+        for fault, failure in zip(faults, failures, strict=True):
+            missed += failure is None
+            verdict = f"caught by {failure}" if failure else "MISSED"
+            click.echo(f"{fault.name:24} {verdict}")
+    click.echo(f"{len(faults) - missed} of {len(faults)} faults caught")
+    sys.exit(1 if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
