@@ -113,6 +113,6 @@ def _by_currents(part: Part, request: Request) -> Estimate:
     unit = f"tensor products at d = {request.longest}"
     size.refuse_above(whole.limit, steps, whole.loops, whole.legs, unit)
     chunk = min(max(10**6 // whole.legs**3 // 4**whole.loops, 1), 500)  # to bound the memory
-    if request.point.batch is None and whole.loops >= labellings.FEWEST:
+    if request.point.batch in (None, 1) and whole.loops >= labellings.FEWEST:
         chunk = 1  # so that the labellings of the faces can take the place of a batch
     return request.values(partial(by_currents, whole), chunk, in_components=True)

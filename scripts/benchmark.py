@@ -220,6 +220,12 @@ def batches() -> Rows:
     return replay()
 
 
+def errors() -> Rows:
+    import benchmark_evaluation
+
+    return benchmark_evaluation.errors()
+
+
 def growth() -> Rows:
     yield "loops", "legs n", "times in floats", "fit"
     for loops, legs in [(0, [16, 24, 32, 48]), (1, [16, 24, 32, 48]), (2, [12, 16, 22, 30])]:
@@ -297,7 +303,7 @@ def commands() -> Rows:
 
 def main() -> None:
     every = (
-        *(generation, scaling, expansion, files, evaluation, batches, growth, precision),
+        *(generation, scaling, expansion, files, evaluation, batches, errors, growth, precision),
         *(audits, others, commands),
     )
     sections = {section.__name__: section for section in every}

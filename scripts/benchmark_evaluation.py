@@ -194,10 +194,13 @@ def errors() -> Iterator[tuple[object, ...]]:
     jobs = [(size, "floats", "batch") for size in SIZES]
     jobs += [((2, 4, 6), "complex", "batch"), ((2, 4, 6), "floats", "series")]
     jobs += [((2, 4, 6), "floats", "early"), ((3, 4, 4), "floats", "once")]
+    jobs += [((1, 10, 4), "floats", "batch")]
     for size, kind, how in jobs:
-        points = {"batch": SIZES[size][2][0], "once": 1}.get(how, 100)
-        ours, values = _job(ROOT, size, kind, points, how)
-        without, theirs = _job(Path(released.folder(WITHOUT_ERRORS)), size, kind, points, how)
+        points = {"batch": 512 if size[0] > 2 else 4000, "once": 1}.get(how, 100)
+        (ours, values), (without, theirs) = (
+            min(_job(source, size, kind, points, how) for _ in range(3))
+            for source in (ROOT, Path(released.folder(WITHOUT_ERRORS)))
+        )
         _check(f"{how} at {size}", kind, values, theirs)
         yield size, f"{kind}, {how}", _ms(ours), _ms(without), f"{ours / without:.2f}"
 

@@ -206,8 +206,13 @@ def _two_loops(seed: int) -> Iterator[Check]:
         sewn = paper.two_loop_kernel(legs, point, weights=weights)
         what = f"section 4.4, legs {legs}: the two-loop recursion = graphs, {weights} weights"
         yield what, sewn.value(), _graphs(kernel(2, legs, weights=weights), point)
-    for m in range(2, 6):
-        point = random_point(2, m, seed=seed)
-        short = paper.two_loop_kernel(m, point, shortcut=True)
-        what = f"section 5.3, m={m}: the two-loop shortcut = the graphs of the full recursion"
-        yield what, short.value(), _graphs(kernel(2, m), point)
+    for m in range(2, 5):
+        yield shortcut(m, seed)
+
+
+def shortcut(m: int, seed: int) -> Check:
+    """The two-loop kernel of m gluons by the paper's shortcut."""
+    point = random_point(2, m, seed=seed)
+    short = paper.two_loop_kernel(m, point, shortcut=True)
+    what = f"section 5.3, m={m}: the two-loop shortcut = the graphs of the full recursion"
+    return what, short.value(), _graphs(kernel(2, m), point)

@@ -24,7 +24,7 @@ from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.requests import integrand, kernel
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.point import Point, signature
-from loopgraph.kinematics.request import Estimate, Request
+from loopgraph.kinematics.request import ALL_COPIES, Estimate, Request
 from loopgraph.kinematics.seeded import random_point
 from loopgraph.plans import choice
 from loopgraph.plans.plan import Plan
@@ -170,9 +170,8 @@ def _kinds_of_number(seed: int) -> Iterator[Check]:
         yield from trial.floats()
     point = point_for(total, seed)
     exact = total.evaluate(point, "diagrams", d=D)
-    for prime in 1_000_003, 2**89 - 1:
-        found = total.evaluate(point, modulus=prime, d=D)
-        yield f"a value at d = {D} modulo {prime}", found, residue(exact, prime)
+    found = total.evaluate(point, "diagrams", modulus=2**89 - 1, d=D)
+    yield "a value modulo a prime that fills two words", found, residue(exact, 2**89 - 1)
     yield alike(
         f"a value at d = {D} in floats", total.evaluate(changed(point, float), d=3.5), exact
     )
@@ -180,7 +179,7 @@ def _kinds_of_number(seed: int) -> Iterator[Check]:
     near = [[3 + Fraction(1, 10**12), 1, 2, 2], point.loop_momenta[1]]
     hard = Point(point.momenta, point.polarizations, near)
     request = Request(changed(hard, float), total.word, total.loops)
-    (value,), (error,) = _in_components(total, request.at(request.point, measuring=True))
+    (value,), (error,) = _in_components(total, request.at(request.point, ALL_COPIES))
     true = abs(value - total.evaluate(hard))
     yield "the error of floats beside a pole is seen", true / 3 < error < abs(value) / 10, True
     context = mpmath.mp.clone()

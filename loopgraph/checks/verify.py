@@ -58,6 +58,7 @@ def _guarded(name: str, checks: Iterator[Check]) -> Iterator[Check]:
 
 
 def _larger_sizes(seed: int) -> Iterator[Check]:
+    yield identities.shortcut(5, seed)
     for loops, most in FULL.items():
         for legs in range(2, most + 1):
             if (loops, legs) not in identities.SIZES:

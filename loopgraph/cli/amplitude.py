@@ -57,9 +57,10 @@ def amplitude(
     plot: Path | None,
     output: Path | None,
 ) -> None:
-    """Integrate a helicity amplitude, as a series in eps through eps^0.
+    """Integrate a helicity amplitude at leading colour, as a series in eps through eps^0.
 
-    Trees have any number of gluons, one loop has 4 or 5, and two loops have 4.
+    Trees have any number of gluons, one loop has 4 or 5, and two loops have 4. The modulus is
+    the physical one, unless a last line says otherwise.
 
     \b
     Examples:

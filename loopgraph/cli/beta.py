@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from loopgraph.cli.integrate import theory_text
+from loopgraph.cli.integrate import LEADING_COLOUR, theory_text
 from loopgraph.cli.options import nf_option, opened, output_option, xi_option
 
-_GAMMAS = """\
+_GAMMAS = f"""\
 Minimal subtraction, with a = g^2 N / (4 pi)^2.
-Leading colour: N is large at fixed nf/N, so C_F is N/2, and terms in 1/N^2 are left out.
+{LEADING_COLOUR}
 
 anomalous dimensions: -d ln Z / d ln mu^2 = gamma_0 a + gamma_1 a^2 + ..."""
 

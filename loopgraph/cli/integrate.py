@@ -11,6 +11,9 @@ from loopgraph.graphs.theories import THEORIES
 _UNIT = """\
 d = 4 - 2 eps. Each loop carries g^2 N eta (p^2)^(-eps) / (4 pi)^(d/2), with p Euclidean
 and eta = Gamma(1-eps)^2 Gamma(1+eps) / Gamma(1-2 eps)."""
+LEADING_COLOUR = (
+    "Leading colour: N is large at fixed nf/N, so C_F is N/2, and terms in 1/N^2 are left out."
+)
 
 
 def theory_text(theory: str, nf_over_n: Fraction | None, xi: Fraction | None) -> str:
@@ -79,6 +82,8 @@ def integrate(
         }
     setting = f"{theory_text(theory, nf_over_n, xi)}, {weights} weights"
     lines = [f"{loops}-loop kernel with legs {word}, {setting}", _UNIT]
+    if THEORIES[theory].quarks:
+        lines.append(LEADING_COLOUR)
     for title, part in parts.items():
         series = series_text(part, order)
         lines += ["", f"{title}:", f"  exact:  {part.exact}", f"  series: {series}"]

@@ -16,7 +16,7 @@ from loopgraph.errors import warn
 from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import DOUBLE, in_complex, in_mpmath, until_stable, working
-from loopgraph.kinematics.request import Estimate, Request
+from loopgraph.kinematics.request import ALL_COPIES, FEW_COPIES, Estimate, Request
 from loopgraph.kinematics.rounding import FEW_DIGITS
 
 Computation = Callable[[Request], Estimate]
@@ -57,24 +57,29 @@ def _warn_of_cancellation(
     point, sizes = request.point, abs(values)
     tolerated = sizes * 10.0**-FEW_DIGITS
     doubtful = np.flatnonzero(~(bounds < tolerated))  # so is a zero, and a bound that overflowed
-    if not len(doubtful) or (request.on_a_rounded_pole and point.batch is None):
+    if request.on_a_rounded_pole and point.batch is None:
         return
-    errors = compute(request.at(point._selected(doubtful), measuring=True)).errors
-    assert errors is not None
-    failing = ~(errors <= tolerated[doubtful])
-    if not failing.any():
-        return
-    first, error = doubtful[failing][0], errors[failing][0]
-    digits = floor(log10(sizes[first] / error)) if sizes[first] > error else 0
+    # The bounds of a batch are the most generous, and one copy clears most of what they leave.
+    for copies in (ALL_COPIES,) if point.batch is None else (FEW_COPIES, ALL_COPIES):
+        if not len(doubtful):
+            return
+        errors = compute(request.at(point._selected(doubtful), copies)).errors
+        failing = ~(errors <= tolerated[doubtful])
+        doubtful, errors = doubtful[failing], errors[failing]
+    if len(doubtful):
+        warn(_message(doubtful, sizes[doubtful[0]], errors[0], point.batch is not None))
+
+
+def _message(failing: Array, size: float, error: float, batch: bool) -> str:
+    """The warning for some points of a batch, from the `size` and the `error` of the first."""
+    digits = floor(log10(size / error)) if size > error else 0
     left = f"only about {digits} of the value's digits" if digits else "no digit of the value"
     zero = "" if digits else ", and may be zero"
-    where = ""
-    if point.batch is not None:
-        where = f" at point {first} of the batch"
-        if failing.sum() > 1:
-            others = ", ".join(map(str, doubtful[failing][1:6])) + ", ..." * int(failing.sum() > 6)
-            where += f" (and fewer than {FEW_DIGITS} at {failing.sum() - 1:,} more: {others})"
-    warn(
+    where = f" at point {failing[0]} of the batch" if batch else ""
+    if len(failing) > 1:
+        others = ", ".join(map(str, failing[1:6])) + ", ..." * (len(failing) > 6)
+        where += f" (and fewer than {FEW_DIGITS} at {len(failing) - 1:,} more: {others})"
+    return (
         f"cancellation in floats leaves {left}{where}: it is uncertain by {error:.0e}{zero}. "
         "Give the point in integers and fractions, or in mpmath's numbers"
     )

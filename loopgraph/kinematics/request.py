@@ -23,6 +23,8 @@ Dimension: TypeAlias = int | Fraction | float | complex
 
 #: The scales of a point in floats and of its copies. Any will do whose bits have no pattern.
 _STRETCHES = tuple(sqrt(n) for n in (1, 1.1, 1.3, 1.7, 1.9, 2.3))
+#: The copies, with the original, that give a generous bound on an error, and its size.
+FEW_COPIES, ALL_COPIES = 2, len(_STRETCHES)
 #: One copy can round nearly as its original does, but to within this factor it hardly ever will.
 _BY_CHANCE = 3000
 
@@ -85,7 +87,9 @@ class Request:
         self.modulus = None if modulus is None else int(modulus)
         #: The highest power of d. Each comes from one closed loop of a Lorentz index.
         self.degree = 0 if "s" in word else loops
-        #: Whether errors of floats are to be measured with care, and not just bounded.
+        #: The scales at which a point in floats is computed.
+        self.stretches = _STRETCHES[:FEW_COPIES]
+        #: Whether this repeats a request, to measure errors that a cheap bound has left in doubt.
         self.measuring = False
         #: Whether the point has had its warning of a pole that rounding hides.
         self.on_a_rounded_pole = False
@@ -111,10 +115,11 @@ class Request:
             d = complex(d) if complex(d).imag else complex(d).real
         self.d = d
 
-    def at(self, point: Point, measuring: bool = False) -> "Request":
-        """The same request for the point made anew, or for part of its batch."""
+    def at(self, point: Point, copies: int | None = None) -> "Request":
+        """The same request for the point made anew, or for `measuring` it with so many `copies`."""
         other = copy(self)
-        other.measuring = measuring
+        if copies is not None:
+            other.measuring, other.stretches = True, _STRETCHES[:copies]
         other._take(point)
         return other
 
@@ -122,11 +127,6 @@ class Request:
     def in_floats(self) -> bool:
         """Whether the arithmetic is in real or complex floats."""
         return not (self.point.exact or self.point.precision)
-
-    @property
-    def stretches(self) -> Sequence[float]:
-        """The scales at which floats are computed: two for a bound, and more for a measurement."""
-        return _STRETCHES if self.measuring else _STRETCHES[:2]
 
     @property
     def longest(self) -> int:
@@ -162,12 +162,14 @@ class Request:
             found = [self.computed(compute, point, part, d, group) for group in groups]
             return self.compared(np.concatenate(found).reshape(len(stretches), -1))
 
-        return self.by_slices(with_errors, max(chunk // len(stretches), 1), in_components)
+        return self.by_slices(
+            with_errors, max(chunk * FEW_COPIES // len(stretches), 1), in_components
+        )
 
     def compared(self, copies: Array) -> Estimate:
         """Values with their errors, from those at each of the `stretches`, as [stretch, point]."""
         differences = abs(copies[1:] - copies[0]).max(axis=0)
-        return Estimate(copies[0], differences * (2 if self.measuring else _BY_CHANCE))
+        return Estimate(copies[0], differences * (2 if len(copies) == ALL_COPIES else _BY_CHANCE))
 
     def computed(
         self,

@@ -22,7 +22,7 @@ _ROUNDINGS = 20  # that a term suffers, as they add up at random
 
 def replayed(plans: dict[int, Plan], request: Request, compiled: bool) -> Estimate:
     """The value, from a plan for each length of the vectors that the request needs."""
-    chunk = _chunk(plans[request.longest], request) if compiled else 1
+    chunk = _chunk(plans[request.longest], request) if compiled else 2
     if request.modulus is not None:
         return request.by_slices(partial(_in_residues, plans, request), chunk, in_components=True)
     if compiled and request.point.batch is not None and not request.measuring:
@@ -30,7 +30,7 @@ def replayed(plans: dict[int, Plan], request: Request, compiled: bool) -> Estima
         with_bounds = partial(request.computed, partial(_with_bounds, plans))
         return request.by_slices(with_bounds, chunk, in_components=True)
     compute = _by_numba if compiled else _by_numpy
-    return request.values(partial(compute, plans), max(chunk, 2), in_components=True)
+    return request.values(partial(compute, plans), chunk, in_components=True)
 
 
 def _chunk(plan: Plan, request: Request) -> int:

@@ -7,7 +7,7 @@ from loopgraph.checks.literature import checks
 def test_every_check_passes():
     results = list(checks(1))
     assert [name for name, computed, expected in results if computed != expected] == []
-    assert len({name for name, _, _ in results}) == len(results) == 10
+    assert len({name for name, _, _ in results}) == len(results) == 14
 
 
 def test_a_wrong_ghost_vertex_is_noticed():

@@ -72,6 +72,7 @@ def test_the_command_runs_both_lists_in_order(cheap):
 
 def test_a_full_run_reaches_the_large_sizes(cheap, monkeypatch):
     monkeypatch.setattr(identities, "graphs_against_currents", lambda total, _: (repr(total), 1, 1))
+    monkeypatch.setattr(identities, "shortcut", lambda *_: ("", 1, 1))
     lines = run("--full").output.splitlines()
     assert {f"ok    integrand{size}" for size in ((1, 7), (2, 5), (3, 3))} < set(lines)
 

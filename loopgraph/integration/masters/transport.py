@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from loopgraph.integration.masters.series import Series, number
 from loopgraph.kinematics.precise import working_bits
+from loopgraph.progress import track
 
 Matrix = NDArray[np.float64]
 Word = tuple[int, ...]  # 0 for dy/y and 1 for dy/(y - 1), from the last integration to the first
@@ -107,7 +108,8 @@ def _evolution(p: Matrix, q: Matrix, y: Fraction, order: int) -> list[Series]:
 
     found, matrices = [], np.identity(len(p))[None]  # the product of P and Q for each word
     for k in range(order + 1):
-        values = np.array([value(word) for word in product((0, 1), repeat=k)])
+        words = track(product((0, 1), repeat=k), "master integrals", 2**k)
+        values = np.array([value(word) for word in words])
         found.append(np.reshape(_product(matrices.reshape(2**k, -1).T, values), p.shape))
         matrices = np.concatenate([p @ matrices, q @ matrices])
     return found

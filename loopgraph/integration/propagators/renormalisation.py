@@ -49,7 +49,7 @@ class Beta(list[Coefficient]):
 
 
 def beta(loops: int, *, theory: str = "ym", nf_over_n: Parameter = None, xi: Parameter = 0) -> Beta:
-    """The coefficients in da / d ln mu^2 = -(beta_0 a^2 + beta_1 a^3 + ...).
+    """The leading-colour coefficients in da / d ln mu^2 = -(beta_0 a^2 + beta_1 a^3 + ...).
 
     Here a = g^2 N / (4 pi)^2. They come from minimal subtraction of three integrated kernels: the
     gluon's, the ghost's, and the ghost-gluon vertex at zero gluon momentum.
