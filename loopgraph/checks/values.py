@@ -30,7 +30,7 @@ from loopgraph.plans import choice
 from loopgraph.plans.plan import Plan
 from loopgraph.plans.replay import replayed
 
-#: No power of these numbers is 1, and none is another's opposite.
+#: Numbers at which a wrong sign or power cannot hide.
 QCD: dict[str, Any] = {"theory": "qcd", "nf_over_n": Fraction(5, 3), "xi": Fraction(3, 7)}
 D = Fraction(7, 2)
 PRIME = 2**61 - 1
@@ -172,9 +172,8 @@ def _kinds_of_number(seed: int) -> Iterator[Check]:
     exact = total.evaluate(point, "diagrams", d=D)
     found = total.evaluate(point, "diagrams", modulus=2**89 - 1, d=D)
     yield "a value modulo a prime that fills two words", found, residue(exact, 2**89 - 1)
-    yield alike(
-        f"a value at d = {D} in floats", total.evaluate(changed(point, float), d=3.5), exact
-    )
+    found = total.evaluate(changed(point, float), d=float(D))
+    yield alike(f"a value at d = {D} in floats", found, exact)
     # Beside the pole 1/l1^2, the error that is measured must be of the size of the true one.
     near = [[3 + Fraction(1, 10**12), 1, 2, 2], point.loop_momenta[1]]
     hard = Point(point.momenta, point.polarizations, near)
@@ -240,9 +239,8 @@ def _arithmetic(seed: int) -> Iterator[Check]:
     yield "sums add and take factors", combined.evaluate(point), expected
     found = combined.evaluate(point, modulus=PRIME)
     yield "sums add and take factors modulo a prime", found, residue(expected, PRIME)
-    yield alike(
-        "sums add and take factors in floats", combined.evaluate(changed(point, float)), expected
-    )
+    found = combined.evaluate(changed(point, float))
+    yield alike("sums add and take factors in floats", found, expected)
     collision = [[5, 0, 0, 5], [5, 0, 0, -5], [5, 3, 0, 4], [5, -3, 0, -4]]
     found = integrand(0, 4, theory="phi3").evaluate(Point(collision, incoming=2))
     yield "phi3 with outgoing legs = 1/s + 1/t", found, Fraction(1, 100) - Fraction(1, 90)

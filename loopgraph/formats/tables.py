@@ -121,7 +121,7 @@ def _in_named_columns(lines: list[str], originals: list[str]) -> list[Row]:
 
     def is_row(number: int) -> bool:
         if len(table[number]) == len(names):
-            return any(is_number_like(table[number][place]) for place in places)
+            return sum(is_number_like(table[number][place]) for place in places) > 1
         return share_of_numbers(lines[number]) > 0.5 and not _is_remark(lines[number], len(names))
 
     rows, last = [], max(filter(is_row, table), default=start)

@@ -7,7 +7,7 @@ from loopgraph.checks.renormalisation import checks
 
 
 @pytest.mark.parametrize(
-    ("full", "count"), [(False, 14), pytest.param(True, 19, marks=pytest.mark.slow)]
+    ("full", "count"), [(False, 22), pytest.param(True, 26, marks=pytest.mark.slow)]
 )
 def test_every_check_passes(full, count):
     results = list(checks(full))

@@ -50,6 +50,7 @@ FILES = {
         ',name,px [GeV],py [GeV],"remark",pz [GeV],Energy [GeV],x,y,z,note',
         '{i},hard gluon,{1},{2},"a, b",{3},{0},1,2,3,',
     ),
+    "padded results": table("E,px,py,pz,weight", "{},{},{},{},1", "BORN,0.1,,,\n1EPS,-2,,,\n"),
     "mostly words": table("a;b;c;d;e1;E;p_x;p_y;p_z", "u;v;w;x;y;{};{};{};{}", "BORN;0.1\n"),
     "tabs and gaps": table("\tflag\tE\tpx\tpy\tpz\tw", "{i}\t\t{}\t{}\t{}\t{}\t0,5"),
     "a commented title": table("run 7\n# pdg px py pz E spin", "21 {1} {2} {3} {0} -1"),
