@@ -60,7 +60,7 @@ def amplitude(
     """Integrate a helicity amplitude at leading colour, as a series in eps through eps^0.
 
     Trees have any number of gluons, one loop has 4 or 5, and two loops have 4. The modulus is
-    the physical one, unless a last line says otherwise.
+    the physical one, unless the title says otherwise.
 
     \b
     Examples:

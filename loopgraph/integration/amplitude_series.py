@@ -99,7 +99,8 @@ class Amplitude:
         return f"{name} {self.helicities or 'of gluons'}, theory {self.theory}{flavours}"
 
     def __repr__(self) -> str:
-        lines = [self.title, ", ".join(f"{s} = {_text(x)}" for s, x in self.invariants.items())]
+        invariants = ", ".join(f"{s} = {_text(x)}" for s, x in self.invariants.items())
+        lines = [self.title + self._note, invariants]
         header = ["", "amplitude", *["over the tree"] * bool(self.tree and self.loops)]
         table = [header] if self.loops else []
         for k, part in enumerate(self.by_quark_loops if self._needs_nf else [self]):
@@ -108,17 +109,17 @@ class Amplitude:
                 table.append([name, _text(x), _text(x / (self.tree or 1))][: len(header)])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-        return "\n".join(filter(None, [*lines, self._note]))
+        return "\n".join(filter(None, lines))
 
     @property
     def _note(self) -> str:
-        """A last line, unless the modulus is the physical one."""
+        """What follows the title, unless the modulus is the physical one."""
         if self._to_physical == 1:
             return ""
-        note = "The amplitude is at the point's own polarizations"
+        note = ", at the point's own polarizations"
         if self._to_physical is None:
-            return note + "."
-        return f"{note}: its physical modulus is {self._to_physical:.12g} times this (.physical)."
+            return note
+        return f"{note}; .physical is {self._to_physical:.12g} times this"
 
 
 def _text(x: Fraction | complex) -> str:

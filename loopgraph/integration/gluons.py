@@ -100,7 +100,7 @@ def five_helicities(
     masters = _Masters(request[0], coefficients, [x * unit for x in whole], unit)
 
     def series() -> Series:
-        r = -nearby.tr5() / number(2 * unit**2)
+        r = -nearby.tr5() / number(2 * unit**2)  # the root of `_five_gluons`, in units
         return masters.total(r) * (nearby.transverse_product() / number(unit**3))
 
     # Beside a pole by one unit, the terms are larger than their sum by a power of the numbers.

@@ -80,7 +80,7 @@ class Nearby:
         for leg, helicity in enumerate(point.helicities):
             mirrored = int(helicity == "-")
             own = np.roll(spinors[:, ::-1] if mirrored else spinors, -leg, axis=0)
-            # With leg 1 and helicity +, e.u is <23>[13] / (sqrt(2) <21>), up to the sign of [13].
+            # With leg 1 and helicity +, e.u is <23>[31] / (sqrt(2) <21>), and `far` is that [31].
             far = traces[leg, mirrored] / _rest_of_trace(own)
             product *= _bracket(own, ANGLE, 1, 2) * far / (root(2) * _bracket(own, ANGLE, 1, 0))
         return product

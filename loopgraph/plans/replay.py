@@ -11,7 +11,7 @@ from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.precise import DOUBLE
 from loopgraph.kinematics.regions import Kinematics
-from loopgraph.kinematics.request import Estimate, Request
+from loopgraph.kinematics.request import FEW_COPIES, Estimate, Request
 from loopgraph.plans.plan import Plan
 from loopgraph.plans.sums import Sums
 
@@ -22,7 +22,8 @@ _ROUNDINGS = 20  # that a term suffers, as they add up at random
 
 def replayed(plans: dict[int, Plan], request: Request, compiled: bool) -> Estimate:
     """The value, from a plan for each length of the vectors that the request needs."""
-    chunk = _chunk(plans[request.longest], request) if compiled else 2
+    # NumPy replays one point at a time, but its copies share the work of preparing it.
+    chunk = _chunk(plans[request.longest], request) if compiled else FEW_COPIES
     if request.modulus is not None:
         return request.by_slices(partial(_in_residues, plans, request), chunk, in_components=True)
     if compiled and request.point.batch is not None and not request.measuring:
