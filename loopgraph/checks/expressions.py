@@ -57,12 +57,12 @@ def _expansions(seed: int) -> Iterator[Check]:
     for name, factor in ("real", 0.75), ("complex", 0.75 + 0.5j):  # of which the value has 1/x^4
         found = expansion.evaluate(changed(point, partial(mul, factor)), d=D, **_NUMBERS)
         yield alike(f"{what}, in {name} floats", found * factor**4, exact)
-    total = kernel(2, 2)
-    yield (
-        "to_sympy = the sum",
-        total.to_sympy().xreplace(point.substitutions()),
-        total.evaluate(point),
-    )
+    # Only here is d a symbol to the end. Each `evaluate` interpolates from whole numbers.
+    for total in kernel(1, 3), kernel(2, 2):
+        point = point_for(total, seed)
+        numbers = point.substitutions() | {sympy.Symbol("d"): sympy.Rational(D)}
+        found = total.to_sympy().xreplace(numbers)
+        yield f"{total!r}: to_sympy at d = {D} = the sum", found, total.evaluate(point, d=D)
     ghosts = total.where("ghosts>0")
     found = (2 * total.expand() - ghosts.expand()).evaluate(point)
     yield "expansions add and take factors", found, (2 * total - ghosts).evaluate(point)

@@ -26,27 +26,27 @@ def all_checks(
 ) -> Iterator[Check]:
     """The paper's identities, each route to a number, and then the known results.
 
-    A `helper` makes the checks of integrated quantities meanwhile, which take about as long.
+    A `helper` makes the second half of the checks meanwhile.
     """
     seed = whole_number("seed", seed, 0)
     later = None if helper is None else helper.submit(_listed, seed, full)
     yield from _guarded("the paper's identities", identities.checks(seed))
     yield from _guarded("values", values.checks(seed))
-    yield from _guarded("expressions", expressions.checks(seed))
-    yield from _guarded("trees and cuts", literature.checks(seed))
     if full:
         yield from _guarded("larger sizes", _larger_sizes(seed))
-    yield from _integrated(seed, full) if later is None else later.result()
+    yield from _second_half(seed, full) if later is None else later.result()
 
 
-def _integrated(seed: int, full: bool) -> Iterator[Check]:
+def _second_half(seed: int, full: bool) -> Iterator[Check]:
+    yield from _guarded("expressions", expressions.checks(seed))
+    yield from _guarded("trees and cuts", literature.checks(seed))
     yield from _guarded("self-energies", renormalisation.checks(full))
     yield from _guarded("poles and gauge invariance", amplitudes.checks(seed, full))
     yield from _guarded("known amplitudes", known_amplitudes.checks(seed, full))
 
 
 def _listed(seed: int, full: bool) -> list[Check]:
-    return list(_integrated(seed, full))
+    return list(_second_half(seed, full))
 
 
 def _guarded(name: str, checks: Iterator[Check]) -> Iterator[Check]:
