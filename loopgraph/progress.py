@@ -1,7 +1,7 @@
 """Progress bars for long loops: off by default, on inside `show_progress`."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -20,14 +20,9 @@ def show_progress(shown: bool = True) -> Iterator[None]:
         _shown.reset(token)
 
 
-@contextmanager
-def long_work(long: bool) -> Iterator[None]:
+def long_work(long: bool) -> AbstractContextManager[None]:
     """Turn the bars on for work that is known to be `long`, unless they are set off."""
-    token = _shown.set(True if long and _shown.get() is None else _shown.get())
-    try:
-        yield
-    finally:
-        _shown.reset(token)
+    return show_progress() if long and _shown.get() is None else nullcontext()
 
 
 def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:

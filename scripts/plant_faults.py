@@ -104,7 +104,7 @@ FAULTS = (
         "s24 * s13 + s12 * s34",
     ),
     Fault("physical-modulus", "kinematics/phases.py", "root(other / own)", "root(own / other)"),
-    Fault("root-two", "integration/amplitudes.py", "scale *= sqrt(2) if", "scale *= 1 if"),
+    Fault("root-two", "integration/amplitudes.py", "scale / point._polarization_factor", "scale"),
     Fault(
         "nf-sum",
         "integration/amplitudes.py",

@@ -89,6 +89,7 @@ def checks(seed: int, full: bool) -> Iterator[Check]:
     for legs in 4, 5:
         point = helicity_point("+" * legs, seed=seed, exact=legs == 5)
         found = amplitude(1, point, theory="qcd", nf_over_n=3)
+        # The 2 is 2^(legs/2 - 1), over the sqrt(2) that an exact point of five legs lacks.
         expected = 2 * (3 - 1) / 3 * all_plus(point)
         yield alike(
             f"1-loop amplitude {point.helicities} = its closed form", list(found), [0, 0, expected]
@@ -146,9 +147,10 @@ def _helicity_points() -> Iterator[Check]:
     }
     for name, momenta in ways.items():
         point = helicity_point("--++", momenta=momenta)
-        found = [amplitude(0, point).tree, complex(integrand(0, 4).evaluate(point))]
+        at_point = amplitude(0, point)
+        found = [at_point.tree, complex(integrand(0, 4).evaluate(point))]
         modulus = abs(amplitude(0, exact).physical.tree) if name == "split" else 2 * 36 / 30
-        found.append(abs(amplitude(0, point).physical.tree))
+        found.append(abs(at_point.physical.tree))
         yield alike(f"the tree at {name} momenta", found, [*[_parke_taylor(point)] * 2, modulus])
     three = [[2, 0, 0, 2], [2, 0, 0, -2], [-2, 2, 0, 0]]  # whose sum is null
     point = helicity_point("--++++", momenta=[*three, *(-np.array(three))[[0, 2, 1]]])

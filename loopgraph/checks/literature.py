@@ -48,16 +48,9 @@ def _all_plus_cuts(seed: int) -> Iterator[Check]:
         if loops == 2:  # at one loop a = b, which leaves (d - 2) mu11^2
             form = (form + 16 * (mu12**2 - mu11 * mu22)) * point.angle(1, 2) * point.square(1, 2)
         yield f"all-plus cut of the {name}", cut.evaluate(point) / (t * form), expected
-        exact, rounded = cut.evaluate(point), changed(point, float)
-        yield alike(
-            f"the same cut in floats, at {counted(loops, 'loop')}", cut.evaluate(rounded), exact, 8
-        )
-        symbolic = cut.to_sympy().xreplace(point.substitutions())
-        yield (
-            f"the same cut in dot products, at {counted(loops, 'loop')}",
-            symbolic,
-            exact,
-        )
+        exact, what = cut.evaluate(point), f"the same cut at {counted(loops, 'loop')}"
+        yield alike(f"{what}, in floats", cut.evaluate(changed(point, float)), exact, 8)
+        yield f"{what}, in dot products", cut.to_sympy().xreplace(point.substitutions()), exact
 
 
 def ladder(loops: int) -> MaximalCut:

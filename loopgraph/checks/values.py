@@ -14,12 +14,10 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from loopgraph import feynman
+from loopgraph import evaluation, feynman
 from loopgraph.checks.audit import audit
 from loopgraph.checks.check import Check, alike
-from loopgraph.currents.rim import by_currents
 from loopgraph.errors import as_fraction
-from loopgraph.evaluation import estimate
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.requests import integrand, kernel
 from loopgraph.graphs.sums import DiagramSum
@@ -112,9 +110,7 @@ def _currents(seed: int) -> Iterator[Check]:
 
 def _in_components(total: DiagramSum, request: Request) -> Estimate:
     """By currents without a plan, which `evaluate` would soon record."""
-    listing = total._parts[0].whole
-    assert listing is not None
-    return request.values(partial(by_currents, listing), 500, in_components=True)
+    return evaluation._by_currents(total._parts[0], request)
 
 
 class _Trial:
@@ -160,7 +156,7 @@ class _Trial:
 def _kinds_of_number(seed: int) -> Iterator[Check]:
     total = kernel(2, 2, **QCD)
     routes: dict[str, Route] = {
-        "diagrams": partial(estimate, total, "diagrams"),
+        "diagrams": partial(evaluation.estimate, total, "diagrams"),
         "currents": partial(_in_components, total),
     }
     for (name, route), copies in product(routes.items(), (0, 1)):
@@ -211,7 +207,8 @@ def _plans(seed: int) -> Iterator[Check]:
 
     loops = np.random.default_rng(seed).normal(size=(20_000, 1, 4)) * 20
     request = Request(with_loop(loops), total.word, 1, d=D)
-    values = estimate(total, None, request).values  # `evaluate` would warn of a point near a pole
+    # `evaluate` would warn of the few points that are near a pole.
+    values = evaluation.estimate(total, None, request).values
     exact = [
         total.evaluate(changed(with_loop(loops[i]), Fraction), "diagrams", d=D) for i in (0, -1)
     ]

@@ -61,13 +61,13 @@ def row_of(place: str, line: str) -> Row:
     if line[:1] + line[-1:] in ("()", "[]", "{}") and line.count(line[0]) == 1:
         line = line[1:-1].strip()
     with located(place):
-        separator, cells = split(line)
+        separator, cells = _split(line)
         if separator == "," and '"' not in line and _has_decimal_commas(line, cells):
             raise InputError(f"{brief(line)} seems to have a decimal comma: {USE_POINT}")
     return Row(place, cells)
 
 
-def split(line: str) -> tuple[str, list[str]]:
+def _split(line: str) -> tuple[str, list[str]]:
     """What stands between the cells of a line, and all the cells, be they numbers or not."""
     unquoted = re.sub(r'"[^"]*"', "q", line)
     # Tabs are just spaces if there are others too, except those of 1 250.5, which is refused.

@@ -29,9 +29,8 @@ _LABELS = ("topo_", "edge_", "block_", "onepi_")  # what they say follows from t
 def lists_in(text: str) -> list[GraphList]:
     """Each printed expression that holds graphs, with what the echoed program says about it."""
     text = re.sub(r"\\\n[ \t]*", "", re.sub(r"\r\n?", "\n", text))
-    text = re.sub(
-        r";\s*\S{1,200} \+=\s*(?=[-+])", "", text
-    )  # Format C cuts a long sum into several
+    # Format C cuts a long sum into several, each with "F +=".
+    text = re.sub(r";\s*\S{1,200} \+=\s*(?=[-+])", "", text)
     if re.match(r"[-+*/\s0-9.E(]*(topo|node)_[(\[]", text):  # as #write gives it, without a name
         text = f"F={text.rstrip().removesuffix(';')};"
     found = []

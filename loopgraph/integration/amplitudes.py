@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
-from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from loopgraph.kinematics.given import GivenMomenta
 from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.phases import parke_taylor, physical_scale
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import in_complex, until_stable
+from loopgraph.kinematics.precise import DOUBLE, in_complex, until_stable, working
 from loopgraph.kinematics.request import Request, check_modulus
 from loopgraph.kinematics.scales import Channel, Scales, channel_name, tree_channels
 
@@ -146,7 +145,8 @@ def _to_physical(point: Point) -> float | None:
     scale = physical_scale(point.helicities, point._working_spinors, point._scales.first_bits)
     if scale is None:
         return None
-    scale *= sqrt(2) if point.exact and point.legs % 2 else 1
+    with working(DOUBLE):
+        scale = float(scale / point._polarization_factor)
     return 1.0 if abs(scale - 1) < 1e-14 else scale
 
 

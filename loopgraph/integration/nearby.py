@@ -21,7 +21,7 @@ from loopgraph.integration.masters.series import number
 from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import DOUBLE, root, until_stable, working
-from loopgraph.kinematics.spinors import ANGLE, SQUARE, determinant
+from loopgraph.kinematics.spinors import ANGLE, SQUARE, bracket
 
 _FIRST = 66  # bits by which the unit is at least below the smallest invariant
 _STEPS = 2**9  # units by which an invariant moves at most
@@ -82,23 +82,19 @@ class Nearby:
             own = np.roll(spinors[:, ::-1] if mirrored else spinors, -leg, axis=0)
             # With leg 1 and helicity +, e.u is <23>[31] / (sqrt(2) <21>), and `far` is that [31].
             far = traces[leg, mirrored] / _rest_of_trace(own)
-            product *= _bracket(own, ANGLE, 1, 2) * far / (root(2) * _bracket(own, ANGLE, 1, 0))
+            product *= bracket(own, ANGLE, 1, 2) * far / (root(2) * bracket(own, ANGLE, 1, 0))
         return product
-
-
-def _bracket(spinors: Array, kind: int, i: int, j: int) -> Any:
-    return determinant(spinors[i, kind], spinors[j, kind])
 
 
 def _rest_of_trace(spinors: Array) -> Any:
     """The three brackets of neighbours in the trace of the first leg."""
-    last = _bracket(spinors, ANGLE, 4, 0)
-    return _bracket(spinors, ANGLE, 2, 3) * _bracket(spinors, SQUARE, 3, 4) * last
+    last = bracket(spinors, ANGLE, 4, 0)
+    return bracket(spinors, ANGLE, 2, 3) * bracket(spinors, SQUARE, 3, 4) * last
 
 
 def _tr5_of(spinors: Array) -> Any:
     trace, mirrored = (
-        _bracket(own, SQUARE, 0, 2) * _rest_of_trace(own) for own in (spinors, spinors[:, ::-1])
+        bracket(own, SQUARE, 0, 2) * _rest_of_trace(own) for own in (spinors, spinors[:, ::-1])
     )
     return trace - mirrored
 

@@ -22,7 +22,7 @@ from loopgraph.kinematics.scales import Scales
 from loopgraph.kinematics.spinors import (
     ANGLE,
     SQUARE,
-    determinant,
+    bracket,
     generic,
     polarization,
     random_spinors,
@@ -79,11 +79,11 @@ class HelicityPoint(Point):
             if whole_number("a leg's number", leg, 1) > self.legs:
                 raise InputError(f"there is no leg {leg}: the legs run from 1 to {self.legs}")
         if self.exact:
-            return determinant(self.spinors[i - 1, kind], self.spinors[j - 1, kind])
+            return bracket(self.spinors, kind, i - 1, j - 1)
         spinors = self._precise_spinors
         with working(2 * (self.precision or DOUBLE)):
-            bracket = determinant(spinors[i - 1, kind], spinors[j - 1, kind])
-        return in_mpmath(bracket, self.precision) if self.precision else complex(bracket) + 0
+            value = bracket(spinors, kind, i - 1, j - 1)
+        return in_mpmath(value, self.precision) if self.precision else complex(value) + 0
 
     @cached_property
     def _precise_spinors(self) -> Array:

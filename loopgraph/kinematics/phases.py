@@ -14,7 +14,8 @@ import numpy as np
 
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import DOUBLE, in_complex, root, until_stable, working
-from loopgraph.kinematics.spinors import ANGLE, SQUARE, determinant
+from loopgraph.kinematics.spinors import ANGLE, SQUARE
+from loopgraph.kinematics.spinors import bracket as spinor_bracket
 
 WEIGHT = {"-": 2, "+": -2}  # the power of t
 
@@ -29,7 +30,7 @@ class Bracket(NamedTuple):
 
     def value(self, spinors: Array) -> Any:
         """The bracket itself, without its power."""
-        return determinant(spinors[self.i, self.kind], spinors[self.j, self.kind])
+        return spinor_bracket(spinors, self.kind, self.i, self.j)
 
 
 def _brackets(helicities: str) -> list[Bracket]:

@@ -25,6 +25,11 @@ def determinant(one: Array | list[Any], other: Array | list[Any]) -> Any:
     return one[0] * other[1] - one[1] * other[0]
 
 
+def bracket(spinors: Array, kind: int, i: int, j: int) -> Any:
+    """<ij> for `ANGLE` and [ji] for `SQUARE`, of legs that are counted from 0."""
+    return determinant(spinors[i, kind], spinors[j, kind])
+
+
 def vector_of(matrix: Array, metric: str) -> Array:
     """The vector of a matrix. That of the product of two spinors is <angle|gamma|square] / 2."""
     (a, b), (c, d) = matrix
@@ -100,7 +105,7 @@ def generic(spinors: Array, outer: Array, metric: str, margin: float) -> bool:
     """Whether no bracket and no tree propagator vanishes, unless it has to."""
     legs, signs = len(spinors), signature(metric, 4)
     for i, j in combinations(range(legs), 2):
-        brackets = [abs(determinant(spinors[i, kind], spinors[j, kind])) for kind in (0, 1)]
+        brackets = [abs(bracket(spinors, kind, i, j)) for kind in (0, 1)]
         if (max if legs == 3 else min)(brackets) <= margin:
             return False
         if 1 < j - i < legs - 1 and abs((outer[i] - outer[j]) ** 2 @ signs) <= margin:

@@ -1,7 +1,6 @@
 import json
 import pickle
 from fractions import Fraction as F
-from math import prod
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +9,13 @@ from mpmath import mp
 
 import loopgraph as lg
 from loopgraph.checks.amplitudes import poles
+from loopgraph.checks.known_amplitudes import all_plus, two_minus
 
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "amplitudes.json").read_text())
 
 
 def at(helicities, s12, s23, **options):
     return lg.helicity_point(helicities, invariants={"s12": F(s12), "s23": F(s23)}, **options)
-
-
-def log(s):
-    return np.log(abs(float(s))) - 1j * np.pi * (s > 0)
 
 
 def over_tree(found):
@@ -49,12 +45,8 @@ def test_the_reference_rows(row):
     [(-3, -1), (-1, -3), (3, -1), (3, -2), (-1, 3), (-3, 1), (2, 5), (1, F(-1, 10**9))],
 )
 def test_one_loop_has_its_closed_form_in_every_region(s, t):
-    """Bern and Kosower's result as recalled, as a sum of N = 4, N = 1 and scalar loops."""
-    a, b, z = log(s), log(t), 2
-    box = np.array([-4, 2 * (a + b), -2 * a * b + np.pi**2])
-    bubble = np.array([0, 1, 2 - b])
-    expected = box - (4 - z) * bubble + (1 - z) * (bubble / 3 + [0, 0, 2 / 9])
-    expected[2] -= 1 / 3  # from the scheme
+    z = 2
+    expected = two_minus(float(s), float(t), z)
     found = lg.amplitude(1, at("--++", s, t), theory="qcd", nf_over_n=z)
     assert over_tree(found) == pytest.approx(expected, rel=1e-12)
 
@@ -89,19 +81,6 @@ def test_momenta_as_floats_and_in_mpmath(digits):
     assert found.invariants == pytest.approx({"s12": 100, "s23": -80})
     expected = over_tree(lg.amplitude(1, at("-+-+", 100, -80)))
     assert over_tree(found) == pytest.approx(expected, rel=1e-13)
-
-
-def all_plus(point):
-    """The sum of <ij>[jk]<kl>[li] over <12>...<n1>, as recalled from hep-ph/9312333."""
-    legs, angle, square = range(1, point.legs + 1), point.angle, point.square
-    above = sum(
-        angle(i, j) * square(j, k) * angle(k, m) * square(m, i)
-        for i in legs
-        for j in legs[i:]
-        for k in legs[j:]
-        for m in legs[k:]
-    )
-    return complex(above / prod(angle(i, i % point.legs + 1) for i in legs))
 
 
 @pytest.mark.parametrize("legs", [4, pytest.param(5, marks=pytest.mark.slow)])
