@@ -36,5 +36,7 @@ from .kinematics.point import Point as Point
 from .kinematics.seeded import random_point as random_point
 from .kinematics.symbols import dot as dot
 from .progress import show_progress as show_progress
+from .theories.theory import Theory as Theory
+from .theories.theory import theory as theory
 
 __version__: str

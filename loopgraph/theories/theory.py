@@ -1,0 +1,297 @@
+"""A theory: its fields, and a rule for each vertex word."""
+
+from __future__ import annotations
+
+import os
+import re
+import reprlib
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+from math import ceil
+from types import MappingProxyType
+from typing import TypeAlias
+
+from loopgraph.errors import InputError, flag
+from loopgraph.theories import files
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR, Field, Kind, read_fields
+from loopgraph.theories.parsing import Polynomial
+from loopgraph.theories.rules import Rule, Term, rule_of
+from loopgraph.theories.vertices import checked_vertex, turned_factor, turns
+
+#: The numbers of some couplings, sorted by name.
+Couplings: TypeAlias = tuple[tuple[str, Fraction], ...]
+#: What an argument `theory` can be.
+TheoryLike: TypeAlias = "Theory | str | os.PathLike[str]"
+
+
+class Theory:
+    """A massless theory of N x N matrices with single-trace vertices.
+
+    Parameters
+    ----------
+    fields
+        For each key its kind: ``"scalar"``, ``"vector"``, ``"ghost"`` or
+        ``"fundamental spinor"``. A key is a letter, or two for a field and its conjugate.
+    vertices
+        For each word, whose letters are the lines clockwise, its rule: a polynomial in ``ei.ej``,
+        ``ei.kj``, ``ki.kj`` and couplings. Slots count from 1, and momenta are incoming. A
+        spinor's vertex has a factor such as ``slash(e3)``.
+    extends
+        A theory to which these are added. In a rule, ``...`` is what it has for that word.
+    name
+        What titles call it.
+    truncated
+        Whether the theory has vertices with more lines than any that is listed. Requests that
+        would need those are then refused.
+
+    Attributes
+    ----------
+    fields, vertices
+        The two tables, with all that the theory extends.
+    couplings
+        The names of its couplings, sorted.
+
+    Raises
+    ------
+    InputError
+        If a field or a vertex is not valid. The message names it.
+
+    Examples
+    --------
+    >>> import loopgraph as lg
+    >>> T = lg.Theory({"pP": "scalar"}, {"pPpP": "lam"})
+    >>> T.couplings, lg.kernel(1, "pPpP", theory=T)[0]
+    (('lam',), <Diagram (1:p 2:P a:p b:P)(a:P 3:p 4:P b:p)>)
+    >>> dict(lg.theory("qcd").fields)
+    {'g': 'vector', 'cb': 'ghost', 'qQ': 'fundamental spinor'}
+    """
+
+    def __init__(
+        self,
+        fields: Mapping[str, str],
+        vertices: Mapping[str, str | int | Fraction | float],
+        *,
+        extends: TheoryLike | None = None,
+        name: str = "own",
+        truncated: bool = False,
+    ) -> None:
+        text = files.checked_text(fields, vertices, _plain_name(name), flag("truncated", truncated))
+        if extends is not None:
+            text = files.extended(theory(extends).text, text)
+        self.all_fields = read_fields(text.fields)
+        #: The field of each letter.
+        self.field_of = {letter: field for field in self.all_fields for letter in field.key}
+        #: The letter at the other end of a line.
+        self.conjugate = {
+            letter: field.key[::-1][field.key.index(letter)]
+            for letter, field in self.field_of.items()
+        }
+        #: Each turn of each vertex word, with the word as it is listed.
+        self.listed_as: dict[str, str] = {}
+        self._polynomials: dict[str, Polynomial] = {}
+        for word, rule in text.vertices.items():
+            self._add_vertex(word, rule)
+        if not text.vertices:
+            raise InputError('a theory needs at least one vertex, such as sss = "1"')
+        self.fields: Mapping[str, str] = MappingProxyType(text.fields)
+        self.vertices: Mapping[str, str] = MappingProxyType(text.vertices)
+        self.name = text.name
+        self.truncated = text.truncated
+        self._content = tuple(text.fields.items()), frozenset(text.vertices.items()), text.truncated
+        self._hash = hash(self._content)
+
+    def _add_vertex(self, word: str, rule: str) -> None:
+        if word in self.listed_as:
+            raise InputError(
+                f"vertex {word!r} is given twice: it is a turn of {self.listed_as[word]!r}. Write "
+                "the sum of both as one rule"
+            )
+        self._polynomials[word] = checked_vertex(word, rule, self.field_of)
+        self.listed_as |= dict.fromkeys(turns(word), word)
+
+    @property
+    def text(self) -> files.Text:
+        """All that is needed to make it again."""
+        return files.Text(dict(self.fields), dict(self.vertices), self.name, self.truncated)
+
+    @cached_property
+    def couplings(self) -> tuple[str, ...]:
+        """The names of the couplings, sorted."""
+        names = set()
+        for polynomial in self._polynomials.values():
+            for monomial in polynomial:
+                names.update(factor[0] for factor in monomial if len(factor) == 1)
+        return tuple(sorted(names))
+
+    @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        """The numbers of lines that a vertex can have, from the lowest."""
+        return tuple(sorted(set(map(len, self.vertices))))
+
+    @cached_property
+    def argument(self) -> Theory | str:
+        """The shortest `theory` argument that gives it: its name if it is built in, else itself."""
+        if self.name in files.BUILT_IN and self == theory(self.name):
+            return self.name
+        return self
+
+    def letters(self, kind: Kind) -> str:
+        """The letters of all fields of one kind."""
+        return "".join(field.key for field in self.all_fields if field.kind == kind)
+
+    def arriving(self, kind: Kind) -> str:
+        """Those of `letters` that stand at the head of an arrow."""
+        return "".join(field.arriving for field in self.all_fields if field.kind == kind)
+
+    def polarized(self, word: str) -> tuple[bool, ...]:
+        """Whether each letter of a word is a vector."""
+        return tuple(self.field_of[letter].kind == VECTOR for letter in word)
+
+    @cached_property
+    def marks(self) -> dict[str, str]:
+        """What a printed diagram shows for each letter, after the name of its line.
+
+        The first field without an arrow shows nothing, and the first of each kind of fermion its
+        arrows. Any other shows a colon and its letter.
+        """
+        marks: dict[str, str] = {}
+        for field in self.all_fields:
+            short = field.kind.arrows if field.has_arrow else ("",)
+            if short and short[0] not in marks.values():
+                marks.update(zip(field.key, short, strict=True))
+            else:
+                marks.update({letter: f":{letter}" for letter in field.key})
+        return marks
+
+    def rule(self, word: str, couplings: Couplings = ()) -> Rule:
+        """The terms of a vertex that is read from any of its slots, given some `couplings`."""
+        return _rule(self, word, couplings)
+
+    def _dimension_at(self, word: str, momenta: int) -> int:
+        """The mass dimension of a term with so many momenta, with half of each of its lines."""
+        spinors = sum(self.field_of[letter].kind == FUNDAMENTAL_SPINOR for letter in word)
+        return momenta - len(word) + spinors // 2
+
+    @cached_property
+    def _dimension_an_order(self) -> int:
+        """The most that a vertex with v lines adds to the mass dimension, over v - 2, rounded up."""
+        ratios = [Fraction(-3)]  # the least there is: that of a cubic vertex without momenta
+        for word, polynomial in self._polynomials.items():
+            for monomial in polynomial:
+                pairs = (factor for factor in monomial if len(factor) == 2)
+                momenta = sum(name[0] == "k" for pair in pairs for name in pair)
+                ratios.append(Fraction(self._dimension_at(word, momenta), len(word) - 2))
+        return ceil(max(ratios))
+
+    def mass_dimension(self, loops: int, legs: int) -> int:
+        """The degree of a diagram in the momenta, if `missing_masses` are counted with them.
+
+        The numbers v - 2 of its vertices add up to n + 2 L - 2, and a leg has no propagator.
+        """
+        return self._dimension_an_order * (legs + 2 * loops - 2) + legs
+
+    def missing_masses(self, word: str, term: Term) -> int:
+        """The power of a unit of mass that brings a term of a vertex up to `mass_dimension`.
+
+        With it all diagrams scale alike, so that a point can be rescaled to whole numbers. It is
+        0 throughout in a theory such as Yang-Mills, whose diagrams do so anyway.
+        """
+        wanted = self._dimension_an_order * (len(word) - 2)
+        return wanted - self._dimension_at(word, len(term.momenta))
+
+    @cached_property
+    def has_missing_masses(self) -> bool:
+        """Whether any term has `missing_masses`."""
+        terms = ((word, term) for word in self.vertices for term in self.rule(word).terms)
+        return any(self.missing_masses(word, term) for word, term in terms)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the fields and the texts of the rules are the same, whatever the names."""
+        return self is other or (isinstance(other, Theory) and self._content == other._content)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return from_text, (self.text,)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return f"<Theory {self.name}: {' '.join(self.fields)}; {reprlib.repr(list(self.vertices))}>"
+
+
+def _plain_name(name: object) -> str:
+    """A name that no format can take for anything else, since it goes into their titles."""
+    if not isinstance(name, str):
+        raise InputError(f"a theory's name must be text, not {reprlib.repr(name)}")
+    return re.sub(r"[^A-Za-z0-9.+-]+", "-", name)[:60].strip("-") or "own"
+
+
+@lru_cache(maxsize=4096)
+def _rule(model: Theory, word: str, couplings: Couplings) -> Rule:
+    listed = model.listed_as[word]
+    turn = turns(word).index(listed)  # slot 0 of the listed word is this slot of `word`
+    polynomial = {}
+    for monomial, coefficient in model._polynomials[listed].items():
+        factors = (turned_factor(factor, turn, len(word)) for factor in monomial)
+        polynomial[tuple(sorted(factors))] = coefficient
+    return rule_of(polynomial, len(word), dict(couplings))
+
+
+def theory(source: TheoryLike) -> Theory:
+    """A built-in theory, or the one in a TOML file.
+
+    Parameters
+    ----------
+    source
+        ``"ym"``, ``"gluon"``, ``"qcd"``, ``"ym-scalar"``, ``"phi3"``, ``"phi4"``, ``"pions"``, or
+        a path. A `Theory` is returned as it is.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or its theory is not valid.
+
+    Examples
+    --------
+    >>> theory("ym-scalar").vertices["ssg"]
+    'e3.k1 - e3.k2'
+    """
+    if isinstance(source, Theory):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"unknown theory {reprlib.repr(source)}: choose from {', '.join(files.BUILT_IN)}, or "
+            "give a Theory or the path of a TOML file"
+        )
+    if source in files.BUILT_IN:
+        return _built_in(source)
+    text = files.read_text(source)
+    try:
+        return from_text(text)
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None
+
+
+@cache
+def _built_in(name: str) -> Theory:
+    return from_text(files.read_text(name))
+
+
+_made: dict[str, Theory] = {}
+_MOST_KEPT = 32
+
+
+def from_text(text: files.Text) -> Theory:
+    """The theory of a text. Each piece of a long job brings it along, so the last ones are kept."""
+    key = repr(text)
+    made = _made.get(key)
+    if made is None:
+        made = Theory(text.fields, text.vertices, name=text.name, truncated=text.truncated)
+        if len(_made) >= _MOST_KEPT:
+            _made.clear()
+        _made[key] = made
+    return made
