@@ -1,14 +1,14 @@
 """Ordinary Feynman graphs, made the textbook way, as a check on the recursion.
 
-Nothing here is shared with the recursion of arXiv:2604.20377. The data flow is
+Only the text of a theory is shared with the recursion of arXiv:2604.20377. The data flow is
 
-- `theories`: the fields and vertex degrees of each theory;
-- `request`, `topologies`, `fermions`, `generation`: the graphs, each a `graph.FeynmanGraph`;
+- `parser`, `theories`, `reading`: the fields, vertex words and rules of a theory, from its text;
+- `request`, `topologies`, `dressing`, `fermions`, `generation`: the graphs (`graph.FeynmanGraph`);
 - `foreign`, `filters`: the same for graphs from other programs, and the selections that those make;
-- `path_integral`: what their symmetry factors must add up to;
+- `path_integral`, `size`: what their symmetry factors must add up to, and whether that is too much;
 - `rules`, `colour`: the vertices of the Lagrangian, and the colour factors;
-- `planar`: the terms of a colour factor that give N^L Tr(1...n), as drawings in a disk;
-- `point`, `tensors`, `dirac`, `evaluation`: the exact value of those terms.
+- `index_loops`, `planar`: the terms of a colour factor that give N^L Tr(1...n), as drawings;
+- `point`, `tensors`, `dirac`, `vertex_values`, `evaluation`: the exact value of those terms.
 """
 
 from loopgraph.feynman.colour import ColourFactor

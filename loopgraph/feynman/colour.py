@@ -6,34 +6,39 @@ other internal line joins two traces by the Fierz identity
     T^a_ij T^a_kl = delta_il delta_jk - delta_ij delta_kl / N.
 
 The -1/N term puts the unit matrix at both ends of the line. A commutator does not see that, so
-the term is expanded only on lines between two quark vertices.
+the term is expanded only on lines between two vertices that are single traces.
 """
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
-from math import prod
+from itertools import combinations, permutations, product
+from math import factorial, prod
 from typing import TYPE_CHECKING
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, TooLargeError
 from loopgraph.feynman.rules import CHANNELS, traces
-from loopgraph.feynman.theories import End, field_at
+from loopgraph.feynman.theories import SPINOR, End, Theory
 
 if TYPE_CHECKING:
     import sympy
 
 Trace = tuple[int, ...]
+Channel = tuple[str, list[tuple[int, Trace]]]  # its name, and its traces with their signs
+
+_MOST_TERMS = 5_000_000  # in the expansion of a graph whose vertices are single traces
 
 
 @dataclass(frozen=True)
 class ColourFactor:
-    """The product of a graph's colour tensors, for one channel at each quartic vertex.
+    """The product of a graph's colour tensors, for one channel at each vertex.
 
     Attributes
     ----------
     channels : str
-        One of s, t, u for each quartic vertex, in the order of the vertices.
+        One of s, t, u for each quartic vertex, in the order of the vertices. In a theory that is
+        given by its text, the trace at each vertex, such as "(0 2 1)". Its numbers are positions
+        in that vertex's entry of `FeynmanGraph.vertices`.
     terms : tuple of (int, int, tuple of tuple of int)
         Each is a coefficient, a power of N and a product of traces. A trace lists legs,
         numbered from 1, and starts with its lowest. The highest power of N comes first.
@@ -96,27 +101,40 @@ class ColourFactor:
 
 
 def colour_factors(
-    vertices: Sequence[Sequence[End]], legs: str, species: tuple[str, ...]
+    vertices: Sequence[Sequence[End]], legs: str, species: tuple[str, ...], theory: Theory
 ) -> tuple[ColourFactor, ...]:
     """Expand the colour tensors at `vertices` in full, for each choice of channels."""
-    options = []
-    quark_ends, by_quarks = set(), set()  # end (line, side) is the number 2 line + side
-    for vertex in vertices:
-        ends = [2 * line + side for line, side in vertex]
-        fields = "".join(field_at(end, legs, species) for end in vertex)
-        channels = CHANNELS if len(ends) == 4 else {"": (0, 1, 2)}
-        options.append(
-            [(name, traces([ends[i] for i in way], fields)) for name, way in channels.items()]
-        )
-        if "q" in fields:
-            quark_ends.add(ends[fields.index("q")])
-            by_quarks.add(ends[fields.index("g")])
-    between_quarks = [line for line in range(len(species)) if {2 * line, 2 * line + 1} <= by_quarks]
+    spinors = theory.letters_of(SPINOR)
+    words = ["".join(theory.letter(end, legs, species) for end in ends) for ends in vertices]
+    numbered = [[2 * line + side for line, side in ends] for ends in vertices]
+
+    quark_ends = set()  # where a quark line arrives
+    in_single_traces = set()  # the adjoint ends that stand in no commutator
+    for ends, letters in zip(numbered, words, strict=True):
+        has_commutator = theory.has_lagrangian and set(letters).isdisjoint(spinors)
+        for end, letter in zip(ends, letters, strict=True):
+            if letter in spinors[::2]:
+                quark_ends.add(end)
+            elif letter not in spinors and not has_commutator:
+                in_single_traces.add(end)
+    fierz_lines = [n for n in range(len(species)) if {2 * n, 2 * n + 1} <= in_single_traces]
+
+    if theory.has_lagrangian:
+        options = list(map(_commutator_channels, numbered, words))
+    else:
+        size = prod(_trace_count(letters, theory) for letters in words) * 2 ** len(fierz_lines)
+        if size > _MOST_TERMS:
+            raise TooLargeError(
+                f"the colour factors of this graph have {size:,} terms, and the limit is "
+                f"{_MOST_TERMS:,}; drawings() gives the leading ones"
+            )
+        options = [_trace_channels(*vertex, theory) for vertex in zip(numbered, words, strict=True)]
+
     factors = []
     for choice in product(*options):
         total: Counter[tuple[int, tuple[Trace, ...]]] = Counter()
         for term, singlets in product(
-            product(*(expansion for _, expansion in choice)), _subsets(between_quarks)
+            product(*(expansion for _, expansion in choice)), _subsets(fierz_lines)
         ):
             # Every term has the same flavour loops.
             power, flavour_loops, open_loops = _index_loops(
@@ -129,6 +147,42 @@ def colour_factors(
         terms = tuple((total[key], *key) for key in keys if total[key])
         factors.append(ColourFactor("".join(name for name, _ in choice), terms, flavour_loops))
     return tuple(factors)
+
+
+def _commutator_channels(ends: Sequence[int], letters: str) -> list[Channel]:
+    """List the colour tensors of a vertex of `rules.LAGRANGIAN`."""
+    ways = CHANNELS if len(ends) == 4 else {"": (0, 1, 2)}
+    return [(name, traces([ends[i] for i in way], letters)) for name, way in ways.items()]
+
+
+def _readings(letters: str, theory: Theory) -> list[str]:
+    """List the ways in which a vertex with these letters can read, from its first end on."""
+    content = sorted(letters)
+    return [turn for turn in theory.listed_as if turn[0] == letters[0] and sorted(turn) == content]
+
+
+def _trace_count(letters: str, theory: Theory) -> int:
+    """Count the results of `_trace_channels`, without making them."""
+    return len(_readings(letters, theory)) * prod(map(factorial, Counter(letters[1:]).values()))
+
+
+def _trace_channels(ends: Sequence[int], letters: str, theory: Theory) -> list[Channel]:
+    """List the cyclic orders of a vertex's ends that spell a word of the theory."""
+    # The first end stays first. The others with one letter take its slots in every order.
+    positions: dict[str, list[int]] = {}
+    for position, letter in enumerate(letters[1:], 1):
+        positions.setdefault(letter, []).append(position)
+    orders = []
+    for reading in _readings(letters, theory):
+        for arranged in product(*map(permutations, positions.values())):
+            supply = dict(zip(positions, map(iter, arranged), strict=True))
+            orders.append([0] + [next(supply[letter]) for letter in reading[1:]])
+    channels = []
+    for order in sorted(orders):
+        name = " ".join(map(str, order))
+        trace = tuple(ends[position] for position in order)
+        channels.append((f"({name})", [(1, trace)]))
+    return channels
 
 
 def _subsets(lines: Sequence[int]) -> Iterator[tuple[int, ...]]:

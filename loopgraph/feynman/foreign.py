@@ -2,43 +2,79 @@
 
 Such a graph is just its lines. It may have tadpoles, quark legs and several flavours, which
 `generation.graphs` does not offer.
+
+Its particles are either those of `particles_of` a theory, or else one gluon or scalar and any
+flavours of ghosts and quarks, which have the vertices of Yang-Mills theory or of ``phi3``.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from itertools import product
 from math import factorial, prod
 from typing import NamedTuple
 
-from loopgraph.feynman.generation import graphs, graphs_of
+from loopgraph.errors import InputError
+from loopgraph.feynman.fermions import sign_of
+from loopgraph.feynman.generation import requested_graphs
 from loopgraph.feynman.graph import RIM, FeynmanGraph
-from loopgraph.feynman.request import Request
-from loopgraph.feynman.theories import FIELDS, THEORIES
-from loopgraph.feynman.topologies import numberings, topologies
+from loopgraph.feynman.reading import TheoryLike, read_theory
+from loopgraph.feynman.request import Request, read_request
+from loopgraph.feynman.size import LIMIT
+from loopgraph.feynman.theories import FIELDS, STANDARD, Theory
+from loopgraph.feynman.topologies import numberings
 from loopgraph.progress import track
 
 
 class Particle(NamedTuple):
-    """A species, and a name that tells its flavours apart."""
+    """A species, a name that tells its flavours apart, and its key if it is a theory's field."""
 
     species: str
     name: str
+    key: str = ""
+
+    @property
+    def end_letters(self) -> tuple[str, str]:
+        """The letters that the vertices see at the start and at the end of a line."""
+        if self.key:
+            return self.key[-1], self.key[0]
+        return STANDARD.end_letters[self.species]
+
+    @property
+    def has_arrow(self) -> bool:
+        """Whether its lines have a direction."""
+        tail, head = self.end_letters
+        return tail != head
 
     @property
     def is_fermion(self) -> bool:
-        """Whether its lines have arrows."""
-        return len(set(FIELDS[self.species])) == 2
+        """Whether it is a ghost or a quark, whose closed lines have a sign."""
+        return self.species.startswith(("ghost", "quark"))
 
 
-# From a node, to a node. Vertices count from 0, and leg i + 1 ends on the node ~i.
+def particles_of(theory: TheoryLike) -> dict[str, Particle]:
+    """The particle of each letter of a theory. Its name is its key.
+
+    >>> particles_of("ym-scalar")["b"]
+    Particle(species='ghost', name='cb', key='cb')
+    """
+    return _particles(read_theory(theory))
+
+
+def _particles(theory: Theory) -> dict[str, Particle]:
+    fields = theory.field_of.items()
+    return {letter: Particle(field.species, field.key, field.key) for letter, field in fields}
+
+
+# From a node, to a node, along the arrow. Vertices count from 0, and
+# leg i + 1 ends on the node ~i.
 Line = tuple[int, int, Particle]
 Lines = tuple[Line, ...]
-Leg = tuple[Particle, str]  # with the field that its vertex sees
+Leg = tuple[Particle, str]  # with the letter that its vertex sees
 
 
 def legs_of(lines: Lines) -> tuple[Leg, ...]:
     """The legs in order."""
-    found = {min(v, w): (p, FIELDS[p.species][v < 0]) for v, w, p in lines if min(v, w) < 0}
+    found = {min(v, w): (p, p.end_letters[v < 0]) for v, w, p in lines if min(v, w) < 0}
     return tuple(found[~leg] for leg in range(len(found)))
 
 
@@ -60,115 +96,200 @@ def canonical(lines: Lines, alike: Sequence[int] | None = None) -> tuple[Lines, 
     forms: Counter[Lines] = Counter()
     for rank in numberings(neighbours, [0] * vertices + [~i for i in alike or range(legs)][::-1]):
         moved = ((rank[v] - legs, rank[w] - legs, p) for v, w, p in lines)
-        form = ((v, w, p) if v < w or p.is_fermion else (w, v, p) for v, w, p in moved)
+        form = ((v, w, p) if v < w or p.has_arrow else (w, v, p) for v, w, p in moved)
         forms[tuple(sorted(form))] += 1
     best = min(forms)
-    turned = sum(v == w and not p.is_fermion for v, w, p in best)  # an arrow cannot be turned
+    turned = sum(v == w and not p.has_arrow for v, w, p in best)  # an arrow cannot be turned
     return best, forms[best] * 2**turned * prod(map(factorial, Counter(best).values()))
 
 
 def fermion_lines(lines: Lines) -> list[list[int]]:
     """The positions along each fermion line: the open ones from their legs, then the loops."""
-    leaving = {v: i for i, (v, _, particle) in enumerate(lines) if particle.is_fermion}
-    found = []
-    for node in sorted(leaving):
+    # A ghost and a quark may run through the same vertex.
+    leaving = {(v, p.species): i for i, (v, _, p) in enumerate(lines) if p.is_fermion}
+    paths = []
+    for node, species in sorted(leaving):
         path = []
-        while node in leaving:
-            path.append(leaving.pop(node))
+        while (node, species) in leaving:
+            path.append(leaving.pop((node, species)))
             node = lines[path[-1]][1]
-        found += [path] if path else []
-    return found
+        if path:
+            paths.append(path)
+    return paths
 
 
-def feynman_graph(lines: Lines) -> FeynmanGraph:
-    """The graph with its |Aut| and its sign, in the conventions of the enumerator."""
-    legs, paths = legs_of(lines), fermion_lines(lines)
-    closed = [lines[path[0]][2].species for path in paths if lines[path[0]][0] >= 0]
-    opened = [
-        (~lines[path[0]][0], ~lines[path[-1]][1]) for path in paths[: len(paths) - len(closed)]
-    ]
-    swaps = sum(a > b for a, b in combinations([leg for pair in opened for leg in pair], 2))
+def feynman_graph(lines: Lines, theory: TheoryLike | None = None) -> FeynmanGraph:
+    """The graph with its |Aut| and its sign, in the conventions of the enumerator.
+
+    If a `theory` is given, the lines have its `particles_of`, and a vertex that it lacks raises
+    an InputError. A graph with a tadpole has no drawings.
+    """
+    carried_theory = STANDARD
+    if theory is not None:
+        own = read_theory(theory)
+        _check_vertices(lines, own)
+        if not own.has_lagrangian:
+            carried_theory = own
+
+    closed = []  # the species of each closed fermion line
+    symbols = []  # the legs at which each open one enters and leaves
+    for path in fermion_lines(lines):
+        start, _, particle = lines[path[0]]
+        if start >= 0:
+            closed.append(particle.species)
+        else:
+            symbols += [~start, ~lines[path[-1]][1]]
+
     outer = sorted((~min(v, w), max(v, w), p) for v, w, p in lines if min(v, w) < 0)
     ordered = [(RIM, v, p) for _, v, p in outer] + [x for x in lines if min(x[:2]) >= 0]
     return FeynmanGraph(
-        legs="".join(field for _, field in legs),
+        legs="".join(letter for _, letter in legs_of(lines)),
         lines=tuple(line[:2] for line in ordered),
         species=tuple(line[2].species for line in ordered),
         automorphisms=canonical(lines)[1],
-        ghost_loops=closed.count("ghost"),
-        sign=(-1) ** (len(closed) + swaps),
-        quark_loops=closed.count("quark"),
+        ghost_loops=sum(species.startswith("ghost") for species in closed),
+        sign=sign_of(len(closed), symbols),
+        quark_loops=sum(species.startswith("quark") for species in closed),
+        theory=carried_theory,
     )
 
 
+def _check_vertices(lines: Lines, theory: Theory) -> None:
+    """Raise unless the theory has every line and every vertex of the graph."""
+    letters_at: dict[int, list[str]] = {}
+    for v, w, particle in lines:
+        if theory.end_letters.get(particle.species) != particle.end_letters:
+            raise InputError(f"theory {theory.name!r} has no field {particle.name!r}")
+        for node, letter in zip((v, w), particle.end_letters, strict=True):
+            letters_at.setdefault(node, []).append(letter)
+    for node, letters in letters_at.items():
+        content = "".join(sorted(letters))
+        if node >= 0 and content not in theory.contents:
+            raise InputError(f"theory {theory.name!r} has no vertex with the lines {content}")
+
+
 class Family(NamedTuple):
-    """The particles of a theory, and which of its graphs `every_graph` need not make."""
+    """The particles of a theory, and which of its graphs `every_graph` need not make.
 
-    boson: Particle
-    fermions: tuple[Particle, ...]
-    one_pi: bool
-    snails: bool
-    tadpoles: bool
-    limit: int | None
+    Attributes
+    ----------
+    boson, fermions
+        A gluon or a scalar, and the flavours of ghosts and quarks. Not used with a `theory`.
+    one_pi, snails, limit
+        As in `generation.graphs`.
+    tadpoles
+        Whether to make those too. A tadpole is reducible, and it hangs on one vertex as a snail
+        does, so there are none with `one_pi` or without `snails`.
+    theory
+        As in `generation.graphs`. The graphs then have its `particles_of`.
+    """
 
-    @property
-    def theory(self) -> str:
-        """The enumerator's theory with the same graphs, if its ghost stands for any fermion."""
-        return next(
-            name
-            for name, theory in THEORIES.items()
-            if (theory.boson, len(theory.fermions)) == (self.boson.species, bool(self.fermions))
-        )
+    boson: Particle = Particle("gluon", "")
+    fermions: tuple[Particle, ...] = ()
+    one_pi: bool = False
+    snails: bool = True
+    tadpoles: bool = True
+    limit: int | None = LIMIT
+    theory: TheoryLike | None = None
 
 
 def every_graph(loops: int, legs: tuple[Leg, ...], family: Family) -> list[Lines]:
-    """The connected graphs with these legs, each once and in its `canonical` form."""
-    word = "".join("bc"[FIELDS[p.species].index(f)] if p.is_fermion else "g" for p, f in legs)
-    options = {"one_pi": family.one_pi, "snails": family.snails}
-    plain = graphs(loops, word, theory=family.theory, limit=family.limit, **options)
-    found = [
-        lines
-        for graph in track(plain, "flavours")
-        for lines in _flavoured(graph, [particle for particle, _ in legs], family)
-    ]
+    """The connected graphs with these legs, each once and in its `canonical` form.
+
+    >>> leg = (particles_of("phi4")["s"], "s")
+    >>> len(every_graph(2, (leg, leg), Family(theory="phi4")))
+    3
+    """
+    word = _word(legs, family)
+    source = _source(family)
+    request = read_request(
+        loops, word, source, family.one_pi, family.snails, False, spinor_legs=True
+    )
+    found = _graphs(request, legs, family, family.limit)
+
     # A graph with tadpoles is one with a further leg, which ends in an irreducible blob.
-    for size in range(1, loops + 1) if family.tadpoles else ():
-        rests = every_graph(loops - size, (*legs, (family.boson, "g")), family)
-        for rest, blob in product(rests, list(_blobs(size, family))):
-            found.append(_joined(rest, ~len(legs), blob))
+    if family.tadpoles and family.snails and not family.one_pi:
+        stems = _stems(request.theory, family)
+        for size, (stem, blob_leg) in product(range(1, loops + 1), stems):
+            rests = every_graph(loops - size, (*legs, stem), family)
+            if not rests:
+                continue
+            leg_counts = {blob_leg[1]: 1}
+            blob_request = Request(
+                size, leg_counts, request.theory, one_pi=True, snails=True, on_shell=False
+            )
+            for rest, blob in product(rests, _graphs(blob_request, (blob_leg,), family, None)):
+                found.append(_joined(rest, ~len(legs), blob))
     return list(dict.fromkeys(canonical(lines)[0] for lines in track(found, "sorting graphs")))
 
 
-def _flavoured(graph: FeynmanGraph, legs: list[Particle], family: Family) -> Iterator[Lines]:
+def _source(family: Family) -> TheoryLike:
+    """The theory whose graphs are made. Without one of its own, a ghost stands for any fermion."""
+    if family.theory is not None:
+        return family.theory
+    if family.boson.species == "scalar":
+        return "phi3"
+    return "ym" if family.fermions else "gluon"
+
+
+def _word(legs: tuple[Leg, ...], family: Family) -> str:
+    """The letters of the legs in the theory of `_source`."""
+    word = ""
+    for particle, letter in legs:
+        if family.theory is None and particle.is_fermion:
+            word += FIELDS["ghost"][particle.end_letters.index(letter)]
+        else:
+            word += letter
+    return word
+
+
+def _stems(theory: Theory, family: Family) -> list[tuple[Leg, Leg]]:
+    """The lines on which a tadpole can hang, as a leg of the rest and as the leg of the blob."""
+    stems = []
+    for letter, particle in _particles(theory).items():
+        if not particle.is_fermion:
+            boson = family.boson if family.theory is None else particle
+            stems.append(((boson, letter), (boson, theory.conjugate(letter))))
+    return stems
+
+
+def _graphs(
+    request: Request, legs: tuple[Leg, ...], family: Family, limit: int | None
+) -> list[Lines]:
+    """The graphs without tadpoles, as lines with the particles of the family."""
+    particles = {particle.species: particle for particle in _particles(request.theory).values()}
+    found: list[Lines] = []
+    for graph in track(requested_graphs(request, _word(legs, family), limit), "flavours"):
+        lines = []
+        for line, (v, w) in enumerate(graph.lines):
+            particle = particles[graph.species[line]]
+            if v != RIM:
+                lines.append((v, w, particle))
+            elif graph.legs[line] == particle.end_letters[1]:  # the leg enters the graph
+                lines.append((~line, w, particle))
+            else:
+                lines.append((w, ~line, particle))
+        if family.theory is None:
+            found += _flavoured(tuple(lines), [particle for particle, _ in legs], family)
+        else:
+            found.append(tuple(lines))
+    return found
+
+
+def _flavoured(lines: Lines, legs: list[Particle], family: Family) -> Iterator[Lines]:
     """The graph with each fermion in place of each ghost line, as far as the legs allow."""
-    ends = [(~leg, v) for leg, (_, v) in enumerate(graph.lines[: len(legs)])]
-    ends = [
-        pair[::-1] if field == "b" else pair for pair, field in zip(ends, graph.legs, strict=True)
-    ]
-    ends += graph.lines[len(legs) :]
-    lines = tuple((v, w, Particle(s, "")) for (v, w), s in zip(ends, graph.species, strict=True))
     paths = fermion_lines(lines)
     for choice in product(family.fermions, repeat=len(paths)):
         chosen = {i: particle for path, particle in zip(paths, choice, strict=True) for i in path}
         particles = [chosen.get(i, family.boson) for i in range(len(lines))]
         if particles[: len(legs)] == legs:
-            yield tuple((v, w, p) for (v, w), p in zip(ends, particles, strict=True))
-
-
-def _blobs(loops: int, family: Family) -> Iterator[Lines]:
-    """The one-particle irreducible graphs with one leg."""
-    if loops == 1:
-        yield from (((~0, 0, family.boson), (0, 0, p)) for p in (family.boson, *family.fermions))
-        return
-    theory = THEORIES[family.theory]
-    for topology in topologies(Request(loops, 1, 0, theory, True, True, False)):
-        for graph in graphs_of(topology, FIELDS[theory.boson][0], theory):
-            yield from _flavoured(graph, [family.boson], family)
+            yield tuple((v, w, p) for (v, w, _), p in zip(lines, particles, strict=True))
 
 
 def _joined(lines: Lines, leg: int, blob: Lines) -> Lines:
-    """A graph with the vertices of `blob` at the end of one of its legs."""
+    """A graph with the vertices of `blob` at the node `leg`, where one of its legs ended."""
     shift = max(max(line[:2]) for line in lines) + 1
-    (_, root, _), *inner = blob
-    outer = ((shift + root if v == leg else v, w, p) for v, w, p in lines)
+    stem, *inner = blob
+    root = shift + max(stem[:2])
+    outer = [(root if v == leg else v, root if w == leg else w, p) for v, w, p in lines]
     return (*outer, *((shift + v, shift + w, p) for v, w, p in inner))

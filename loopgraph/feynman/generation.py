@@ -4,32 +4,26 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from math import factorial, prod
+from math import factorial
 
 from loopgraph.errors import whole_number
-from loopgraph.feynman.fermions import (
-    NO_FERMIONS,
-    Arrow,
-    Flow,
-    fermion_sign,
-    flows,
-    ghost_leg_places,
-)
+from loopgraph.feynman.dressing import Dresser, Dressing
+from loopgraph.feynman.fermions import fermion_sign, flow_of
 from loopgraph.feynman.graph import RIM, FeynmanGraph
-from loopgraph.feynman.path_integral import graph_sum, refuse_if_large
-from loopgraph.feynman.request import read_request
-from loopgraph.feynman.theories import FIELDS, SPECIES, Theory
-from loopgraph.feynman.topologies import Line, Topology, labellings, topologies
+from loopgraph.feynman.path_integral import graph_sum
+from loopgraph.feynman.reading import TheoryLike
+from loopgraph.feynman.request import Request, leg_word, read_request
+from loopgraph.feynman.size import LIMIT, checked_size, is_plainly_empty
+from loopgraph.feynman.theories import SPINOR, STANDARD, Theory
+from loopgraph.feynman.topologies import Permutation, Topology, labellings, topologies
 from loopgraph.progress import track
-
-LIMIT = 200_000
 
 
 def graphs(
     loops: int,
     legs: int | str,
     *,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     one_pi: bool = True,
     snails: bool = True,
     on_shell: bool = False,
@@ -42,10 +36,12 @@ def graphs(
     loops : int
         The number of loops; 0 gives trees.
     legs : int or str
-        A number of gluons, or a word over g, b and c such as "cbg". In ``phi3``, a number of
-        scalars or a word of s, for which g is accepted too.
-    theory : {"ym", "qcd", "gluon", "phi3"}
-        Gluons and ghosts; those and closed quark loops; gluons alone; the cubic bi-adjoint scalar.
+        A word over the theory's letters, such as "cbg", without spinors. A number means the first
+        letter of the first field. In ``phi3``, g is accepted for s.
+    theory : str, path or loopgraph.Theory
+        A built-in name, a TOML file, or any object with the attributes ``fields``, ``vertices``,
+        ``name`` and ``truncated``. The names "ym", "qcd", "gluon" and "phi3" take their rules
+        from the enumerator's own Lagrangian.
     one_pi : bool
         Keep only one-particle irreducible graphs. Otherwise keep all connected ones.
     snails : bool
@@ -59,11 +55,12 @@ def graphs(
     -------
     tuple of FeynmanGraph
         In the same order on every run, with the graphs of one topology next to each other.
+        It is empty if the theory has no such graph.
 
     Raises
     ------
     InputError
-        If an argument is not valid.
+        If an argument is not valid, or a truncated theory may lack a vertex that is needed.
     TooLargeError
         If the request is past `limit`.
 
@@ -75,65 +72,90 @@ def graphs(
     (76, 4)
     >>> [graph.quark_loops for graph in graphs(1, 2, theory="qcd")]
     [0, 0, 1, 0]
+    >>> len(graphs(0, 6, theory="pions", one_pi=False))
+    11
     """
     request = read_request(loops, legs, theory, one_pi, snails, on_shell)
+    return requested_graphs(request, legs, limit)
+
+
+def requested_graphs(
+    request: Request, legs: int | str, limit: int | None
+) -> tuple[FeynmanGraph, ...]:
+    """List the graphs of a checked request. `legs` gives the order of its legs."""
     if limit is not None:
         limit = whole_number("limit", limit, 1)
-    if one_pi and request.loops == 0 and request.legs > 4:
-        return ()  # an irreducible tree is a single vertex
-    if limit is not None:
-        refuse_if_large(request, limit)
-    boson = FIELDS[request.theory.boson][0]
-    word = legs.replace("g", boson) if isinstance(legs, str) else boson * request.legs
-    return tuple(
-        graph
-        for topology in track(topologies(request), "Feynman graphs")
-        for graph in graphs_of(topology, word, request.theory)
-    )
+    if is_plainly_empty(request):
+        return ()
+    is_one_vertex = request.one_pi and request.loops == 0
+    if limit is not None and not is_one_vertex and checked_size(request, limit) == 0:
+        return ()
+    word = leg_word(legs, request.theory)
+    dresser = Dresser(request)
+    listed: list[FeynmanGraph] = []
+    for topology in track(topologies(request), "Feynman graphs"):
+        listed += _graphs_of(topology, word, dresser, request.theory)
+    return tuple(listed)
 
 
-def graphs_of(topology: Topology, word: str, theory: Theory) -> Iterator[FeynmanGraph]:
-    """Label the legs and choose the fermion lines, keeping one graph from each symmetry orbit."""
-    leg_species = tuple(SPECIES[letter] for letter in word)
-    for entries, exits in ghost_leg_places(topology, word.count("c")):
-        options = (
-            flows(topology, entries, exits, theory.fermions) if theory.fermions else [NO_FERMIONS]
-        )
-        if not options:
-            continue
-        dressed = [(flow, *_internal_lines(topology, flow, theory.boson)) for flow in options]
-        for homes, symmetries in labellings(topology, word, entries, exits):
+def _graphs_of(
+    topology: Topology, word: str, dresser: Dresser, theory: Theory
+) -> Iterator[FeynmanGraph]:
+    """Label the legs and give the lines their fields, with one graph from each symmetry orbit."""
+    leg_species = tuple(theory.field_of[letter].species for letter in word)
+    carried_theory = STANDARD if theory.has_lagrangian else theory
+    for places, dressings in dresser.dressings(topology):
+        # What does not depend on the labels of the legs.
+        options = []
+        for dressing in dressings:
+            flow = flow_of(dressing, places, theory)
+            species = leg_species + tuple([field.species for field in dressing.fields])
+            options.append((flow, dressing, species, _line_symmetries(dressing)))
+        options.sort(key=lambda option: option[0])
+
+        for homes, symmetries in labellings(topology, word, places):
             leg_lines = tuple((RIM, vertex) for vertex in homes)
-            seen: set[frozenset[Arrow]] = set()
-            for flow, lines, species, line_symmetries in dressed:
-                if flow.arrows in seen:
-                    continue
-                images = [frozenset((p[v], p[w], s) for v, w, s in flow.arrows) for p in symmetries]
-                seen.update(images)
+            seen = set()
+            for flow, dressing, species, automorphisms in options:
+                if len(symmetries) > 1:
+                    images = [_image(dressing, symmetry) for symmetry in symmetries]
+                    itself = images[0]  # the first symmetry is the identity
+                    if itself in seen:
+                        continue
+                    seen.update(images)
+                    automorphisms *= images.count(itself)
                 yield FeynmanGraph(
                     legs=word,
-                    lines=leg_lines + lines,
-                    species=leg_species + species,
-                    automorphisms=images.count(flow.arrows) * line_symmetries,
-                    ghost_loops=flow.closed_loops.count("ghost"),
+                    lines=leg_lines + dressing.lines,
+                    species=species,
+                    automorphisms=automorphisms,
+                    ghost_loops=flow.closed_kinds.count("ghost"),
                     sign=fermion_sign(flow, word, homes),
-                    quark_loops=flow.closed_loops.count("quark"),
+                    quark_loops=flow.closed_kinds.count("quark"),
+                    theory=carried_theory,
                 )
 
 
-def _internal_lines(
-    topology: Topology, flow: Flow, boson: str
-) -> tuple[tuple[Line, ...], tuple[str, ...], int]:
-    """Return the lines, their species, and the number of symmetries that move no vertex."""
-    arrows = {(v, w): species for v, w, species in flow.arrows}
-    lines, species = [], []
-    for v, w in topology.lines:
-        line = (w, v) if (w, v) in arrows and (v, w) not in arrows else (v, w)
-        lines.append(line)
-        species.append(arrows.pop(line, boson))
-    parallel = Counter(zip(lines, species, strict=True)).values()
-    symmetries = prod(map(factorial, parallel)) * 2 ** sum(v == w for v, w in lines)
-    return tuple(lines), tuple(species), symmetries
+def _image(dressing: Dressing, symmetry: Permutation) -> tuple[tuple[int, int, str], ...]:
+    """Return the lines with their vertices permuted, in a form that equal dressings share."""
+    lines = []
+    for (v, w), field in zip(dressing.lines, dressing.fields, strict=True):
+        tail, head = symmetry[v], symmetry[w]
+        if tail > head and not field.has_arrow:
+            tail, head = head, tail
+        lines.append((tail, head, field.key))
+    return tuple(sorted(lines))
+
+
+def _line_symmetries(dressing: Dressing) -> int:
+    """Count the symmetries that move no vertex: equal lines are permuted, and self-loops turned."""
+    equal_lines = Counter(zip(dressing.lines, dressing.fields, strict=True))
+    symmetries = 1
+    for ((v, w), field), count in equal_lines.items():
+        symmetries *= factorial(count)
+        if v == w and not field.has_arrow:
+            symmetries *= 2**count
+    return symmetries
 
 
 @dataclass(frozen=True)
@@ -170,7 +192,7 @@ def check_symmetry_factors(
     loops: int,
     legs: int | str,
     *,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     one_pi: bool = True,
     snails: bool = True,
     on_shell: bool = False,
@@ -205,13 +227,18 @@ def check_symmetry_factors(
         )
         return sum(terms, Fraction())
 
-    flavours = range(request.loops + 1) if "quark" in request.theory.fermions else ()
+    def expected(ghost_loop: int = 1, quark_loop: int = 1) -> Fraction:
+        if is_plainly_empty(request):  # such a request may be far too large to integrate
+            return Fraction()
+        return graph_sum(request, ghost_loop, quark_loop)
+
+    flavours = range(request.loops + 1) if request.theory.letters_of(SPINOR) else ()
     return SymmetryCheck(
         graphs=len(found),
         total=total(),
-        expected=graph_sum(request),
+        expected=expected(),
         signed_total=total(ghost_loop=-1),
-        signed_expected=graph_sum(request, ghost_loop=-1),
+        signed_expected=expected(ghost_loop=-1),
         flavour_totals=tuple(total(-1, -nf) for nf in flavours),
-        flavour_expected=tuple(graph_sum(request, -1, -nf) for nf in flavours),
+        flavour_expected=tuple(expected(-1, -nf) for nf in flavours),
     )

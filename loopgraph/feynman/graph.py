@@ -1,12 +1,12 @@
 """One ordinary Feynman graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from loopgraph.feynman.colour import ColourFactor, colour_factors
 from loopgraph.feynman.planar import Drawing, drawings
-from loopgraph.feynman.theories import End, field_at
+from loopgraph.feynman.theories import STANDARD, End, Theory
 
 if TYPE_CHECKING:
     import networkx
@@ -21,12 +21,14 @@ class FeynmanGraph:
     Attributes
     ----------
     legs : str
-        A letter for each leg: g gluon, b antighost, c ghost, s scalar.
+        A letter for each leg, such as g gluon, b antighost, c ghost, s scalar.
     lines : tuple of (int, int)
         The vertices at end 0 and end 1 of each line. Lines 0..n-1 are the legs, with -1 at end 0.
     species : tuple of str
-        For each line, "gluon", "ghost", "quark" or "scalar". An internal ghost or quark line runs
-        from its end 0 to its end 1. A ghost's arrow enters at a c leg and leaves at a b leg.
+        For each line, "gluon", "ghost", "quark" or "scalar" by its kind, followed by the field's
+        key if the theory has several of that kind. An internal line of a field with two letters
+        runs from end 0, the second letter, to end 1, the first. Its arrow enters the graph at a
+        leg with the first letter, such as c, and leaves at one with the second, such as b.
     automorphisms : int
         |Aut|: the permutations of line ends that keep the graph, its legs and its arrows.
     ghost_loops : int
@@ -36,6 +38,8 @@ class FeynmanGraph:
         symbols ``c b`` of the open ghost lines into leg order.
     quark_loops : int
         The number of closed quark loops. Each stands for all nf flavours.
+    theory : loopgraph.feynman.theories.Theory
+        The fields and rules. "ym", "qcd", "gluon" and "phi3" share the default.
 
     Examples
     --------
@@ -54,6 +58,19 @@ class FeynmanGraph:
     ghost_loops: int
     sign: int
     quark_loops: int = 0
+    theory: Theory = field(default=STANDARD, repr=False)
+
+    def letter(self, end: End) -> str:
+        """Return the letter that the vertex sees on an end ``(line, 0 or 1)``.
+
+        Examples
+        --------
+        >>> from loopgraph.feynman import graphs
+        >>> ghost_loop = graphs(1, 2)[1]
+        >>> [ghost_loop.letter(end) for end in ghost_loop.vertices[0]]
+        ['b', 'g', 'c']
+        """
+        return self.theory.letter(end, self.legs, self.species)
 
     @property
     def symmetry_factor(self) -> Fraction:
@@ -69,8 +86,7 @@ class FeynmanGraph:
     def vertices(self) -> tuple[tuple[End, ...], ...]:
         """The ends ``(line, 0 or 1)`` at each vertex, in the order of its colour indices.
 
-        That is outgoing arrow, gluon, incoming arrow at a ghost or quark vertex, and ascending
-        at any other.
+        That is outgoing fermions, bosons, incoming fermions, and ascending within each group.
         """
         found: dict[int, list[End]] = {}
         for line, pair in enumerate(self.lines):
@@ -79,7 +95,11 @@ class FeynmanGraph:
         del found[RIM]
 
         def place(end: End) -> int:
-            return "bQgcqs".index(field_at(end, self.legs, self.species))
+            letter = self.letter(end)
+            own_field = self.theory.field_of[letter]
+            if not own_field.is_fermion:
+                return 0
+            return 1 if letter == own_field.key[0] else -1
 
         return tuple(tuple(sorted(found[vertex], key=place)) for vertex in sorted(found))
 
@@ -91,6 +111,11 @@ class FeynmanGraph:
         A quark vertex gives T^b_ac, and each quark loop a factor nf.
         A graph of ``phi3`` has its factor twice, once for each of its two groups.
 
+        That holds for the names "ym", "qcd", "gluon" and "phi3". In a theory that is given by its
+        text, a vertex is a sum of single traces, each times its own rule. So a channel is one
+        cyclic order of the vertex's lines that spells a word, and gives the trace of their SU(N)
+        generators. The factor multiplies the product of the rules of those words.
+
         Examples
         --------
         >>> from loopgraph.feynman import graphs
@@ -100,7 +125,7 @@ class FeynmanGraph:
         t -2 N Tr(1 2)
         u 2 N Tr(1 2)
         """
-        return colour_factors(self.vertices, self.legs, self.species)
+        return colour_factors(self.vertices, self.legs, self.species, self.theory)
 
     def drawings(self) -> tuple[Drawing, ...]:
         """Return the distinct drawings in a disk that make up the coefficient of N^L Tr(1...n).
@@ -114,14 +139,18 @@ class FeynmanGraph:
         >>> [len(graph.drawings()) for graph in graphs(1, 4, theory="phi3")]
         [0, 1, 0]
         """
-        return drawings(self.legs, self.lines, self.species, self.symmetry_factor, self.sign)
+        return drawings(
+            self.legs, self.lines, self.species, self.symmetry_factor, self.sign, self.theory
+        )
 
     def to_networkx(self) -> "networkx.MultiGraph":
         """Return the graph as a new ``networkx.MultiGraph``.
 
         Vertices are the nodes 0, 1, ... and the legs are the nodes "leg1", "leg2", ..., which have
         the attributes ``leg`` (the number) and ``field`` (the letter). An edge has its line as
-        its key, a ``species``, and for a ghost or quark an ``arrow``: the nodes (from, to).
+        its key, a ``species``, and if its field has two letters an ``arrow``: the nodes
+        (from, to). The graph's ``theory`` is the argument that `graphs` was given, unless that
+        was one of "ym", "qcd", "gluon" and "phi3".
 
         Examples
         --------
@@ -132,13 +161,16 @@ class FeynmanGraph:
         import networkx
 
         view = networkx.MultiGraph(automorphisms=self.automorphisms, sign=self.sign)
+        if not self.theory.has_lagrangian:
+            view.graph["theory"] = self.theory.source
         view.add_nodes_from(range(len(self.vertices)))
         for line, (v, w) in enumerate(self.lines):
             ends: tuple[int | str, int | str] = (v, w)
+            tail, head = self.theory.end_letters[self.species[line]]
             if v == RIM:
                 name = f"leg{line + 1}"
                 view.add_node(name, leg=line + 1, field=self.legs[line])
-                ends = (w, name) if self.legs[line] == "b" else (name, w)
-            arrow = {"arrow": ends} if self.species[line] in ("ghost", "quark") else {}
+                ends = (name, w) if self.legs[line] == head else (w, name)
+            arrow = {"arrow": ends} if tail != head else {}
             view.add_edge(*ends, key=line, species=self.species[line], **arrow)
         return view

@@ -13,7 +13,9 @@ p along the arrow, and the interaction
 
     Q gamma^mu A_mu q                       ->   T^b_ij (gamma.e_b)
 
-A vertex is the sum of its term over all ways to hand the lines to the fields.
+A vertex is the sum of its term over all ways to hand the lines to the fields. That holds too
+for a theory that is given by its text, where the rule R of a word with m equal turns is the term
+R Tr(word)/m.
 """
 
 from collections import defaultdict
@@ -21,14 +23,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
+from math import prod
 from typing import TypeVar
 
 from loopgraph.errors import InputError
+from loopgraph.feynman.parser import GAMMA, Dots, parse
+from loopgraph.feynman.theories import Theory, turns
 
 T = TypeVar("T")
-
-Vector = tuple[str, int]  # "e" a polarization, "k" a momentum or "gamma", and whose it is
-Dots = tuple[tuple[Vector, Vector], ...]  # a product of dot products
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ LAGRANGIAN: dict[str, Interaction] = {
     "ggg": Interaction(Fraction(-1), ((("k", 0), ("e", 1)), (("e", 0), ("e", 2)))),
     "gggg": Interaction(Fraction(1, 4), ((("e", 0), ("e", 2)), (("e", 1), ("e", 3)))),
     "bgc": Interaction(Fraction(-1), ((("k", 0), ("e", 1)),)),
-    "Qgq": Interaction(Fraction(1), ((("gamma", 0), ("e", 1)),)),
+    "Qgq": Interaction(Fraction(1), ((GAMMA, ("e", 1)),)),
     "sss": Interaction(Fraction(1, 6), bi_adjoint=True),
 }
 
@@ -100,6 +102,39 @@ def full_vertex(
                 colour = sign * sign if term.bi_adjoint else sign
                 vertex[trace[start:] + trace[:start]][dots] += colour * term.coefficient
     return {trace: dict(terms) for trace, terms in vertex.items()}
+
+
+def clockwise_rule(
+    letters: str,
+    theory: Theory,
+    lagrangian: Mapping[str, Interaction],
+    couplings: Mapping[str, Fraction],
+) -> dict[Dots, Fraction]:
+    """Return what multiplies Tr(0 1 2 ...) in the vertex whose lines have these letters.
+
+    The `lagrangian` serves a theory that has no text, and the `couplings` one that has.
+    """
+    size = len(letters)
+    if theory.has_lagrangian:
+        return full_vertex(letters, lagrangian).get(tuple(range(size)), {})
+    if letters not in theory.listed_as:
+        return {}
+    word = theory.listed_as[letters]
+    terms = parse(theory.rules[word])
+    if missing := {name for term in terms for name in term.couplings}.difference(couplings):
+        raise InputError(
+            f"vertex {word!r} has the coupling {min(missing)}, so give it a number in couplings"
+        )
+
+    # Of all ways to hand over the lines, those that give this trace are the m equal turns.
+    starts = [start for start, turn in enumerate(turns(letters)) if turn == word]
+    rule: dict[Dots, Fraction] = defaultdict(Fraction)
+    for start in starts:
+        lines = [(start + slot) % size for slot in range(size)]
+        for term, number in terms.items():
+            coupling = prod([couplings[name] for name in term.couplings])
+            rule[_hand_over(term.dots, lines)] += number * coupling / len(starts)
+    return dict(rule)
 
 
 def _hand_over(dots: Dots, lines: Sequence[int]) -> Dots:

@@ -1,4 +1,4 @@
-"""Connected multigraphs with cubic and quartic vertices, before lines get a species.
+"""Connected multigraphs with vertices of given degrees, before lines get their fields.
 
 Legs are first only counted at each vertex. Every way to join the vertices is tried, and a
 canonical numbering removes the repeats. The legs get their labels afterwards.
@@ -7,13 +7,14 @@ canonical numbering removes the repeats. The legs get their labels afterwards.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, permutations, product
+from itertools import product
 
 from loopgraph.feynman.request import Request
 from loopgraph.progress import track
 
 Line = tuple[int, int]
 Permutation = tuple[int, ...]
+Places = dict[str, tuple[int, ...]]  # for each letter, the vertices of its legs, ascending
 Kind = tuple[int, int]  # of a vertex: how many legs, how many ends of internal lines
 
 
@@ -41,18 +42,18 @@ def topologies(request: Request) -> list[Topology]:
 
 
 def labellings(
-    topology: Topology, word: str, entries: Sequence[int], exits: Sequence[int]
+    topology: Topology, word: str, places: Places
 ) -> Iterator[tuple[tuple[int, ...], list[Permutation]]]:
     """Yield each distinct choice of a vertex for every leg, and the symmetries that it leaves.
 
-    The c legs of `word` go to the vertices `entries`, the b legs to `exits`. Of the choices that
-    a symmetry relates, only the lowest is yielded, whatever its entries and exits.
+    The legs of each letter of `word` go to that letter's `places`. Of the choices that a symmetry
+    relates, only the lowest is yielded, whatever its places.
     """
-    room = [n - (v in entries) - (v in exits) for v, n in enumerate(topology.legs_at)]
-    bosons = [v for v, n in enumerate(room) for _ in range(n)]
-    for c, b, rest in product(permutations(entries), permutations(exits), _arrangements(bosons)):
-        ghosts, others = {"c": iter(c), "b": iter(b)}, iter(rest)
-        homes = tuple([next(ghosts.get(letter, others)) for letter in word])
+    # Each leg is the so-manyth of its letter, which is the so-manyth of `places`.
+    letters = list(places)
+    slots = [(letters.index(letter), word[:leg].count(letter)) for leg, letter in enumerate(word)]
+    for arranged in product(*[_arrangements(list(homes)) for homes in places.values()]):
+        homes = tuple([arranged[letter][rank] for letter, rank in slots])
         kept = []
         for symmetry in topology.symmetries:
             image = tuple([symmetry[vertex] for vertex in homes])
@@ -76,16 +77,40 @@ def _arrangements(items: list[int]) -> Iterator[tuple[int, ...]]:
 
 def _vertex_stocks(request: Request) -> Iterator[Counter[Kind]]:
     """Yield the multisets of vertices that have the right order and the right number of legs."""
-    most_quartic = request.order // 2 if 4 in request.theory.degrees else 0
-    for quartic in range(most_quartic + 1):
-        cubic = request.order - 2 * quartic
-        fewest_ends = 0 if cubic + quartic == 1 else 2 if request.one_pi else 1
-        for on_cubic, on_quartic in product(
-            combinations_with_replacement(range(4 - fewest_ends), cubic),
-            combinations_with_replacement(range(5 - fewest_ends), quartic),
-        ):
-            if sum(on_cubic) + sum(on_quartic) == request.legs:
-                yield Counter([(n, 3 - n) for n in on_cubic] + [(n, 4 - n) for n in on_quartic])
+    for degrees in _degree_lists(request.order, request.degrees):
+        # A vertex needs an internal line unless it is alone, and two if no line may cut it off.
+        fewest_ends = 2 if request.one_pi else 1
+        if len(degrees) == 1:
+            fewest_ends = 0
+        room = [degree - fewest_ends for degree in degrees]
+        for legs_at in _leg_shares(request.legs, room, request.legs):
+            ends_at = [degree - legs for degree, legs in zip(degrees, legs_at, strict=True)]
+            yield Counter(zip(legs_at, ends_at, strict=True))
+
+
+def _degree_lists(order: int, degrees: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """Yield the ascending lists of `degrees` that have this order, where degree v has v - 2."""
+    if order == 0:
+        yield ()
+    for index, degree in enumerate(degrees):
+        if degree - 2 <= order:
+            for rest in _degree_lists(order - (degree - 2), degrees[index:]):
+                yield (degree, *rest)
+
+
+def _leg_shares(legs: int, room: Sequence[int], most: int) -> Iterator[tuple[int, ...]]:
+    """Yield the ways to share out legs among vertices, of which the first takes at most `most`.
+
+    Vertices with equal `room` are alike, so among those the shares do not grow.
+    """
+    if not room:
+        yield ()
+        return
+    fewest = max(0, legs - sum(room[1:]))
+    next_is_alike = len(room) > 1 and room[1] == room[0]
+    for share in range(fewest, min(legs, room[0], most) + 1):
+        for rest in _leg_shares(legs - share, room[1:], share if next_is_alike else legs):
+            yield (share, *rest)
 
 
 def _joinings(
@@ -120,8 +145,8 @@ def _joinings(
                 if not any(stock.values()):
                     yield
                 return
-        # On a cubic vertex a line to itself would be a tadpole.
-        if lowest == v and free[v] > 1 and self_loops and sum(kinds[v]) == 4:
+        # On a cubic vertex without a leg, a line to itself would be a tadpole.
+        if lowest == v and free[v] > 1 and self_loops and kinds[v] != (0, 3):
             yield from join(v, v, first_new)
         for w in range(max(lowest, v + 1), len(kinds)):
             if free[w]:
@@ -163,11 +188,11 @@ def _is_wanted(legs_at: Sequence[int], lines: Sequence[Line], request: Request) 
             fewest = min(legs, request.legs - legs)
             if request.one_pi or fewest == 0 or (request.on_shell and fewest == 1):
                 return False
-    # With the tadpoles gone, only a quartic vertex can carry a snail.
+    # With the tadpoles gone, a cubic vertex cannot carry a snail.
     return request.snails or all(
         any(legs_at[vertex] for vertex in piece(w, cut_vertex=v))
         for v, around in enumerate(neighbours)
-        if len(around) + legs_at[v] == 4
+        if len(around) + legs_at[v] > 3
         for _, w in around
     )
 

@@ -1,0 +1,163 @@
+"""The vertices and quark loops of one theory at one point, as tensors of whole numbers."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from loopgraph.feynman.dirac import dirac_trace
+from loopgraph.feynman.parser import Dots, Vector
+from loopgraph.feynman.point import WholePoint
+from loopgraph.feynman.rules import Interaction, clockwise_rule
+from loopgraph.feynman.tensors import pack
+from loopgraph.feynman.theories import SPINOR, VECTOR, Theory
+
+# What an end of a vertex is attached to: a leg, by its line number, or else one of these.
+# One end of each internal line has its index lowered, which supplies a vector's numerator.
+UPPER, LOWER = -1, -2
+
+
+class Place(NamedTuple):
+    """All that fixes a vertex's value: each end's letter, role and next region, clockwise."""
+
+    letters: str
+    roles: tuple[int, ...]
+    regions: tuple[int, ...]
+
+
+class Piece(NamedTuple):
+    """A vertex or a quark loop is `array / divisor`, with an axis per internal vector end.
+
+    The first axis is the labelling of the faces. A quark vertex has one more axis, the last, for
+    the index of its Dirac matrix. No entry is larger than `bound`.
+    """
+
+    array: np.ndarray
+    bound: int
+    divisor: int
+
+
+class VertexValues:
+    """Makes each piece once. The parameters are those of `Evaluator`, checked."""
+
+    def __init__(
+        self,
+        point: WholePoint,
+        theory: Theory,
+        lagrangian: Mapping[str, Interaction],
+        couplings: Mapping[str, Fraction],
+        xi: Fraction,
+    ) -> None:
+        self.vectors = theory.letters_of(VECTOR)
+        self.spinors = theory.letters_of(SPINOR)
+        self._point = point
+        self._theory = theory
+        self._lagrangian = lagrangian
+        self._couplings = couplings
+        self._xi = xi
+        self._signature = np.array(point.signature, dtype=object)
+        self._regions = np.array(point.regions, dtype=object)
+        self._rules: dict[str, tuple[dict[Dots, int], int]] = {}
+        self._vertices: dict[Place, Piece] = {}
+        self._quark_loops: dict[tuple[Place, ...], Piece] = {}
+
+    def vertex(self, place: Place) -> Piece:
+        """Return the trace of a vertex that runs clockwise, with the point put into it."""
+        if place not in self._vertices:
+            self._vertices[place] = self._make_vertex(place)
+        return self._vertices[place]
+
+    def quark_loop(self, places: tuple[Place, ...]) -> Piece:
+        """Return the Dirac trace of the vertices of a loop, which are listed against its arrow."""
+        if places not in self._quark_loops:
+            self._quark_loops[places] = self._make_quark_loop(places)
+        return self._quark_loops[places]
+
+    def arriving_quark(self, letters: str) -> int | None:
+        """Return the end at which a quark line arrives, if the vertex has one."""
+        for letter in self.spinors[::2]:
+            if letter in letters:
+                return letters.index(letter)
+        return None
+
+    def _make_quark_loop(self, places: Sequence[Place]) -> Piece:
+        """Take the trace of each vertex in turn, followed by pslash of the line that enters it."""
+        count, dimension = len(self._regions), len(self._signature)
+        vertices = [self.vertex(place) for place in places]
+        own_axes = [vertex.array.ndim - 2 for vertex in vertices]
+        slashed = []
+        divisor = 1
+        for index, (place, vertex) in enumerate(zip(places, vertices, strict=True)):
+            # The loop has the axes of all its vertices, and each fills only its own.
+            before = [1] * sum(own_axes[:index])
+            own = [dimension] * own_axes[index]
+            behind = [1] * sum(own_axes[index + 1 :])
+            slashed.append(vertex.array.reshape([count, *before, *own, *behind, dimension]))
+
+            end = self.arriving_quark(place.letters)
+            assert end is not None
+            momentum = self._entering(place.regions, end)
+            slashed.append(momentum.reshape([count] + [1] * sum(own_axes) + [dimension]))
+            divisor *= vertex.divisor * self._point.momentum_scale
+        return Piece(*pack(dirac_trace(slashed, self._signature)), divisor)
+
+    def _make_vertex(self, place: Place) -> Piece:
+        letters, roles, regions = place
+        count, dimension = len(self._regions), len(self._signature)
+        open_ends = [i for i, role in enumerate(roles) if role < 0 and letters[i] in self.vectors]
+        axes = len(open_ends)
+        if self.arriving_quark(letters) is not None:
+            axes += 1
+
+        def vector(kind: str, end: int) -> np.ndarray:
+            """Axes: the labelling, those of the vertex, and the vector's own index."""
+            shape = [-1] + [1] * axes + [dimension]
+            if kind == "k":
+                return self._entering(regions, end).reshape(shape)
+            if kind == "gamma":  # gamma.v leaves the components of v on the last axis
+                shape[axes] = dimension
+                return np.diag(self._signature).reshape(shape)
+            if roles[end] >= 0:
+                return np.array(self._point.polarizations[roles[end]], dtype=object).reshape(shape)
+            shape[open_ends.index(end) + 1] = dimension
+            if roles[end] == LOWER and self._xi:
+                return self._vector_numerator(self._entering(regions, end)).reshape(shape)
+            basis = self._signature if roles[end] == LOWER else abs(self._signature)
+            return np.diag(basis).reshape(shape)
+
+        terms, divisor = self._whole_rule(letters)
+        products: dict[tuple[Vector, Vector], np.ndarray] = {}
+        array = np.zeros((count,) + (dimension,) * axes, dtype=object)
+        for dots, coefficient in terms.items():
+            term: int | np.ndarray = coefficient
+            for left, right in dots:
+                if (left, right) not in products:
+                    products[left, right] = (vector(*left) * vector(*right)) @ self._signature
+                term = term * products[left, right]
+            array += term
+        return Piece(*pack(array), divisor)
+
+    def _whole_rule(self, letters: str) -> tuple[dict[Dots, int], int]:
+        """Return the rule for the point's scaled momenta, as whole numbers and their divisor."""
+        if letters not in self._rules:
+            rule = clockwise_rule(letters, self._theory, self._lagrangian, self._couplings)
+            scaled = {}
+            for dots, coefficient in rule.items():
+                momenta = sum(kind == "k" for pair in dots for kind, _ in pair)
+                scaled[dots] = Fraction(coefficient, self._point.momentum_scale**momenta)
+            divisor = lcm(*(coefficient.denominator for coefficient in scaled.values()))
+            whole = {dots: int(coefficient * divisor) for dots, coefficient in scaled.items()}
+            self._rules[letters] = (whole, divisor)
+        return self._rules[letters]
+
+    def _entering(self, regions: tuple[int, ...], end: int) -> np.ndarray:
+        """Return the momentum that enters a vertex at `end`, for each labelling."""
+        return self._regions[:, regions[end]] - self._regions[:, regions[end - 1]]
+
+    def _vector_numerator(self, p: np.ndarray) -> np.ndarray:
+        """Return eta - xi p p/p^2 for each labelling, times p^2 and the denominator of xi."""
+        square = ((p * p) @ self._signature)[:, None, None]
+        metric = self._xi.denominator * square * np.diag(self._signature)
+        return metric - self._xi.numerator * p[:, :, None] * p[:, None, :]
