@@ -44,6 +44,7 @@ def draw(
     colour: Colours = None,
     linewidth: float | None = None,
     scale: float | str | None = None,
+    legend: bool | None = None,
 ) -> Figure:
     """Draw diagrams or sewings, without crossings and with the legs clockwise.
 
@@ -67,7 +68,7 @@ def draw(
         An index, several, a slice, or a function that is true for the diagrams to draw. Indices
         count from 0, as the commands print them.
     topologies
-        One picture, in plain lines, for all diagrams that differ in ghosts and quarks only.
+        One picture, in plain lines, for all diagrams that differ in their fields only.
     title
         Plain text to put on top. A sum has its name there unless this is given.
     columns
@@ -82,12 +83,15 @@ def draw(
         Set what stands between dollars in the title and the leg names as mathematics.
     colour
         A matplotlib colour for the lines and letters, or a dict of colours for parts such as
-        ``"ghost"`` and ``"paper"``. By default they follow matplotlib's style.
+        ``"ghost"``, ``"paper"`` and the key of a field. By default they follow matplotlib's style.
     linewidth
         Of a gluon line, in points at natural size: 0.7 by default. Other lines follow it.
     scale
         The size, where 1 is natural. With `ax`, a picture fills its Axes unless this is given,
         and ``"shared"`` gives all such pictures of the figure the largest scale at which all fit.
+    legend
+        Whether to show the stroke, kind and key of each field under the pictures. By default
+        there is a legend in any theory but ``ym``, ``gluon``, ``phi3`` and ``qcd``.
 
     Returns
     -------
@@ -106,7 +110,7 @@ def draw(
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     options = Options(
         *(view, momenta, select, topologies, title, columns, page),
-        *(captions, leg_names, math, colour, linewidth, scale),
+        *(captions, leg_names, math, colour, linewidth, scale, legend),
     )
     if ax is not None and kind in ("tex", "tikz", "html"):
         raise InputError(f"a matplotlib Axes cannot be saved as .{kind}: leave out ax or the path")
@@ -158,6 +162,7 @@ def tikz(
     colour: Colours = None,
     linewidth: float | None = None,
     scale: float | None = None,
+    legend: bool | None = None,
 ) -> str:
     r"""What `draw` shows, as TikZ: one ``tikzpicture`` for each page.
 
@@ -168,7 +173,7 @@ def tikz(
         ``\usepackage{tikz}``, and each picture shrinks to fit the page unless `scale` is given.
     thing, view, momenta, select, topologies, title, columns, page
         As for `draw`.
-    captions, leg_names, math, colour, linewidth, scale
+    captions, leg_names, math, colour, linewidth, scale, legend
         As for `draw`.
 
     Examples
@@ -179,7 +184,7 @@ def tikz(
     """
     options = Options(
         *(view, momenta, select, topologies, title, columns, page),
-        *(captions, leg_names, math, colour, linewidth, scale),
+        *(captions, leg_names, math, colour, linewidth, scale, legend),
     )
     return _tex(_tex_pages(thing, options, standalone), options, standalone)
 

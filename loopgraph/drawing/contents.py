@@ -11,17 +11,20 @@ from typing import Any, NamedTuple, TypeAlias
 import networkx as nx
 
 from loopgraph.drawing import captions, steps
+from loopgraph.drawing.legend import legend
 from loopgraph.drawing.picture import Look, audit_key, picture
 from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
 from loopgraph.drawing.sheet import Page, Panel, table
-from loopgraph.drawing.style import Colours, checked, positive
+from loopgraph.drawing.style import Colours, check_parts, checked, positive
 from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_number
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of, is_graph
 from loopgraph.graphs.sewing import Step
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.theories import UNSTATED
 from loopgraph.progress import track
+from loopgraph.theories.theory import Theory
 from loopgraph.wording import counted
 
 VIEWS = ("plain", "audit", "sewing", "history")
@@ -50,12 +53,15 @@ class Options:
     colour: Colours = None
     linewidth: float | None = None
     scale: float | str | None = None
+    legend: bool | None = None
 
     def __post_init__(self) -> None:
         if self.view is not None:
             one_of("view", self.view, VIEWS)
         for name in ("momenta", "topologies", "captions", "math"):
             flag(name, getattr(self, name))
+        if self.legend is not None:
+            flag("legend", self.legend)
         for name in ("columns", "page"):
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), 1)
@@ -93,6 +99,8 @@ class Contents:
     ----------
     entries
         For each picture, the positions of its diagrams; or for each strip, its steps.
+    models
+        The theories of the diagrams.
     pages
         How many pages these fill.
     narrow
@@ -103,6 +111,9 @@ class Contents:
         self.options = options
         self.source: Any = _source(thing)
         self.is_sum = isinstance(thing, DiagramSum)
+        self.models = _models(self.source)
+        fields = [field for model in self.models for field in model.all_fields]
+        check_parts(options.colour, fields)
         of_steps = not self.is_sum and isinstance(self.source[0], Step)
         usual = "plain" if not of_steps else "sewing" if isinstance(thing, Step) else "history"
         self.view = options.view or usual
@@ -223,9 +234,16 @@ class Contents:
         lines = self.title().splitlines() if titled else []
         heading = paragraph(Text.of_user(line, 12, self.options.math) for line in lines)
         key = audit_key() if self.look.audit else Scene()
+        fields = legend(self.models, body.size().real) if self._has_legend() else Scene()
         return lined_up(
-            [heading, body, key, paragraph([Text(note, 9, GREY)] * bool(note))], -1j, 12
+            [heading, body, fields, key, paragraph([Text(note, 9, GREY)] * bool(note))], -1j, 12
         )
+
+    def _has_legend(self) -> bool:
+        """As the user says, or else if some lines have strokes that a reader cannot know."""
+        if self.options.legend is not None:
+            return self.options.legend
+        return not self.look.bare and any(model.argument not in UNSTATED for model in self.models)
 
     def title(self) -> str:
         """The user's title, or else the name and size of a sum."""
@@ -279,6 +297,14 @@ def _source(thing: Drawable) -> DiagramSum | list[Any]:
     if len({isinstance(item, Step) for item in items}) > 1:
         raise InputError("cannot draw diagrams and sewing steps in one figure")
     return items
+
+
+def _models(source: DiagramSum | list[Any]) -> list[Theory]:
+    """The theories of a sum, of some diagrams or of some steps, each once."""
+    if isinstance(source, DiagramSum):
+        return source._models
+    diagrams = (item.child if isinstance(item, Step) else item for item in source)
+    return list(dict.fromkeys(diagram.model for diagram in diagrams))
 
 
 def _chosen(

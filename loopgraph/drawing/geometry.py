@@ -55,6 +55,11 @@ def frames(path: Array, distances: Array) -> tuple[Array, Array]:
     return np.interp(distances, marks, path), tangents / np.abs(tangents)
 
 
+def between(path: Array, start: float, stop: float) -> Array:
+    """The part of a polyline between two distances from its start, as evenly spaced points."""
+    return np.interp(np.linspace(start, stop, len(path) // 2 + 1), distances_along(path), path)
+
+
 def resampled(path: Array, step: float) -> Array:
     """Evenly spaced points of a polyline, at most `step` apart, with both its ends."""
     marks = distances_along(path)

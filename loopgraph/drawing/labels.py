@@ -59,7 +59,7 @@ def _places(
     normals = SIDES[:, None] * tangents
     arrows = points + (swing + 3.2) * normals
     beside = arrows[:, 2] + 2 * normals[:, 2]
-    if line.species in ("ghost", "quark"):  # its own arrow gives the direction
+    if line.species.startswith(("ghost", "quark")):  # its own arrow gives the direction
         beside, arrows = points[:, 2] + 4.8 * normals[:, 2], arrows[:, :0]
     centres = beside + text.clearance(normals[:, 2])
     others = others[abs(others - points[0, 2]) < 0.2 * length + 2 * abs(text.half) + 2 * swing + 20]

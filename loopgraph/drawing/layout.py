@@ -60,7 +60,7 @@ def layout(shape: Shape) -> Layout:
         vertices, curves = vertices.conj(), {dart: c.conj() for dart, c in curves.items()}
         factor = factor.conj() * np.exp(2j * leg_angles(shape.legs)[0])
     return Layout(
-        vertices[[moved[darts[0]] >> 2 for darts in shape.darts]],
+        vertices[[model.node_of(moved[darts[0]]) for darts in shape.darts]],
         {dart: curves[image] for dart, image in moved.items()},
         tuple(boundary(shape, shape.legs + face) for face in range(shape.loops)),
     ).times(factor * _upright(scaffold, factor * vertices))
@@ -79,7 +79,7 @@ def _model(shape: Shape) -> tuple[Shape, dict[int, int], int, bool]:
         for dart, place in image.items():
             far = shape.links[dart]
             links[place] = image[far] if far >= 0 else ~((turn + sense * ~far) % shape.legs)
-        other, moved = Shape.from_links(links, shape.legs, shape.loops)
+        other, moved = Shape.from_links(links, shape.legs, shape.loops, shape.slots)
         return other, {dart: moved[place] for dart, place in image.items()}, turn, mirrored
 
     copies = (copy(turn, mirrored) for mirrored in (False, True) for turn in range(shape.legs))
@@ -112,7 +112,7 @@ def _upright(scaffold: Scaffold, points: Array) -> complex:
             ends += [(dart, far[dart]) for dart in block.outline]
     if not ends or shape.legs == 2:
         return 1
-    axes = np.diff(points[np.array(ends) >> 2])[:, 0]
+    axes = np.diff(points[np.array(ends) // shape.slots])[:, 0]
     turns = -np.angle(axes**4) / 4
     turns = np.concatenate([turns, -turns[np.abs(turns) > np.pi / 4 - 1e-3]])
     angles = np.angle(axes) + turns[:, None]

@@ -24,7 +24,7 @@ def boundary(shape: Shape, region: int) -> list[int]:
     # An outer region is entered along the leg that ends it, and left along the one before.
     arrival = shape.line_darts[region] if region < shape.legs else shape.left.index(region)
     while arrival >= 0:
-        dart = shape.darts[arrival >> 2][arrival % 4 - 1]
+        dart = shape.turned(arrival, -1)
         if dart in darts:
             break
         darts.append(dart)
@@ -49,18 +49,19 @@ class Mesh:
         self.tips = range(len(shape.darts), len(shape.darts) + shape.legs)
         self.size = self.tips.stop
         self.paths: dict[int, list[int]] = {}
-        for dart in shape.line_darts:
+        for dart, (start, end) in zip(shape.line_darts, shape.edges, strict=True):
             far = shape.links[dart]
             if far < 0:
-                self.paths[dart] = [dart >> 2, self.tips[~far]]
+                self.paths[dart] = [start, self.tips[~far]]
                 continue
-            bends = 7 if dart >> 2 == far >> 2 else 3 if shape.in_loop(dart) else 0
-            self.paths[dart] = [dart >> 2, *range(self.size, self.size + bends), far >> 2]
+            bends = 7 if start == end else 3 if shape.in_loop(dart) else 0
+            self.paths[dart] = [start, *range(self.size, self.size + bends), end]
             self.paths[far] = self.paths[dart][::-1]
             self.size += bends
         ends = [pair for dart in shape.line_darts for pair in pairwise(self.paths[dart])]
         self.drawn = len(ends)
-        ends += [(a >> 2, b >> 2) for a, b in scaffold.across.items() if a >> 2 < b >> 2]
+        chords = [(shape.node_of(a), shape.node_of(b)) for a, b in scaffold.across.items()]
+        ends += [(start, end) for start, end in chords if start < end]
         self.tails, self.heads = np.array(ends).T
         self.segment = {pair: i for i, (a, b) in enumerate(ends) for pair in ((a, b), (b, a))}
 

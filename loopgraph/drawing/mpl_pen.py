@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
 
+from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.scene import Path, font
 from loopgraph.drawing.sheet import Page
 
@@ -59,7 +60,7 @@ class _Ink(PathCollection):
         scene, self._ax, self._scale = page.scene, ax, scale
         self._centre, self._zoom = (page.low + page.high) / 2, Affine2D()
         self._widths = np.array([path.width for path in scene.paths])
-        self._gaps = [path.gap for path in scene.paths]
+        self._paths_of_scene = scene.paths
         super().__init__(
             [_outline(path) for path in scene.paths],
             facecolors=["none" if path.width else path.colour for path in scene.paths],
@@ -108,13 +109,21 @@ class _Ink(PathCollection):
         self.set_linewidth(list(scale * self._widths))
         units = self._widths if mpl.rcParams["lines.scale_dashes"] else 0 * self._widths + 1 / scale
         dashes: Any = [
-            (0, (0.01 / unit, (gap - 0.01) / unit)) if gap else "solid"
-            for gap, unit in zip(self._gaps, units, strict=True)
+            (0, _dashes(path) / unit) if path.gap else "solid"
+            for path, unit in zip(self._paths_of_scene, units, strict=True)
         ]
         self.set_linestyle(dashes)
         for artist, size in self._texts:
             artist.set_fontsize(max(scale * size, 1))
         super().draw(renderer)
+
+
+def _dashes(path: Path) -> Array:
+    """The lengths that are drawn and left out. A dot needs some length, or it is not drawn."""
+    lengths = path.gap * np.array(path.dashes)
+    lengths[::2] += 0.01
+    lengths[1::2] -= 0.01
+    return lengths
 
 
 def _outline(path: Path) -> Outline:

@@ -2,22 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 
-from loopgraph.drawing import geometry, labels, strokes
+from loopgraph.drawing import labels, strokes
+from loopgraph.drawing.fields import BARE, strokes_of
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.layout import Layout, layout
+from loopgraph.drawing.lines import line_scene
 from loopgraph.drawing.scene import GREY, INK, Path, Scene, Text, lined_up
-from loopgraph.drawing.style import COMB, HALO, LARGEST_LOOP, NEW_LINE, RIM, SHADES
+from loopgraph.drawing.style import HALO, LARGEST_LOOP, NEW_LINE, RIM, SHADES
 from loopgraph.errors import InputError
 from loopgraph.graphs.diagram import Diagram, Line
 from loopgraph.graphs.shape import Shape
 
 UNIT = 40.0  # the side of a one-loop box, in points
 BAND, HALO_WIDTH = 7.5, 8.5  # on the largest loop, and under the new line
-BOLDER = {COMB: 0.3, NEW_LINE: 0.55}  # what the lines that stand out gain in width
 
 
 @dataclass(frozen=True)
@@ -61,35 +61,21 @@ def picture(diagram: Diagram, look: Look) -> Scene:
     else:
         raise InputError(f"{diagram!r} is too crowded for momentum labels: draw it without them")
     scene.paths += [halo(curves[i]) for i, part in look.colours.items() if part == NEW_LINE]
+    stroke_of = strokes_of(diagram.model)
     for i, (line, curve) in enumerate(zip(lines, curves, strict=True)):
-        drawn = line._replace(species=INK) if look.bare else line
-        scene.paths += line_paths(drawn, curve, diagram.legs, look.colours.get(i))
+        letter = diagram.letters[diagram.shape.line_darts[i]]
+        stroke = BARE if look.bare else stroke_of[letter]
+        drawn = line_scene(stroke, curve, outer_side(line, diagram.legs), look.colours.get(i))
+        scene.paths += drawn.paths
+        scene.texts += drawn.texts
     scene.paths += map(strokes.disc, placed.vertices)
     scene.add(momenta)
     return scene
 
 
-def line_paths(line: Line, curve: Array, legs: int, part: str | None = None) -> list[Path]:
-    """The strokes of one line, in the colour of its species unless it plays another part."""
-    if line.species == "gluon":
-        curve = _outward(line, curve, legs)
-    # Most lines are moved and turned copies of a few, whose strokes are made once.
-    start, turn = curve[0], (curve[1] - curve[0]) / abs(curve[1] - curve[0])
-    level = ((curve - start) / turn).round(6) + 0  # which makes -0 into 0
-    paths = _strokes(level.tobytes(), line.species, part or line.species)
-    return [Path(start + turn * p.controls, p.colour, p.width, p.gap) for p in paths]
-
-
-@lru_cache(maxsize=8192)
-def _strokes(points: bytes, species: str, colour: str) -> list[Path]:
-    curve, width = np.frombuffer(points, complex), strokes.WIDTH + BOLDER.get(colour, 0)
-    if species == "gluon":
-        return [strokes.coil(curve, colour, width)]
-    if species == "ghost":
-        return strokes.ghost(curve, colour, width)
-    if species == "quark":
-        return strokes.quark(curve, colour, width)
-    return [Path(strokes.smooth(curve), colour, 1.3 * width)]
+def outer_side(line: Line, legs: int) -> int:
+    """1 if only the left of a line is the outside, -1 if only its right is, and else 0."""
+    return (line.left < legs) - (line.right < legs)
 
 
 def halo(curve: Array) -> Path:
@@ -104,19 +90,6 @@ def directed_curves(diagram: Diagram, placed: Layout) -> list[Array]:
         placed.curves[dart][:: 1 if shape.right[dart] == line.right else -1]
         for dart, line in zip(shape.line_darts, diagram.lines, strict=True)
     ]
-
-
-def _outward(line: Line, curve: Array, legs: int) -> Array:
-    """The curve, directed so that a coil's arches are on the outside of its bend or its loop."""
-    length, chord = abs(curve[1:] - curve[:-1]).sum(), complex(curve[-1] - curve[0])
-    preferences = (
-        -geometry.signed_area(curve) / length**2,
-        (line.left < legs) - (line.right < legs),
-        (curve.sum() / len(curve) / chord).imag if chord else 0,  # away from the centre
-        chord.real / length,
-        chord.imag,
-    )
-    return curve if next(x for x in preferences if abs(x) > 0.03) > 0 else curve[::-1]
 
 
 def leg_labels(diagram: Diagram, placed: Layout, look: Look) -> list[Text]:

@@ -1,5 +1,6 @@
 """Improve a planar drawing by damped Gauss-Newton steps, refusing any that would spoil it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
 
+from loopgraph.drawing import corners
 from loopgraph.drawing.geometry import Array, crosses, offsets
 from loopgraph.drawing.mesh import Mesh
 from loopgraph.drawing.wishes import Wishes
@@ -41,6 +43,7 @@ class _Problem:
         apart = dijkstra(lines, directed=False)
         room = np.minimum(0.5 * np.minimum(apart[:, tails], apart[:, heads]), ROOM)
         room[mesh.tips] *= 1.5  # for the labels of the legs
+        _narrow_at_crowded_vertices(room, apart, mesh)
         point, segment = np.nonzero(room)
         self.room = room[point, segment]
         self.near = np.array([point, tails[segment], heads[segment]])
@@ -104,6 +107,32 @@ class _Problem:
         misses = np.append(misses, np.zeros(2 * len(own)))
         matrix = csr_array((slopes[kept].view(float), places), (2 * mesh.size - 2, len(misses)))
         return -np.append(0, spsolve(matrix @ matrix.T, matrix @ misses).view(complex))
+
+
+def _narrow_at_crowded_vertices(room: Array, apart: Array, mesh: Mesh) -> None:
+    """Let the lines of a crowded vertex be as close as its narrowest corner makes them.
+
+    Parameters
+    ----------
+    room
+        The distance that each point asks of each segment. It is lowered in place.
+    apart
+        The distance between any two points along the lines.
+    """
+    shape = mesh.shape
+    for vertex, darts in enumerate(shape.darts):
+        if not corners.is_crowded(shape, darts[0]):
+            continue
+        points = []
+        segments = []
+        for dart in darts:
+            path = mesh.paths[dart]
+            is_leg = shape.links[dart] < 0
+            points += path[1:] if is_leg else path[1:-1]  # a far vertex has other lines too
+            segments += [mesh.segment[pair] for pair in pairwise(path)]
+        most = 0.7 * corners.narrowest(shape, darts[0]) * apart[vertex, points]
+        pairs = np.ix_(points, segments)
+        room[pairs] = np.minimum(room[pairs], most[:, None])
 
 
 def relax(mesh: Mesh, wishes: Wishes, start: Array) -> Array:

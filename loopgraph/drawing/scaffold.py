@@ -37,6 +37,11 @@ class Block:
         """The strands of all sides. Each has the outside on its right."""
         return sum(self.sides, ())
 
+    @cached_property
+    def lenses(self) -> tuple[int, ...]:
+        """The strands that have a face with two sides on their right."""
+        return sum((face for face in self.faces if len(face) == 2), ())
+
 
 class Scaffold:
     """The strands and blocks of a shape.
@@ -61,61 +66,80 @@ class Scaffold:
                 run.append(self.across[shape.links[run[-1]]])
         self.far = {dart: shape.links[run[-1]] for dart, run in self.strands.items()}
         graph = nx.Graph((dart, far) for dart, far in self.far.items() if far >= 0)
-        graph.add_edges_from((dart, ~(dart >> 2)) for dart in self.far)
+        graph.add_edges_from((dart, ~shape.node_of(dart)) for dart in self.far)
         parts = (part for part in nx.biconnected_components(graph) if len(part) > 2)
         groups = sorted(sorted(node for node in part if node >= 0) for part in parts)
         self.blocks = [self._block(darts) for darts in groups]
         self.block_of = {dart: block for block in self.blocks for dart in block.darts}
 
-    def turned(self, dart: int, steps: int = 1) -> int:
-        """The dart that is so many steps clockwise round the same vertex."""
-        darts = self.shape.darts[dart >> 2]
-        return darts[(dart % 4 + steps) % len(darts)]
+    def wedge(self, block: Block, dart: int) -> list[int]:
+        """A dart of a block, and those that follow it clockwise before the block's next one."""
+        darts = [dart]
+        while (following := self.shape.turned(darts[-1])) not in block.darts:
+            darts.append(following)
+        return darts
 
     def foreign(self, block: Block, dart: int) -> list[int]:
-        """The darts that are attached to a block where `dart` of its outline starts, clockwise."""
-        others = (self.turned(dart, step) for step in range(1, len(self.shape.darts[dart >> 2])))
-        return [other for other in others if other not in block.darts]
+        """The darts that are attached to a block on the right of its `dart`, clockwise."""
+        return self.wedge(block, dart)[1:]
+
+    def is_shared(self, block: Block, dart: int) -> bool:
+        """Whether another block is attached to a block where `dart` of its outline starts."""
+        return any(other in self.block_of for other in self.foreign(block, dart))
 
     def inserted(self, entry: int) -> list[Block]:
-        """The chain of blocks that a strand passes, from the dart by which it enters them."""
-        chain = [self.block_of[self.turned(entry, 1 + (self.turned(entry) == self.across[entry]))]]
-        vertex, last = entry >> 2, self.across[entry] >> 2
-        while vertex != last:
-            start = next(side[0] for side in chain[-1].sides if side[0] >> 2 != vertex)
-            vertex = start >> 2
-            if vertex != last:
-                chain.append(self.block_of[self.turned(start)])
-        return chain
+        """The blocks of an insertion, from the dart by which a strand enters it."""
+        shape = self.shape
+        vertices = [shape.node_of(entry)]
+        blocks: list[Block] = []
+        for vertex in vertices:
+            for dart in shape.darts[vertex]:
+                block = self.block_of.get(dart)
+                if block is not None and block not in blocks:
+                    blocks.append(block)
+                    vertices += sorted(set(map(shape.node_of, block.darts)) - set(vertices))
+        return blocks
+
+    def enclosed(self, block: Block) -> set[Block]:
+        """The blocks that hang from the vertices of a block into its faces."""
+        snails: set[Block] = set()
+        for dart in block.darts.difference(block.outline):
+            snails.update(self.block_of[other] for other in self.foreign(block, dart))
+        return snails
 
     def is_polygon(self, block: Block) -> bool:
         """Whether a block has three corners or more, and no face that straight sides would crush.
 
-        A face between two parallel strands does not count, since the outer one can bulge.
+        A face between two parallel strands does not count, since the outer one can bulge. A snail
+        inside a corner needs the room of a circle.
         """
-        if len(block.sides) < 3:
+        if len(block.sides) < 3 or self.enclosed(block):
             return False
+        node_of = self.shape.node_of
         for side in block.sides:
-            steps = {frozenset((dart >> 2, self.far[dart] >> 2)) for dart in side}
+            steps = {frozenset((node_of(dart), node_of(self.far[dart]))) for dart in side}
             on_side = frozenset().union(*steps)
             for face in (face for face in block.faces if len(face) > 2):
-                shared = sum({dart >> 2, self.far[dart] >> 2} in steps for dart in face)
-                if sum(dart >> 2 in on_side for dart in face) > shared + 1:
+                shared = sum({node_of(dart), node_of(self.far[dart])} in steps for dart in face)
+                if sum(node_of(dart) in on_side for dart in face) > shared + 1:
                     return False
         return True
 
     def _block(self, darts: list[int]) -> Block:
+        shape = self.shape
+
         def walk(start: int) -> list[int]:
             cycle, dart = list[int](), start
             while not cycle or dart != start:
                 cycle.append(dart)
-                dart = self.turned(self.far[dart], -1)
+                dart = shape.turned(self.far[dart], -1)
                 while dart not in darts:
-                    dart = self.turned(dart, -1)
+                    dart = shape.turned(dart, -1)
             return cycle
 
         # Slot 0 of the lowest vertex leads back to leg 1, so it lies outside the block.
-        outline = walk(max(dart for dart in darts if dart >> 2 == darts[0] >> 2))
+        lowest = shape.darts[shape.node_of(darts[0])]
+        outline = walk(max(dart for dart in darts if dart in lowest))
         faces, seen = [], set(outline)
         for dart in darts:
             if dart not in seen:
@@ -123,7 +147,7 @@ class Scaffold:
                 seen.update(faces[-1])
         sides: list[tuple[int, ...]] = []
         for dart in outline:
-            if self.turned(dart) not in darts:
+            if shape.turned(dart) not in darts:
                 sides.append(())
             sides[-1] += (dart,)
         return Block(frozenset(darts), tuple(sides), tuple(faces))
@@ -141,6 +165,6 @@ def _insertions(shape: Shape) -> dict[int, int]:
         ends = [dart for dart, line in shape.line_of.items() if line in cut]
         for piece in nx.connected_components(graph):
             if min(piece) >= 0:
-                one, other = (dart for dart in ends if dart >> 2 in piece)
+                one, other = (dart for dart in ends if shape.node_of(dart) in piece)
                 across[one], across[other] = other, one
     return across

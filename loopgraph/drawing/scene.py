@@ -23,13 +23,15 @@ DOLLAR = re.compile(r"(?<!\\)\$")
 class Path:
     """A chain of cubic Bezier curves, with 3 n + 1 control points.
 
-    It is filled if `width` is 0. It is a row of dots, `gap` apart, if that is not 0.
+    It is filled if `width` is 0. It is broken if `gap` is not 0: `dashes` then has the lengths that
+    are drawn and left out in turn, in units of `gap`. By default it is a row of dots.
     """
 
     controls: Array
     colour: str = INK
     width: float = 0.0
     gap: float = 0.0
+    dashes: tuple[float, ...] = (0, 1)
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,8 @@ class Scene:
     def times(self, factor: float) -> Scene:
         """The same scene at another size."""
         paths = (
-            Path(factor * path.controls, path.colour, factor * path.width, factor * path.gap)
-            for path in self.paths
+            Path(factor * p.controls, p.colour, factor * p.width, factor * p.gap, p.dashes)
+            for p in self.paths
         )
         texts = (replace(text, size=factor * text.size, at=factor * text.at) for text in self.texts)
         return Scene(list(paths), list(texts))

@@ -3,13 +3,16 @@
 The unit is the side of a one-loop box.
 """
 
-from math import pi
+from math import pi, sin
 
+from loopgraph.drawing import corners
 from loopgraph.drawing.scaffold import Block, Scaffold
 
 LEG = 0.8
 TREE_LINE = 0.85
+FAN = 0.42  # the least distance between the far ends of neighbouring legs or tree lines
 PARALLEL = 1.25  # either line of a narrow face with two sides
+MELON = 0.25  # the least distance between the middles of many parallel lines
 STUB = 0.6  # a line next to an insertion
 LOOP, BUBBLE, SNAIL = 0.56, 0.38, 0.36  # the radius of one loop: alone, inserted, or hanging
 TIP = 2 * pi / 3  # the angle inside a round block, at a vertex that it shares with another
@@ -36,7 +39,19 @@ class Sizes:
         for block in reversed(scaffold.blocks):  # insertions come after the block that holds them
             self._measure(block, block in inserted)
         for dart, far in scaffold.far.items():
-            self.length.setdefault(dart, LEG if far < 0 else TREE_LINE)
+            if far < 0:
+                self.length[dart] = max(LEG, self._reach(dart))
+            elif dart not in self.length:
+                self.length[dart] = max(TREE_LINE, self._reach(dart), self._reach(far))
+
+    def _reach(self, dart: int) -> float:
+        """How far a straight line must run from its vertex to get clear of its neighbours."""
+        shape = self.scaffold.shape
+        darts = shape.darts[shape.node_of(dart)]
+        straight = sum(not shape.in_loop(other) for other in darts)
+        is_star = straight == len(darts) and len(shape.darts) == 1
+        angle = 2 * pi if is_star else pi  # over which the straight lines spread
+        return FAN * (straight + 1) / angle
 
     def parts(self, strand: int) -> list[float]:
         """The least lengths along a strand: its first line, an insertion, the next line, ..."""
@@ -61,8 +76,12 @@ class Sizes:
 
     def tip(self, block: Block) -> float:
         """The angle inside a round block where things are attached: pi for a true circle."""
-        attached = (self.scaffold.turned(side[0]) for side in block.sides)
-        return TIP if any(dart in self.scaffold.block_of for dart in attached) else pi
+        scaffold = self.scaffold
+        angle = pi
+        for side in block.sides:
+            if scaffold.is_shared(block, side[0]):
+                angle = min(angle, TIP, corners.widest(scaffold, block, side[0]))
+        return angle
 
     def _claims(self, block: Block, need: dict[int, float]) -> dict[int, float]:
         """How much of the outline each strand asks for: more if a long face lies under it."""
@@ -78,14 +97,16 @@ class Sizes:
         need = {dart: sum(self.parts(dart)) for dart in sorted(block.darts)}
         entries = (scaffold.shape.links[d] for dart in need for d in scaffold.strands[dart][:-1])
         held = {inner for entry in entries for inner in scaffold.inserted(entry)}
+        held |= scaffold.enclosed(block)
         self._loops[block] = len(block.faces) + sum(self._loops[inner] for inner in held)
         self.length.update(need)
         if scaffold.is_polygon(block):
             return
-        for dart in (
-            d for face in block.faces if len(face) == 2 < len(block.outline) for d in face
-        ):
-            roomy = max(need[dart], PARALLEL)
+        least = PARALLEL if len(block.outline) > 2 else 0
+        for dart in block.lenses:
+            angle = max(corners.lens(scaffold.shape, end) for end in (dart, scaffold.far[dart]))
+            # Two arcs that leave at this angle are a quarter of it times their length apart.
+            roomy = max(need[dart], least, 4 * MELON / angle)
             for end in (dart, scaffold.far[dart]):
                 need[end] = self.length[end] = roomy
         radius = SNAIL if len(sides) == 1 else BUBBLE if inserted else LOOP
@@ -105,4 +126,5 @@ class Sizes:
             for dart in side:
                 self.turning[dart] = angle * claim[dart] / sum(claim[other] for other in side)
                 self.length[dart] = self.length[scaffold.far[dart]] = radius * self.turning[dart]
-        self._width[block] = 0 if len(sides) == 1 else radius * (2 if total == 2 * pi else 1.73)
+        chord = round(2 * sin(total / 4), 2)  # of an arc with half of the turning, in radii
+        self._width[block] = 0 if len(sides) == 1 else radius * chord

@@ -89,15 +89,18 @@ def _spine(diagram: Diagram, a: int, vertices: int) -> list[int]:
     """The dart by which the spine leaves each vertex of a comb, given the dart of leg a."""
     shape, spine = diagram.shape, []
     for _ in range(vertices):
-        spine.append(shape.darts[a >> 2][a % 4 - 1])
+        spine.append(shape.turned(a, -1))
         a = shape.links[spine[-1]]
     return spine
 
 
 def _comb_colours(diagram: Diagram, a: int, vertices: int) -> dict[int, str]:
     shape = diagram.shape
-    darts = (dart for onward in _spine(diagram, a, vertices) for dart in shape.darts[onward >> 2])
-    return {shape.line_of[dart]: COMB for dart in darts}
+    colours = {}
+    for onward in _spine(diagram, a, vertices):
+        for dart in shape.darts[shape.node_of(onward)]:
+            colours[shape.line_of[dart]] = COMB
+    return colours
 
 
 def _grafted(step: Step, look: Look) -> Panel:

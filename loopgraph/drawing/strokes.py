@@ -1,4 +1,4 @@
-"""The marks of a Feynman diagram: coils, dotted and plain lines, arrows and dots. In points."""
+"""The marks of a Feynman diagram: coils, waves, broken and plain lines, arrows, dots. In points."""
 
 import numpy as np
 
@@ -9,6 +9,8 @@ WIDTH = 0.7
 COIL = 2.6  # how far a coil swings to either side of its line
 PITCH = 5.6  # the length of one turn
 DOT = 1.9
+WAVE, WAVELENGTH = 1.9, 7.5  # the swing and the period of a wave or a zigzag
+RAILS = 0.9  # how far the halves of a double line are from its middle
 
 
 def _through(points: Array, velocities: Array) -> Array:
@@ -65,18 +67,54 @@ def arrowhead(centre: complex, direction: complex, size: float, colour: str = IN
     return Path(centre + size * direction * _HEAD, colour)
 
 
-def ghost(curve: Array, colour: str = INK, width: float = WIDTH) -> list[Path]:
-    """A ghost: evenly spaced dots, and an arrow half way."""
+def plain(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
+    """A solid line, which is as dark as a coil of this `width`."""
+    return Path(smooth(curve), colour, 1.3 * width)
+
+
+def dotted(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
+    """Evenly spaced dots."""
     length = distances_along(curve)[-1]
-    (middle,), (direction,) = frames(curve, np.array([length / 2]))
-    dots = Path(smooth(curve), colour, width + 0.55, length / (round(length / 2.9) + 0.02))
-    return [dots, arrowhead(middle, direction, 6.0, colour)]
+    return Path(smooth(curve), colour, width + 0.55, length / (round(length / 2.9) + 0.02))
 
 
-def quark(curve: Array, colour: str = INK, width: float = WIDTH) -> list[Path]:
-    """A quark: a solid line, and an arrow half way."""
-    (middle,), (direction,) = frames(curve, distances_along(curve)[-1:] / 2)
-    return [Path(smooth(curve), colour, 1.3 * width), arrowhead(middle, direction, 6.0, colour)]
+def broken(curve: Array, dashes: tuple[float, ...], colour: str, width: float) -> Path:
+    """A line whose `dashes` are drawn and left out in turn, stretched to end as they start."""
+    length = distances_along(curve)[-1]
+    period = sum(dashes)
+    repeats = max(round((length - dashes[0]) / period), 1)
+    stretch = length / (repeats * period + dashes[0] + 0.05)  # rounding must not lose a last dot
+    return Path(smooth(curve), colour, width, stretch, dashes)
+
+
+def _half_waves(curve: Array) -> tuple[Array, Array, float]:
+    """The points and tangents of a curve at each quarter of a period, and their spacing."""
+    length = distances_along(curve)[-1]
+    quarters = 2 * max(round(2 * length / WAVELENGTH), 2)
+    points, tangents = frames(curve, np.linspace(0, length, quarters + 1))
+    return points, tangents, length / quarters
+
+
+def wave(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
+    """A sine wave that starts and ends on the curve."""
+    points, tangents, step = _half_waves(curve)
+    phase = np.arange(len(points)) * (np.pi / 2)
+    velocities = tangents * (step + 1j * WAVE * np.cos(phase) * np.pi / 2)
+    return Path(_through(points + 1j * tangents * WAVE * np.sin(phase), velocities), colour, width)
+
+
+def zigzag(curve: Array, colour: str = INK, width: float = WIDTH) -> Path:
+    """Sharp teeth, closer together than the crests of a wave, so that neither is taken for it."""
+    points, tangents, _ = _half_waves(curve)
+    teeth = (-1) ** np.arange(len(points))
+    teeth[[0, -1]] = 0
+    return Path(straight(*(points + 1j * tangents * WAVE * teeth)), colour, width)
+
+
+def rail(curve: Array, side: int, colour: str = INK, width: float = WIDTH) -> Path:
+    """One half of a double line: left of the curve if `side` is 1, and right of it if -1."""
+    points, tangents = frames(curve, distances_along(curve))
+    return Path(smooth(points + 1j * side * RAILS * tangents), colour, width)
 
 
 def arrow(curve: Array, size: float, colour: str = INK, width: float = 0.5) -> list[Path]:

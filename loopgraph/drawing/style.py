@@ -1,6 +1,6 @@
 """Colours and line widths. A scene names the part that each mark plays, and a style paints it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from math import isfinite
 from numbers import Real
@@ -14,6 +14,7 @@ from loopgraph.drawing.scene import GREY, INK, Scene
 from loopgraph.drawing.sheet import Page
 from loopgraph.drawing.strokes import WIDTH
 from loopgraph.errors import InputError, one_of
+from loopgraph.theories.fields import Field
 
 Colours = ColorType | Mapping[str, ColorType] | None
 
@@ -83,27 +84,50 @@ class Style:
         left = {part: "none" for part in own if part not in given and PAPER not in given}
         return replace(style, colours={**style.colours, **left})
 
+    def colour(self, part: str) -> str:
+        """The colour of a part. A field has that of its own name, its key, or else its kind."""
+        species, _, key = part.partition(" ")
+        return self.colours.get(part) or self.colours.get(key) or self.colours[species]
+
     def width(self, part: str, width: float) -> float:
         """The width of a path, which is 0 if it is filled."""
-        return width + self.wider if width and part in LINES else width
+        return width + self.wider if width and is_line(part) else width
 
     def on(self, page: Page) -> Page:
         """The page with a colour in place of each part."""
         paths = [
             replace(
-                path, colour=self.colours[path.colour], width=self.width(path.colour, path.width)
+                path, colour=self.colour(path.colour), width=self.width(path.colour, path.width)
             )
             for path in page.scene.paths
         ]
-        texts = [replace(text, colour=self.colours[text.colour]) for text in page.scene.texts]
+        texts = [replace(text, colour=self.colour(text.colour)) for text in page.scene.texts]
         return page._replace(scene=Scene(paths, texts), paper=self.colours[PAPER])
+
+
+def part_of(field: Field) -> str:
+    """The part that the lines of a field play, such as ``scalar x``."""
+    return f"{field.kind.species} {field.key}"
+
+
+def is_line(part: str) -> bool:
+    """Whether a part is played by the lines of a diagram."""
+    return part.partition(" ")[0] in LINES
+
+
+def check_parts(colour: Colours, fields: Iterable[Field]) -> None:
+    """Refuse a colour for anything but `PARTS` and these fields, by `part_of` or by key."""
+    known = list(PARTS)
+    for field in fields:
+        known += [part_of(field), field.key]
+    for part in checked(colour):
+        one_of("part", part, tuple(dict.fromkeys(known)))
 
 
 def checked(colour: Colours) -> dict[str, ColorType]:
     """A user's colours by part. One alone is that of the ink."""
     given = {} if colour is None else dict(colour) if isinstance(colour, Mapping) else {INK: colour}
     for part, chosen in given.items():
-        one_of("part", part, PARTS)
         if not is_color_like(chosen) or (part != PAPER and to_rgba(chosen)[3] == 0):
             raise InputError(f"{chosen!r} is not a colour: give a name such as navy, or #rrggbb")
     return given

@@ -77,6 +77,14 @@ def spelled(text: Text) -> str:
     return "".join(f"${part}$" if i % 2 else part for i, part in enumerate(parts))
 
 
+def _dash_pattern(dashes: Sequence[float], unit: float) -> str:
+    """The lengths that are drawn and left out in turn, which `dashes` has in this unit."""
+    pairs = []
+    for drawn, left_out in zip(dashes[::2], dashes[1::2], strict=True):
+        pairs.append(f"on {round(drawn * unit, 3):g}bp off {left_out * unit:.3f}bp")
+    return " ".join(pairs)
+
+
 def picture(page: Page, to_fit: complex = 0) -> str:
     """One ``tikzpicture``. TeX reduces it by as much as the size `to_fit` needs on its page."""
     size = (page.high - page.low) * page.scale
@@ -95,7 +103,7 @@ def picture(page: Page, to_fit: complex = 0) -> str:
         if mark.width:
             style += f",line width={mark.width * page.scale:.2f}bp"
         if mark.gap:
-            style += f",dash pattern=on 0bp off {mark.gap * page.scale:.3f}bp"
+            style += f",dash pattern={_dash_pattern(mark.dashes, mark.gap * page.scale)}"
         curves = "".join(
             "\n  ..controls{}and{}..{}".format(*spots[i : i + 3]) for i in range(1, len(spots), 3)
         )

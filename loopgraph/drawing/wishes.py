@@ -12,15 +12,15 @@ from math import log, pi, radians
 
 import numpy as np
 
+from loopgraph.drawing import corners
 from loopgraph.drawing.geometry import Array
 from loopgraph.drawing.mesh import Mesh, leg_angles
 from loopgraph.drawing.scaffold import Block, Scaffold
 from loopgraph.drawing.sizes import Sizes
 
 STIFF, FIRM, SOFT, FAINT = 9.0, 2.0, 0.6, 0.15
-NARROWEST = radians(44)  # the angle between two lines at a vertex that coils need
-LENS = radians(80)  # and the angle between two parallel lines
 DROP_TIP = radians(76)
+WIDER_TIP = radians(34)  # for each further corner inside the tip of a drop
 # The heading along a drop: nearly straight from its tip, round a circle, and back.
 DROP = (0, 0.16, 0.84, 1), (-2.48, -2.42, 2.42, 2.48)
 
@@ -66,6 +66,7 @@ class Wishes:
                 self._circle(block)
             self._inside(block)
             self._attachments(block)
+        self._crowded_vertices()
         self._trees()
 
     def _want(self, form: Array, value: float, weight: float, at_least: bool = False) -> None:
@@ -101,10 +102,11 @@ class Wishes:
             first[dart] = path[0], path[1]
             lean[dart] = self._angle(first[dart], (path[1], path[2]), 0) / 2 if path[2:] else 0
         for dart in first:
-            after = self.scaffold.turned(dart)
+            after = self.mesh.shape.turned(dart)
             self.gaps.append(self._angle(first[after], first[dart], pi))
             corner[dart] = self.gaps[-1] - lean[dart] + lean[after]
-            self._want(corner[dart], NARROWEST, 2 * FIRM, at_least=True)
+            least = corners.narrowest(self.mesh.shape, dart)
+            self._want(corner[dart], least, 2 * FIRM, at_least=True)
         for dart in self.mesh.shape.line_darts:
             for (a, b), onward in pairwise(pairwise(self.mesh.paths[dart])):
                 self.gaps.append(self._angle((b, a), onward, pi))
@@ -149,7 +151,7 @@ class Wishes:
         """The angle inside a block between two successive strands of its outline."""
         corner = self.scaffold.far[before]
         total = self._corner[corner]
-        while (corner := self.scaffold.turned(corner)) != dart:
+        while (corner := self.mesh.shape.turned(corner)) != dart:
             total = total + self._corner[corner]
         return total
 
@@ -168,7 +170,7 @@ class Wishes:
             if attached and len(block.sides) == 2:
                 self._want(self._inner_angle(before, dart), self.sizes.tip(block), STIFF)
             else:
-                shared = self.scaffold.block_of.get(self.scaffold.turned(dart), block) != block
+                shared = self.scaffold.is_shared(block, dart)
                 angle = self.sizes.tip(block) if shared else pi
                 self._want(self._inner_angle(before, dart), angle, FIRM if shared else STIFF)
             self._want(bend[dart] - bend[before], 0, STIFF)
@@ -191,11 +193,19 @@ class Wishes:
             self._want(self._stretch[dart], 0, FIRM)
             begin += share
         for before, dart, attached in self._joints(block):
-            self._want(self._inner_angle(before, dart), DROP_TIP if attached else pi, STIFF)
+            angle = self._drop_tip(block, dart) if attached else pi
+            self._want(self._inner_angle(before, dart), angle, STIFF)
+
+    def _drop_tip(self, block: Block, dart: int) -> float:
+        """The angle inside a snail at the vertex where it hangs, and its `dart` starts."""
+        outer_corners = len(self.scaffold.wedge(block, dart))
+        inner_corners = corners.degree(self.mesh.shape, dart) - outer_corners
+        wanted = DROP_TIP + WIDER_TIP * (inner_corners - 1)
+        return min(wanted, corners.widest(self.scaffold, block, dart))
 
     def _caps(self, block: Block) -> set[int]:
         """The strands of a polygon's outline that bulge, because another runs parallel to them."""
-        ends = {self.scaffold.far[d] for face in block.faces if len(face) == 2 for d in face}
+        ends = {self.scaffold.far[d] for d in block.lenses}
         return ends.intersection(block.outline) if self.scaffold.is_polygon(block) else set()
 
     def _polygon(self, block: Block) -> None:
@@ -218,20 +228,37 @@ class Wishes:
 
     def _inside(self, block: Block) -> None:
         """Inner strands are straight and spread evenly, unless a corner gets too narrow."""
+        shape = self.mesh.shape
         far, outline = self.scaffold.far, block.outline
         for dart in sorted(block.darts):
             if dart < far[dart] and dart not in outline and far[dart] not in outline:
                 self._strand(dart)
-                self._straight(dart, 1.0)
+                is_flanked = dart in block.lenses and far[dart] in block.lenses
+                if is_flanked and any(corners.is_crowded(shape, end) for end in (dart, far[dart])):
+                    # Many parallel lines cannot all be straight: each runs between its neighbours.
+                    for end in dart, far[dart]:
+                        self._even([self._corner[shape.turned(end, -1)], self._corner[end]], STIFF)
+                else:
+                    self._straight(dart, 1.0)
                 self._want(self._stretch[dart], 0, 2 * FAINT)
-        for dart in (dart for face in block.faces if len(face) == 2 for dart in face):
-            self._want(self._corner[dart], LENS, FIRM, at_least=True)
-        for vertex in sorted({dart >> 2 for dart in block.darts}):
-            darts = [d for d in self.mesh.shape.darts[vertex] if d in block.darts]
-            inner = [self._corner[dart] for dart in darts if dart not in outline]
-            for corner in inner if len(inner) > 1 else ():
-                weight = SOFT if len(inner) == len(darts) else FAINT
-                self._want(corner - np.mean(inner, axis=0), 0, weight)
+        for dart in block.lenses:
+            self._want(self._opening(block, dart), corners.lens(shape, dart), FIRM, at_least=True)
+        for vertex in sorted(set(map(shape.node_of, block.darts))):
+            darts = [d for d in shape.darts[vertex] if d in block.darts]
+            inner = [self._opening(block, dart) for dart in darts if dart not in outline]
+            self._even(inner, SOFT if len(inner) == len(darts) else FAINT)
+
+    def _opening(self, block: Block, dart: int) -> Array:
+        """The angle from a dart of a block to its next one, across any snails between them."""
+        return np.sum([self._corner[other] for other in self.scaffold.wedge(block, dart)], axis=0)
+
+    def _even(self, angles: list[Array], weight: float) -> None:
+        """Make some angles equal."""
+        if len(angles) < 2:
+            return
+        mean = np.mean(angles, axis=0)
+        for angle in angles:
+            self._want(angle - mean, 0, weight)
 
     def _attachments(self, block: Block) -> None:
         """Whatever is attached to a block points straight away from it."""
@@ -239,6 +266,8 @@ class Wishes:
         for before, dart, attached in self._joints(block):
             others = scaffold.foreign(block, dart)
             if not attached or (others[0] in scaffold.across and len(others) == 1):
+                continue
+            if corners.is_crowded(scaffold.shape, dart):  # `_crowded_vertices` spreads these
                 continue
             balance = self._corner[dart] - self._corner[others[-1]]
             if others[0] not in scaffold.block_of:
@@ -249,6 +278,14 @@ class Wishes:
                 fork = pi / 2 if scaffold.is_polygon(block) else radians(70)
                 angle, weight = (pi, STIFF) if len(block.sides) == 1 else (fork, FIRM)
                 self._want(self._corner[others[0]], angle, weight)
+
+    def _crowded_vertices(self) -> None:
+        """Whatever meets at a crowded vertex of a loop fans out evenly in the room that it has."""
+        shape = self.mesh.shape
+        for darts in shape.darts:
+            if corners.is_crowded(shape, darts[0]) and any(map(shape.in_loop, darts)):
+                for group in corners.gaps(self.scaffold, darts):
+                    self._even([self._corner[dart] for dart in group], FIRM)
 
     def _trees(self) -> None:
         shape = self.mesh.shape

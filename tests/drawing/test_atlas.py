@@ -29,11 +29,17 @@ def controls(data, path):
     return np.array([x, y, *steps], float).view(complex).cumsum() / data["grain"]
 
 
+FLAVOURS = lg.Theory(
+    {"g": "vector", "wW": "vector", **dict.fromkeys(["pP", "x", "y", "z", "uU"], "scalar")},
+    {"wWg": "e1.e2*e3.k1", "pPg": "e3.k1", "uUg": "e3.k1", "xyzgg": "e4.e5", "ggxzy": "e1.e2"},
+)
 SUMS = [
     lg.kernel(2, 2, theory="qcd").where("sign<0"),
     lg.kernel(1, "cbg"),
     lg.integrand(2, 2, theory="phi3", weights="feynman"),
     lg.integrand(0, 4),
+    lg.kernel(2, 2, theory=FLAVOURS),
+    lg.kernel(2, 4, theory="pions"),
 ]
 
 
@@ -49,10 +55,12 @@ def test_each_diagram_and_parent_has_its_facts_and_the_strokes_of_its_figure(tot
         d, topology = diagrams[number], data["topologies"][record["topology"]]
         assert (record["text"], record["values"]) == (str(d), list(d.loop_values))
         assert (record["r"], record["S"]) == (d.r, str(d.symmetry_factor))
-        lines = zip(topology["lines"], record["fields"], strict=True)
+        keys = [f"{letter}{record['theory']}" for letter in record["fields"]]
+        lines = zip(topology["lines"], keys, strict=True)
         paths = [*(path for line, field in lines for path in line[field]), *topology["dots"]]
         for path, drawn in zip(paths, picture(d, Look()).paths, strict=True):
-            assert data["pens"][path[3]][0] == drawn.colour
+            part, _, _, dashes = data["pens"][path[3]]
+            assert (part, tuple(dashes)) == (drawn.colour, drawn.dashes)
             assert abs(controls(data, path) - drawn.controls).max() < 0.08
         if not d.shape.is_kernel:
             diagrams.update(zip(record["kernels"], d.kernels, strict=True))
@@ -65,6 +73,17 @@ def test_each_diagram_and_parent_has_its_facts_and_the_strokes_of_its_figure(tot
             assert (sewing["division"], record["g"]) == (str(step.division), str(step.g))
             assert {int(i): part for i, part in sewing["after"].items()} == steps.highlights(step)
     assert len(data["topologies"]) == len({d.shape for d in diagrams.values()})
+
+
+def test_two_theories_keep_their_own_strokes_for_one_letter(tmp_path):
+    second = lg.Theory({"x": "scalar", "s": "scalar"}, {"sss": "1"})
+    data = written(lg.kernel(1, 2, theory="phi3") + lg.kernel(1, "ss", theory=second), tmp_path)
+    is_broken = []
+    for record in data["diagrams"]:  # the two bubbles, and then their combs
+        line = data["topologies"][record["topology"]]["lines"][0]
+        (path,) = line[f"s{record['theory']}"]
+        is_broken.append(data["pens"][path[3]][2] > 0)
+    assert is_broken == [False, True, False, True]
 
 
 def test_some_diagrams_make_an_atlas_too_and_the_same_every_time(tmp_path):

@@ -184,6 +184,36 @@ def test_titles_and_leg_names_stay_text(visit, tmp_path):
     assert r"\textless{}/script" in copied(page, "TikZ")
 
 
+def test_any_theory_has_a_legend_and_filters_for_its_fields_and_vertices(visit, tmp_path):
+    # The keys r and S are also the names of quantities. The last field needs a letter.
+    fields = dict.fromkeys(["r", "S", "pP", "x", "y", "z"], "scalar")
+    vertices = dict.fromkeys(["rrr", "rSS", "rpP", "rzz", "rrzz"], "1")
+    model = lg.Theory(fields, vertices, name=AWKWARD)
+    total = lg.kernel(2, 2, theory=model)
+    lg.draw(total, tmp_path / "a.html", colour={"pP": "red"})
+    page = visit(tmp_path / "a.html", width=340)
+    names = page.locator("#legend span").all_inner_texts()
+    assert [name.strip() for name in names] == [f"scalar {key}" for key in fields]
+    samples = page.locator("#legend svg")
+    assert len({sample.inner_html() for sample in samples.all()}) == len(fields)
+    red = samples.nth(2).locator("path").first.evaluate("path => getComputedStyle(path).stroke")
+    assert red == "rgb(255, 0, 0)"
+
+    page.get_by_label("by topology").uncheck()
+    page.get_by_text("By field and vertex").click()
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    for key, value in {":r": 3, ":S": 4, ":pP": 4, ":rrzz": 1, "r": 0}.items():
+        page.select_option(f"[name='{key}']", str(value))
+        assert shown(page) == list(total.where(f"{key}={value}").indices) != []
+        page.select_option(f"[name='{key}']", "")
+
+    index = total.where("z=4").indices[0]
+    page = visit(tmp_path / "a.html", f"#{index}")
+    assert page.locator("#flows").text_content().count("scalar z,") == 4
+    tikz = copied(page, "TikZ")
+    assert tikz.count("{$z$}") == 4
+
+
 def test_an_audit_shows_its_wrong_rows_first_with_their_findings(visit, tmp_path):
     result = lg.audit(1, 3, rule="printed-ghost-signs")
     result.write(tmp_path / "audit.html")

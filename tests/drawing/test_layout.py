@@ -1,7 +1,9 @@
 """The geometry of layouts, measured by code that shares nothing with the layout itself."""
 
+import json
 import random
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +18,11 @@ from loopgraph.graphs.surgery import EMPTY
 
 # In units of the side of a one-loop box, as docs/drawing.md states them.
 LEAST_DISTANCE = 0.3
-LEAST_ANGLE = np.radians(30)
+LEAST_ANGLE = np.radians(30)  # at a vertex with v > 4 lines, this times 3 / (v - 1)
+
+OWN = json.loads((Path(__file__).parents[1] / "data" / "own_theories.json").read_text())
+SEXTIC = lg.Theory(**OWN["theories"]["cubic-to-sextic"], name="cubic-to-sextic")
+EVERY_DEGREE = lg.Theory({"s": "scalar"}, {"s" * degree: "1" for degree in range(3, 65)})
 
 RANGE = [
     *(
@@ -28,6 +34,17 @@ RANGE = [
     *(lg.integrand(0, legs, theory="gluon") for legs in (3, 4, 5, 6)),
     *(lg.integrand(loops, n, snails=True, theory="gluon") for loops in (1, 2) for n in (2, 3, 4)),
     lg.kernel(4, 2, theory="gluon"),
+    lg.kernel(1, 5, theory=SEXTIC, snails=True),
+    lg.kernel(2, 2, theory=SEXTIC, snails=True),
+    lg.kernel(2, 3, theory=SEXTIC, snails=True),
+    lg.kernel(3, 2, theory=SEXTIC),
+    lg.integrand(2, 3, theory=SEXTIC, snails=True),
+    lg.integrand(0, 6, theory=SEXTIC),
+    lg.kernel(3, 4, theory="phi4"),
+    lg.kernel(4, 2, theory="phi4"),
+    lg.kernel(2, 4, theory="pions", snails=True),
+    lg.integrand(1, 6, theory="pions", snails=True),
+    lg.integrand(0, 8, theory="pions"),
 ]
 
 
@@ -75,7 +92,7 @@ def faults(shape, drawn, least_distance=LEAST_DISTANCE, least_angle=LEAST_ANGLE)
         gaps = clockwise_gaps([drawn.curves[d][1] - drawn.curves[d][0] for d in darts])
         if not np.isclose(gaps.sum(), 2 * np.pi):
             found.add("order at a vertex")
-        if gaps.min() < least_angle:
+        if gaps.min() < least_angle * min(1, 3 / (len(darts) - 1)):
             found.add("narrow corner")
     # Carried on to a distant rim, the legs meet nothing, and arrive in clockwise order. Each is
     # bent by a few degrees towards its even share of the rim, which parts parallel legs.
@@ -163,6 +180,52 @@ def test_diagrams_far_past_that_range(diagram):
     assert not faults(diagram.shape, layout(diagram.shape), 0.2, np.radians(20))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(1 a a b b c c 2)",  # three snails side by side
+        "(1 2 a b c c b a)",  # and one inside the other
+        "(1 a b)(a x x c y y)(c 2 b)",  # on both sides of a line
+        "(1 a b)(a x x c d)(d c e)(e 2 b)",  # on a self-energy
+        "(1 a b)(b a c d e f)(d c 2)(f e 3)",  # three bubbles on one vertex
+        "(1 a b)(a c d e)(e d c f g h)(h g f i)(i 2 b)",  # two sunsets in a row, on a line
+        "(1 a b c d e)(d c b a 2 f)(f 3 e)",  # four lines for one side of a triangle
+    ],
+)
+def test_crowded_vertices_past_that_range(text):
+    shape = lg.Diagram.parse(text, theory=EVERY_DEGREE).shape
+    assert not faults(shape, layout(shape), 0.2, np.radians(20))
+
+
+def melon(lines, left, right):
+    """Parallel lines between two vertices, which have so many legs."""
+    names = [f"x{line}" for line in range(lines)]
+    legs = [str(leg + 1) for leg in range(left + right)]
+    one = " ".join(legs[:left] + names)
+    other = " ".join(names[::-1] + legs[left:])
+    return lg.Diagram.parse(f"({one})({other})", theory=EVERY_DEGREE).shape
+
+
+@pytest.mark.parametrize("lines", [4, 7, 12, pytest.param(63, marks=pytest.mark.slow)])
+def test_the_lines_of_a_melon_are_spread_over_a_circle(lines):
+    shape = melon(lines, 1, 1)
+    drawn = layout(shape)
+    assert not faults(shape, drawn)
+    curves = [drawn.curves[dart] for dart in shape.line_darts[2:]]
+    middles = np.sort([curve[len(curve) // 2].imag for curve in curves])
+    assert np.diff(middles).min() > 0.15  # wider than a coil
+    assert np.ptp(middles) == pytest.approx(np.ptp(drawn.vertices.real), rel=0.1)
+
+
+@pytest.mark.parametrize(("left", "right"), [(10, 1), (30, 30)])
+def test_many_legs_on_one_vertex_have_room_for_their_numbers(left, right):
+    shape = melon(2, left, right)
+    drawn = layout(shape)
+    assert not faults(shape, drawn)
+    tips = [drawn.curves[dart][-1] for dart in shape.line_darts[: shape.legs]]
+    assert abs(np.diff(tips)).min() > 0.3
+
+
 @pytest.mark.parametrize("total", [lg.kernel(2, 2, snails=True), lg.integrand(1, 3)], ids=repr)
 def test_the_first_drawing_is_planar_already(total):
     for shape in shapes_of(total):
@@ -229,18 +292,26 @@ def reflected(shape, axis):
     """The mirror image with leg i renamed axis - i, and the new number of each dart."""
 
     def image(dart):
-        return dart & ~3 | -(dart % 4) % len(shape.darts[dart >> 2])
+        darts = shape.darts[shape.node_of(dart)]
+        return darts[-darts.index(dart)]
 
     links = [EMPTY] * len(shape.links)
     for dart in (dart for darts in shape.darts for dart in darts):
         far = shape.links[dart]
         links[image(dart)] = image(far) if far >= 0 else ~((axis - ~far) % shape.legs)
-    mirror, moved = Shape.from_links(links, shape.legs, shape.loops)
+    mirror, moved = Shape.from_links(links, shape.legs, shape.loops, shape.slots)
     return mirror, {dart: moved[image(dart)] for darts in shape.darts for dart in darts}
 
 
 @pytest.mark.parametrize(
-    "total", [lg.kernel(2, 2, snails=True), lg.kernel(2, 4), lg.kernel(3, 2)], ids=repr
+    "total",
+    [
+        lg.kernel(2, 2, snails=True),
+        lg.kernel(2, 4),
+        lg.kernel(3, 2),
+        lg.kernel(2, 3, theory=SEXTIC, snails=True),
+    ],
+    ids=repr,
 )
 def test_symmetric_shapes_are_drawn_symmetric(total):
     checked = 0

@@ -12,7 +12,7 @@ import loopgraph as lg
 from loopgraph.drawing import captions, labels, steps, strokes
 from loopgraph.drawing.layout import layout
 from loopgraph.drawing.picture import UNIT, Look, picture
-from loopgraph.drawing.style import HALO, LARGEST_LOOP, LINES, SHADES
+from loopgraph.drawing.style import HALO, LARGEST_LOOP, SHADES, is_line
 
 
 def traced(path, count=12):
@@ -67,6 +67,7 @@ CROWDED = [
     *sample(lg.kernel(3, 3), 6),
     *sample(lg.integrand(2, 4, snails=True), 10),
     *lg.comb("cggb"),
+    *sample(lg.kernel(2, 4, theory="pions", snails=True), 4),
 ]
 
 
@@ -74,7 +75,7 @@ CROWDED = [
 def test_labels_touch_neither_lines_nor_each_other(look):
     for diagram in CROWDED:
         scene = picture(diagram, look)
-        ink = np.concatenate([traced(path, 25) for path in scene.paths if path.colour in LINES])
+        ink = np.concatenate([traced(path, 25) for path in scene.paths if is_line(path.colour)])
         assert min(text.distance(ink).min() for text in scene.texts) > 0.7, diagram
         for one, other in combinations(scene.texts, 2):
             away, reach = one.at - other.at, one.half + other.half
@@ -148,6 +149,15 @@ def test_a_sewing_shows_its_three_stages_with_the_new_line_highlighted():
     line = step.child.lines[step.line]
     vertices = UNIT * layout(step.child.shape).vertices
     assert np.allclose(ends(sewn, steps.NEW_LINE), [vertices[[line.tail, line.head]]])
+
+
+def test_a_comb_of_high_degree_is_highlighted_whole():
+    bubble = lg.kernel(1, 4, theory="pions")[0]
+    step = lg.sew(bubble, "b|a,1,2,3,4|5|6", comb=[6])
+    _, _, grafted, _, sewn = (panel.scene for panel in steps.stages(step, Look()))
+    for scene in grafted, sewn:
+        assert [text.text for text in scene.texts if text.colour == steps.COMB] == list("1234")
+        assert len(ends(scene, steps.COMB)) == 5  # with the line to the lower kernel
 
 
 def test_the_routes_of_a_history_hold_every_step_and_add_up_to_the_weight():

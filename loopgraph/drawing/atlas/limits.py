@@ -35,7 +35,7 @@ def check_sum(total: DiagramSum) -> None:
     if large := [whole for whole in wholes if whole.log_size > log(QUICK_TO_LIST)]:
         for whole in large:  # or no selection would help
             size.check_size(
-                whole.loops, whole.legs, whole.theory, whole.kind == "kernel", whole.limit
+                whole.loops, whole.legs, whole.model, whole.kind == "kernel", whole.limit
             )
         amount = f"about {size.about(large[0].log_size)} diagrams"
         raise _refusal(amount, total.loops, f"index<{max(most // len(total._parts), 1)}")

@@ -16,6 +16,7 @@ GRAIN = 20  # whole numbers to a point
 EM = 500  # and to the size of a letter
 
 Packed = list[float]
+Pen = tuple[str, float, float, tuple[float, ...]]  # as a `Path`: part, width, gap and dashes
 Key = TypeVar("Key", bound=Hashable)
 
 
@@ -23,7 +24,7 @@ class Marks:
     """The pens, curves and labels of a page, each with its number."""
 
     def __init__(self) -> None:
-        self._pens: dict[tuple[str, float, float], int] = {}
+        self._pens: dict[Pen, int] = {}
         self._curves: dict[bytes, int] = {}
         self._labels: dict[Text, int] = {}
 
@@ -34,9 +35,9 @@ class Marks:
             start = complex(path.controls[0])
             points = np.rint((GRAIN * (path.controls - start)).view(float)).astype(np.int32)
             curve = _number(self._curves, (points[2:] - points[:-2]).tobytes())
-            pen = _number(
-                self._pens, (path.colour, round(path.width, 3), round(float(path.gap), 3))
-            )
+            width = round(path.width, 3)
+            gap = round(float(path.gap), 3)
+            pen = _number(self._pens, (path.colour, width, gap, path.dashes))
             packed.append([*_whole(start), curve, pen])
         return packed
 
@@ -46,7 +47,7 @@ class Marks:
 
     def texts(self, texts: Iterable[Text]) -> list[Packed]:
         """For each text, the middle of its baseline, its label, and a pen as wide as its size."""
-        pens = ((text, (text.colour, round(text.size, 2), 0.0)) for text in texts)
+        pens = ((text, (text.colour, round(text.size, 2), 0.0, ())) for text in texts)
         return [[*_whole(t.baseline), self.label(t), _number(self._pens, pen)] for t, pen in pens]
 
     def scene(self, scene: Scene) -> dict[str, object]:

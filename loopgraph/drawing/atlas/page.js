@@ -5,9 +5,9 @@ const FILTERS = {
   status: "status", r: "r", S: "S", sign: "sign",
   ghosts: "ghost lines", quarks: "quark loops", quartic: "quartic vertices",
 };
-const SPECIES = { g: "gluon", s: "scalar", b: "ghost", c: "ghost", q: "quark", Q: "quark" };
+const FEW_COUNTS = 6; // more filters for fields and vertices than this are folded away
 const BATCH = 48; // tiles that are drawn at a time
-const THUMBNAIL = 1.05, IN_SEWING = 1.25; // pixels to a point
+const THUMBNAIL = 1.05, IN_SEWING = 1.25, IN_LEGEND = 1.4; // pixels to a point
 
 const byId = (id) => document.getElementById(id);
 const form = byId("controls"), controls = form.elements, grid = byId("grid");
@@ -20,6 +20,29 @@ data.diagrams.forEach((diagram, number) => {
   Object.assign(diagram, { number, address, own: number < data.entries });
   addressed.set(address, diagram);
 });
+
+// Each field counts its lines and each word its vertices. As in a condition, a colon in front
+// keeps a field such as r or S apart from the quantity.
+const COUNTS = {};
+for (const { fields, words } of data.theories) {
+  for (const { key } of fields) COUNTS[`:${key}`] = `${key} lines`;
+  for (const word of words) COUNTS[`:${word}`] = `${word} vertices`;
+}
+const fieldOf = (diagram, letter) =>
+  data.theories[diagram.theory].fields.find(({ key }) => key.includes(letter));
+const occurring = new Set();
+for (const diagram of entries) {
+  const keys = [...diagram.fields].map((letter) => fieldOf(diagram, letter).key);
+  for (const name of [...keys, ...diagram.words.split(" ")]) {
+    diagram[`:${name}`] = (diagram[`:${name}`] ?? 0) + 1;
+    occurring.add(`:${name}`);
+  }
+}
+for (const key of Object.keys(COUNTS)) {
+  if (!occurring.has(key)) continue;
+  FILTERS[key] = COUNTS[key];
+  for (const diagram of entries) diagram[key] ??= 0;
+}
 
 let waiting = []; // the tiles of the grid that are not drawn yet
 let current = null; // the diagram that is open
@@ -151,7 +174,7 @@ function flowsOf(diagram) {
   const vertices = diagram.text.match(/\(.*?\)/g);
   const end = (node) => (node < 0 ? `leg ${-node}` : vertices[node]);
   return data.topologies[diagram.topology].flows.map(([tail, head, momentum], i) => [
-    momentum, `${SPECIES[diagram.fields[i]]}, flowing from ${end(tail)} to ${end(head)}`,
+    momentum, `${fieldOf(diagram, diagram.fields[i]).species}, flowing from ${end(tail)} to ${end(head)}`,
   ]);
 }
 
@@ -293,8 +316,14 @@ for (const [key, name] of Object.entries(FILTERS)) {
   const values = [...new Set(entries.map((diagram) => diagram[key]))].sort(compared);
   const options = values.map((value) => new Option(key === "sign" ? signed(value) : value, value));
   const select = make("select", { name: key }, new Option("any", ""), ...options);
-  byId("filters").append(make("label", {}, name, select));
+  byId(key in COUNTS ? "counts" : "filters").append(make("label", {}, name, select));
   controls.sort.append(new Option(name, key));
+}
+byId("counts").parentElement.open = occurring.size <= FEW_COUNTS;
+for (const { name, fields } of data.theories) {
+  const samples = fields.map((field) => make("span", {}, drawn(sampleOf(field), IN_LEGEND, "stroke"), field.name));
+  const heading = data.theories.length > 1 ? [make("strong", {}, name)] : [];
+  byId("legend").append(make("p", { className: "key" }, ...heading, ...samples));
 }
 controls.grouped.defaultChecked = !audit;
 form.addEventListener("input", () => showGrid());

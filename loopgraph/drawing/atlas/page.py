@@ -11,9 +11,10 @@ from loopgraph.drawing import picture, tikz_pen
 from loopgraph.drawing.atlas import limits, marks
 from loopgraph.drawing.atlas.records import Entry, Records
 from loopgraph.drawing.contents import Contents, Drawable, Options
+from loopgraph.drawing.lines import BOLDER
 from loopgraph.drawing.scene import Text
 from loopgraph.drawing.sheet import Page
-from loopgraph.drawing.style import Style
+from loopgraph.drawing.style import HALO, PARTS, RIM, Style, part_of
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, whole_file
 from loopgraph.graphs.sums import DiagramSum
@@ -51,19 +52,25 @@ def lines(
         Style.of(options.colour, options.linewidth, *ink_and_paper)
         for ink_and_paper in (("black", "white"), ("#ececec", "#101216"))
     )
-    data = Records(entries, options.texts()[: len(options.leg_names or ())]).data()
+    tex = Style.for_tex(options.colour, options.linewidth)
+    records = Records(entries, options.texts()[: len(options.leg_names or ())])
+    parts = [*PARTS, HALO, RIM]
+    for model in records.models:
+        parts += map(part_of, model.all_fields)
+    data = records.data()
     data |= {
-        "svgColours": light.colours,
-        "texColours": Style.for_tex(options.colour, options.linewidth).colours,
-        "wider": {part: light.width(part, 1) - 1 for part in light.colours},
-        "bolder": picture.BOLDER,
+        "svgColours": {part: light.colour(part) for part in parts},
+        "texColours": {part: tex.colour(part) for part in parts},
+        "wider": {part: light.width(part, 1) - 1 for part in parts},
+        "bolder": BOLDER,
         "halo": picture.HALO_WIDTH,
         "opening": tikz_pen.OPENING,
     }
     yield '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">'
     yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
-    yield f"<title>{escape(title or 'Atlas of diagrams')}</title>\n<style>\n{_variables(light)}"
-    yield f"@media screen and (prefers-color-scheme: dark) {{ {_variables(dark)} }}"
+    yield f"<title>{escape(title or 'Atlas of diagrams')}</title>\n<style>"
+    yield _variables(light, parts)
+    yield f"@media screen and (prefers-color-scheme: dark) {{ {_variables(dark, parts)} }}"
     yield f"{_read('page.css')}</style>\n</head>\n<body>"
     yield f"<h1>{_heading(title, options.math)}</h1>" if title else ""
     yield _read("page.html") if entries else ""
@@ -80,8 +87,10 @@ def _read(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def _variables(style: Style) -> str:
-    return ":root { " + " ".join(f"--{part}: {c};" for part, c in style.colours.items()) + " }"
+def _variables(style: Style, parts: Iterable[str]) -> str:
+    """The colour of each part as a CSS variable, whose name cannot hold a space."""
+    variables = [f"--{part.replace(' ', '-')}: {style.colour(part)};" for part in parts]
+    return f":root {{ {' '.join(variables)} }}"
 
 
 def _heading(title: str, math: bool) -> str:

@@ -7,7 +7,7 @@ const MARGIN = 6;
 
 /** A path, as the control points of its Bezier curves and its pen. */
 function pathOf([x, y, curve, pen]) {
-  const [part, width, gap] = data.pens[pen];
+  const [part, width, gap, dashes] = data.pens[pen];
   const steps = JSON.parse(data.curves[curve]);
   const points = [[x / data.grain, y / data.grain]];
   for (let i = 0; i < steps.length; i += 2) {
@@ -15,7 +15,7 @@ function pathOf([x, y, curve, pen]) {
     y += steps[i + 1];
     points.push([x / data.grain, y / data.grain]);
   }
-  return { points, part, width, gap };
+  return { points, part, width, dashes: gap ? dashes.map((length) => length * gap) : [] };
 }
 
 function textOf([x, y, label, pen]) {
@@ -42,32 +42,44 @@ function sceneOf(diagram, { bare, values, marked = {}, labels } = {}) {
   topology.lines.forEach((line, i) => {
     const part = marked[i];
     if (part === "new-line") paths.unshift({ ...pathOf(line.bare[0]), part: "halo", width: data.halo });
-    for (const path of line[bare ? "bare" : diagram.fields[i]].map(pathOf)) {
+    const key = bare ? "bare" : diagram.fields[i] + diagram.theory;
+    for (const letter of (topology.letters?.[i + key] ?? []).map(textOf)) {
+      texts.push({ ...letter, part: part ?? letter.part });
+    }
+    for (const path of line[key].map(pathOf)) {
       paths.push(part ? { ...path, part, width: path.width && path.width + data.bolder[part] } : path);
     }
   });
   paths.push(...[...topology.dots, ...labels.paths].map(pathOf));
+  const box = topology.box.map((edge, i) => (i < 2 ? Math.min : Math.max)(edge, labels.box[i]));
+  return framed(paths, texts, box, MARGIN);
+}
+
+/** The sample of a field's stroke, for the legend. */
+function sampleOf({ paths, texts, box }) {
+  return framed(paths.map(pathOf), texts.map(textOf), box, 2);
+}
+
+/** A scene with a margin round its packed box, and with lines as wide as the user wants them. */
+function framed(paths, texts, box, margin) {
   for (const path of paths) path.width &&= path.width + data.wider[path.part];
-  const [left, bottom, right, top] = topology.box.map((edge, i) =>
-    i < 2
-      ? Math.min(edge, labels.box[i]) / data.grain - MARGIN
-      : Math.max(edge, labels.box[i]) / data.grain + MARGIN,
-  );
+  const [left, bottom, right, top] = box.map((edge, i) => edge / data.grain + (i < 2 ? -margin : margin));
   return { paths, texts, left, bottom, top, width: right - left, height: top - bottom };
 }
 
 const short = (number) => String(Number(number.toFixed(2)));
+const fine = (number) => String(Number(number.toFixed(3))); // for dashes, whose errors add up
 
 /** SVG with `zoom` pixels to a point. Without `colours`, it takes those of the page. */
 function svgOf(scene, zoom, colours) {
   const paint = (property, part) =>
-    colours ? `${property}="${colours[part]}"` : `style="${property}:var(--${part})"`;
+    colours ? `${property}="${colours[part]}"` : `style="${property}:var(--${part.replace(" ", "-")})"`;
   const spot = ([x, y]) => `${short(x - scene.left)} ${short(scene.top - y)}`;
-  const paths = scene.paths.map(({ points, part, width, gap }) => {
+  const paths = scene.paths.map(({ points, part, width, dashes }) => {
     const pen = width
       ? `fill="none" ${paint("stroke", part)} stroke-width="${short(width)}"`
       : paint("fill", part);
-    const dots = gap ? ` stroke-dasharray="0 ${gap}"` : "";
+    const dots = dashes.length ? ` stroke-dasharray="${dashes.map(fine).join(" ")}"` : "";
     return `<path d="M${spot(points[0])}C${points.slice(1).map(spot).join(" ")}" ${pen}${dots}/>`;
   });
   const texts = scene.texts.map(({ x, y, label, part, size }) => {
@@ -92,9 +104,10 @@ function tikzOf(scene, zoom) {
   const used = new Set([...scene.paths, ...scene.texts].map(({ part }) => colours[part]));
   used.delete("none");
   const defined = [...used].map((colour) => colour.slice(1));
-  const paths = scene.paths.map(({ points, part, width, gap }) => {
+  const paths = scene.paths.map(({ points, part, width, dashes }) => {
     let line = width ? `\\draw[${pen(part)},line width=${short(zoom * width)}bp` : `\\fill[${pen(part)}`;
-    if (gap) line += `,dash pattern=on 0bp off ${(zoom * gap).toFixed(3)}bp`;
+    const pattern = dashes.map((length, i) => `${i % 2 ? "off" : "on"} ${fine(zoom * length)}bp`);
+    if (pattern.length) line += `,dash pattern=${pattern.join(" ")}`;
     const spots = points.map(spot);
     line += `] ${spots[0]}`;
     for (let i = 1; i < spots.length; i += 3) {

@@ -8,19 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopgraph.drawing import geometry, labels, picture, steps, strokes
+from loopgraph.drawing import geometry, labels, legend, picture, steps, strokes
 from loopgraph.drawing.atlas.marks import Marks, Packed, box
+from loopgraph.drawing.fields import BARE, strokes_of
 from loopgraph.drawing.layout import layout
+from loopgraph.drawing.lines import line_scene
 from loopgraph.drawing.picture import UNIT, Look
-from loopgraph.drawing.scene import INK, Scene, Text
+from loopgraph.drawing.scene import Scene, Text
 from loopgraph.drawing.style import COMB, NEW_LINE
 from loopgraph.errors import TooLargeError
 from loopgraph.graphs.conditions import QUANTITIES
-from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.diagram import Diagram, Setting, labelled
 from loopgraph.graphs.sewing import Replay, Step, replays
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.theories import SPECIES
 from loopgraph.progress import track
+from loopgraph.theories.fields import GHOST
+from loopgraph.theories.theory import Theory, theory
 
 Record = dict[str, object]
 ZOOMS = (1.8, 2.2, 2.7, 3.4, 4.5, 6)  # by how much momentum labels are reduced, until they fit
@@ -34,19 +37,21 @@ class Entry(NamedTuple):
 
 
 class Topology:
-    """The strokes of one shape. A line gets those of a species when some diagram needs them."""
+    """The strokes of one shape. A line gets those of a field when some diagram needs them."""
 
     def __init__(self, first: Diagram, number: int, marks: Marks, names: Sequence[Text]) -> None:
-        shape, theory = first.shape, first.theory
+        shape = first.shape
         self.number, self._marks = number, marks
-        self._plain = Diagram(shape, (0,) * (shape.legs + shape.loops), theory, 1, None)
+        self._first = first
+        # As gluons, whatever the vertices, the lines have no arrows and run with their momenta.
+        self._plain = labelled(shape, "g" * len(shape.links), Setting(theory("gluon")))
         self._placed = layout(shape).times(UNIT)
         self._lines = self._plain.lines
         self._curves = picture.directed_curves(self._plain, self._placed)
         self._strokes: list[dict[str, list[Packed]]] = [
-            {"bare": marks.paths(picture.line_paths(line._replace(species=INK), curve, shape.legs))}
-            for line, curve in zip(self._lines, self._curves, strict=True)
+            {"bare": marks.paths(line_scene(BARE, curve).paths)} for curve in self._curves
         ]
+        self._letters: dict[str, list[Packed]] = {}
         self._sewings: list[Record] = []
         self._names = names
         self._legs: dict[tuple[Text, ...], Record] = {}
@@ -58,20 +63,32 @@ class Topology:
             "quartic": QUANTITIES["quartic"](self._plain, 0),
         }
 
-    def fields(self, diagram: Diagram) -> str:
-        """The letter under which each line of a diagram finds its strokes."""
-        shape = diagram.shape
-        letters = "".join(map(diagram.field, shape.line_darts))
-        for i, (letter, dart) in enumerate(zip(letters, shape.line_darts, strict=True)):
-            if letter not in self._strokes[i]:
-                line, curve = self._lines[i], self._curves[i]
-                if letter in "bcqQ":  # an arrow leaves the vertex that has b or Q on its line
-                    curve = self._placed.curves[dart][:: -1 if letter in "cq" else 1]
-                paths = picture.line_paths(
-                    line._replace(species=SPECIES[letter]), curve, shape.legs
-                )
-                self._strokes[i][letter] = self._marks.paths(paths)
+    def fields(self, diagram: Diagram, theory_number: int) -> str:
+        """The letter of each line. With the number of its theory, it is the key of its strokes."""
+        letters = "".join(map(diagram.field, diagram.shape.line_darts))
+        for i, letter in enumerate(letters):
+            key = f"{letter}{theory_number}"
+            if key not in self._strokes[i]:
+                drawn = self._line_scene(diagram, i)
+                self._strokes[i][key] = self._marks.paths(drawn.paths)
+                if drawn.texts:
+                    self._letters[f"{i}{key}"] = self._marks.texts(drawn.texts)
         return letters
+
+    def _line_scene(self, diagram: Diagram, position: int) -> Scene:
+        """The line at a position in `Diagram.lines`, as a figure has it."""
+        shape = diagram.shape
+        dart = shape.line_darts[position]
+        letter = diagram.letters[dart]
+        field = diagram.model.field_of[letter]
+        line = self._lines[position]
+        curve = self._curves[position]
+        side = picture.outer_side(line, shape.legs)
+        starts_at_dart = shape.right[dart] == line.right
+        if field.has_arrow and starts_at_dart != (letter == field.leaving):
+            curve = curve[::-1]
+            side = -side
+        return line_scene(strokes_of(diagram.model)[letter], curve, side)
 
     def legs(self, names: Sequence[Text]) -> Record:
         """Labels for the legs."""
@@ -83,7 +100,7 @@ class Topology:
     @cached_property
     def replays(self) -> list[Replay]:
         """The sewings of a kernel's shape, which all its diagrams share."""
-        return replays(self._plain)
+        return replays(self._first)
 
     def add_sewing(self, position: int, step: Step, parent: "Topology") -> None:
         """Note a sewing, if no other diagram of this shape has: they all have the same ones."""
@@ -110,6 +127,8 @@ class Topology:
         dots = marks.paths(map(strokes.disc, self._placed.vertices))
         reach = box(*geometry.corners(np.concatenate(self._curves)))
         record: Record = {"lines": self._strokes, "dots": dots, "box": reach}
+        if self._letters:
+            record["letters"] = self._letters
         if not in_full:
             return record
         audit = picture.audit(self._plain, self._placed)
@@ -132,7 +151,8 @@ class Topology:
         """Labels that are made smaller where a figure would grow, so that the strokes can stay."""
         shape = self._plain.shape
         banded = (picture.on_largest_loop(shape, dart) for dart in shape.line_darts)
-        swings = [picture.BAND / 2 if band else strokes.COIL for band in banded]
+        usual = picture.BAND / 2 if self._letters else strokes.COIL  # a letter is as wide as a band
+        swings = [picture.BAND / 2 if band else usual for band in banded]
         for zoom in ZOOMS:
             curves = [zoom * curve for curve in self._curves]
             larger = self._placed.times(zoom)
@@ -150,7 +170,12 @@ class Records:
     def __init__(self, entries: Sequence[Entry], names: Sequence[Text]) -> None:
         self._marks, self._entries, self._names = Marks(), entries, names
         self._diagrams = [entry.diagram for entry in entries]
-        self._numbers = {diagram: i for i, diagram in reversed(list(enumerate(self._diagrams)))}
+        # Diagrams with the same letters are equal, though two theories may draw them differently.
+        self._numbers: dict[tuple[Diagram, Theory], int] = {}
+        self.models: dict[Theory, int] = {}
+        for number, diagram in enumerate(self._diagrams):
+            self._numbers.setdefault((diagram, diagram.model), number)
+            self.models.setdefault(diagram.model, len(self.models))
         self._own = {diagram.shape for diagram in self._diagrams}
         self._topologies: dict[Shape, Topology] = {}
 
@@ -160,6 +185,8 @@ class Records:
         while waiting := self._diagrams[len(records) :]:  # each round adds the next lower order
             records += map(self._record, track(waiting, "tracing sewings", len(waiting)))
         for record, entry in zip(records, self._entries, strict=False):
+            listed_as = entry.diagram.model.listed_as
+            record["words"] = " ".join(listed_as[word] for word in entry.diagram.words)
             record.update(entry.facts)
         drawn = track(self._topologies.items(), "labelling", len(self._topologies))
         topologies = [one.record(shape.loops > 0 or shape in self._own) for shape, one in drawn]
@@ -167,9 +194,20 @@ class Records:
             "entries": len(self._entries),
             "diagrams": records,
             "topologies": topologies,
+            "theories": list(map(self._theory, self.models)),
             "digits": [self._marks.label(Text(digit)) for digit in "01"],
             **self._marks.tables(),
         }
+
+    def _theory(self, model: Theory) -> Record:
+        """The name of a theory, its vertex words, and each field with a sample for the legend."""
+        fields = []
+        for field in model.all_fields:
+            sample = self._marks.scene(legend.sample(model, field))
+            fields.append(
+                {"key": field.key, "species": field.species, "name": legend.name(field), **sample}
+            )
+        return {"name": model.name, "fields": fields, "words": list(model.vertices)}
 
     def _topology(self, diagram: Diagram) -> Topology:
         if (shape := diagram.shape) not in self._topologies:
@@ -178,20 +216,22 @@ class Records:
         return self._topologies[shape]
 
     def _number(self, diagram: Diagram) -> int:
-        if diagram not in self._numbers:
-            self._numbers[diagram] = len(self._diagrams)
+        number = self._numbers.setdefault((diagram, diagram.model), len(self._diagrams))
+        if number == len(self._diagrams):
             self._diagrams.append(diagram)
-        return self._numbers[diagram]
+        return number
 
     def _record(self, diagram: Diagram) -> Record:
         topology = self._topology(diagram)
-        fields = topology.fields(diagram)
+        model = diagram.model
+        fields = topology.fields(diagram, self.models[model])
         record = topology.facts | {
             "topology": topology.number,
+            "theory": self.models[model],
             "fields": fields,
             "text": str(diagram),
             "sign": diagram.sign,
-            "ghosts": fields.count("b") + fields.count("c"),
+            "ghosts": sum(map(fields.count, model.letters(GHOST))),
             "quarks": diagram.quark_loops,
         }
         if not diagram.shape.is_kernel:
