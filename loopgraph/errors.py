@@ -21,6 +21,9 @@ class TooLargeError(InputError):
 class PoleError(InputError, ZeroDivisionError):
     """A point where a propagator is infinite; the message names the propagator."""
 
+    #: The regions beside it, where they are known.
+    line: tuple[int, int] | None = None
+
 
 class InputWarning(UserWarning):
     """Input that can be used, but is probably not what was meant."""

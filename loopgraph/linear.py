@@ -29,6 +29,12 @@ class Linear:
             if a != b:
                 raise InputError(f"cannot add sums that differ in {name}: {a!r} and {b!r}")
 
+    @staticmethod
+    def _check_same_kinds(one: tuple[bool, ...], other: tuple[bool, ...]) -> None:
+        """Refuse to add two things that do not have their polarizations on the same legs."""
+        if one != other:
+            raise InputError("cannot add sums in which one letter is a vector and not a vector")
+
     def __add__(self: Sum, other: Sum) -> Sum:
         return self._plus(other) if isinstance(other, type(self)) else NotImplemented
 

@@ -1,10 +1,17 @@
 """Wording that messages, captions and files share."""
 
+from collections.abc import Sequence
+
 
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as ``1 term`` or ``2,048 topologies``."""
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def listing(items: Sequence[str], last: str = "and") -> str:
+    """Some names as in ``g, b and c``."""
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def size_in_bytes(size: float) -> str:

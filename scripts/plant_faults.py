@@ -36,42 +36,35 @@ FAULTS = (
     Fault(
         "quark-line-sign",
         "currents/lines.py",
-        "momentum(other) - self.regions.momentum(face)",
-        "momentum(face) - self.regions.momentum(other)",
+        "self.vertices.tensor(vertex, (left, right))",
+        "self.vertices.tensor(vertex, (right, left))",
     ),
+    Fault("xi-sign", "theories/fields.py", "e1.e2 - xi*", "e1.e2 + xi*"),
     Fault(
-        "xi-sign-in-currents", "currents/lines.py", "number(-xi.numerator)", "number(xi.numerator)"
+        "quark-loop-sign", "currents/lines.py", 'return -number_for("z"', 'return number_for("z"'
     ),
-    Fault(
-        "quark-loop-sign",
-        "currents/rim.py",
-        'factor *= -number_for("z"',
-        'factor *= number_for("z"',
-    ),
-    Fault("ghost-leg-sign", "currents/rim.py", "-1 if odd else 1", "1"),
+    Fault("ghost-leg-sign", "currents/rim.py", "sign = -1 if letter", "sign = 1 if letter"),
+    Fault("ghost-line-sign", "currents/lines.py", "GHOST and first == (", "GHOST and first != ("),
+    Fault("ghost-vertex-sign", "graphs/fermions.py", "is_c[slot] & b_is_written", "is_c[slot]"),
     Fault(
         "stacked-labellings",
-        "currents/labellings.py",
+        "currents/stacking.py",
         "list(zip(*orders, strict=True))",
         "list(zip(*[orders[0]] * len(orders), strict=True))",
     ),
-    Fault(
-        "quartic-vertex",
-        "algebra/rules.py",
-        "Term(2, ((0, 2), (1, 3)))",
-        "Term(1, ((0, 2), (1, 3)))",
-    ),
-    Fault("spinor-trace", "algebra/rules.py", "SPINOR_TRACE = 4", "SPINOR_TRACE = 2"),
-    Fault(
-        "xi-sign-in-expansions",
-        "algebra/contraction.py",
-        "(-1, [*gauge, _XI])",
-        "(1, [*gauge, _XI])",
-    ),
+    Fault("quartic-vertex", "theories/gluon.toml", "2*e1.e3*e2.e4", "e1.e3*e2.e4"),
+    Fault("pion-sign", "theories/pions.toml", '"-(k1 + k3 + k5)^2"', '"(k1 + k3 + k5)^2"'),
+    Fault("scalar-vertex", "theories/ym-scalar.toml", '"2*e1.e3"', '"e1.e3"'),
+    Fault("spinor-trace", "theories/fields.py", "SPINOR_TRACE = 4", "SPINOR_TRACE = 2"),
+    Fault("turned-rule", "theories/vertices.py", "- 1 + turn) % size", "- 1 - turn) % size"),
+    Fault("late-legs", "graphs/kernels.py", "shared=early + 1", "shared=min(early + 1, 2)"),
+    Fault("mass-in-diagrams", "algebra/values.py", "UNIT: kinematics.scale", "UNIT: 1"),
+    Fault("mass-in-currents", "currents/vertices.py", "product * kinematics.scale", "product"),
+    Fault("mass-in-plans", "plans/replay.py", "constants[-1] = kinematics.scale", "pass"),
     Fault(
         "sympy-average", "algebra/expansion.py", "sympy.Rational(1, len(maps))", "sympy.Integer(1)"
     ),
-    Fault("complex-expansion", "algebra/expansion.py", "+ 1j * rounded", "- 1j * rounded"),
+    Fault("complex-expansion", "algebra/substitution.py", "+ 1j * rounded", "- 1j * rounded"),
     Fault(
         "flips", "graphs/factors.py", "return 2  # three-connected", "return 1  # three-connected"
     ),
@@ -92,9 +85,7 @@ FAULTS = (
     Fault(
         "interpolation-in-d", "kinematics/request.py", "(self.d - other) /", "(other - self.d) /"
     ),
-    Fault(
-        "scalar-dimension", "kinematics/regions.py", "(n + 3 * loops - 3)", "(n + 3 * loops - 2)"
-    ),
+    Fault("scalar-dimension", "theories/theory.py", "2 * loops - 2) + legs", "2 * loops - 2) + 4"),
     Fault("mpmath-digits", "kinematics/precise.py", "precision=precision + guard", "precision=64"),
     Fault("outgoing-legs", "kinematics/point.py", "[0 - vector for", "[0 + vector for"),
     Fault(
@@ -143,7 +134,7 @@ FAULTS = (
         "three-loop-master", "integration/propagators/triangle.py", "-12 * EPS**2", "12 * EPS**2"
     ),
     Fault("written-average", "formats/expressions.py", "f'1/{share} * '", "f'{share} * '"),
-    Fault("form-gauge-term", "formats/form_rules.py", "(lgi1,lgi2) - lgx*", "(lgi1,lgi2) + lgx*"),
+    Fault("form-gauge-term", "formats/form_rules.py", 'text += "*prop(lgp1)"', "pass"),
     Fault("euclidean-export", "formats/scalars.py", "-x if sum(powers) % 2 else x", "x"),
     Fault("event-columns", "formats/events.py", "(9, 6, 7, 8)", "(10, 6, 7, 8)"),
 )

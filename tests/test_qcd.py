@@ -3,6 +3,7 @@
 import io
 import json
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
@@ -239,18 +240,16 @@ def test_the_audit_catches_a_quark_loop_counted_in_both_directions():
 
 
 def test_the_audit_catches_a_fault_in_the_currents(monkeypatch):
-    """The walk keeps its snails, as it would with no gap before the open leg."""
-    right = rim._Walk.closed
+    """The currents keep the loop pieces without legs, which are snails."""
+    right = rim._loop_pieces
 
-    def with_snails(walk):
-        total = walk.chains.total
-        walk.chains.total = (
-            lg.DiagramSum(total.kind, total.loops, total.word, snails=True)._parts[0].source
-        )
-        found = right(walk)
-        walk.chains.total = total
+    def with_snails(chains, faces):
+        total = chains.total
+        chains.total = replace(total, snails=True)
+        found = right(chains, faces)
+        chains.total = total
         return found
 
-    monkeypatch.setattr(rim._Walk, "closed", with_snails)
+    monkeypatch.setattr(rim, "_loop_pieces", with_snails)
     result = lg.audit(2, 2, kind="integrand")
     assert not result.ok and not result.counts and "by currents, differs at 2" in result.verdict

@@ -4,20 +4,21 @@ No components appear. The *states* of `loopgraph.algebra.stages` each multiply a
 products and d, and the scalars can be numbers, arrays or polynomials.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
-from itertools import count
-from typing import Any, Generic, Protocol, TypeVar
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from loopgraph.algebra.rules import SPINOR_TRACE, fields_around, vertex_terms
-from loopgraph.algebra.runs import gauge_lines
-from loopgraph.algebra.stages import SLOT, TRACE, Gamma, Junction, Pair, Stage, State, Terms
+from loopgraph.algebra.ordering import darts_round, vertex_order
+from loopgraph.algebra.runs import gauge_lines, number_for
+from loopgraph.algebra.stages import SLOT, SYMBOL, Gamma, Junction, Pair, PlacedTerm, State
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum
-from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.theories import THEORIES
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE
+from loopgraph.theories.rules import Momentum, Rule, Term, gauge_propagator, in_corners, propagator
+from loopgraph.theories.theory import Couplings, Theory
 
 
 class Ring(Protocol):
@@ -29,15 +30,41 @@ class Ring(Protocol):
 
 Scalar = TypeVar("Scalar", bound=Ring)
 Vector = tuple[int, ...]  # coefficients of e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L
-Product = tuple[int, tuple[Pair, ...], Scalar]  # a coefficient, dot products, and a scalar
+Product = tuple[int | float, tuple[Pair, ...], Scalar]  # a coefficient, dot products, and a scalar
 
-_Z, _XI = (2**28, 2**28), (2**29, 2**29)  # the "dot products" that are nf/N and xi
+#: The symbol for the unit of mass of `Theory.missing_masses`. No coupling can have this name.
+UNIT = "_unit"
+
+
+class _Stage(NamedTuple):
+    """A stage at its place in a diagram.
+
+    Attributes
+    ----------
+    vertex
+        The vertex of the diagram that it adds. None for a line or a gamma matrix.
+    regions
+        The region after each of its slots.
+    """
+
+    action: Junction | Gamma
+    vertex: int | None = None
+    regions: tuple[int, ...] = ()
 
 
 class Contractor(Generic[Scalar]):
-    """Contracts diagrams with one number of legs and loops, given how to take dot products.
+    """Contracts diagrams with one number of legs and loops.
 
-    `z` and `xi` are needed for diagrams that have these parameters as symbols.
+    Parameters
+    ----------
+    dot
+        The dot product of two vectors.
+    symbols
+        The scalar for d, and for each of z, xi and the couplings that have no number. With `UNIT`
+        among them, every numerator is made homogeneous by that unit of mass.
+    in_floats
+        Whether each rule is divided by its denominator here. Otherwise that is left to
+        `runs.whole_weights`, and all coefficients are whole.
     """
 
     def __init__(
@@ -45,20 +72,31 @@ class Contractor(Generic[Scalar]):
         legs: int,
         loops: int,
         dot: Callable[[Vector, Vector], Scalar],
-        d: Ring,
-        z: Scalar | None = None,
-        xi: Scalar | None = None,
+        symbols: Mapping[str, Any],
+        in_floats: bool = False,
     ) -> None:
-        self.legs, self.loops = legs, loops
+        self.legs = legs
+        self.loops = loops
+        self.in_floats = in_floats
+        self._vector_dot = dot
+        self._symbols = {"d": symbols["d"], **symbols}
+        # Vectors are numbered as they are met, after the polarizations.
         size = 2 * legs - 1 + loops
         self._vectors = [tuple(int(i == leg) for i in range(size)) for leg in range(legs)]
         self._numbers = {vector: number for number, vector in enumerate(self._vectors)}
-        named: dict[Pair, Any] = {TRACE: d, _Z: z, _XI: xi}
-        self.dot: Callable[[Pair], Scalar] = cache(
-            lambda pair: named[pair] if pair in named else dot(*(self._vectors[i] for i in pair))
-        )
         self._regions = np.array([momentum(r, 0, legs, loops) for r in range(legs + loops)])
-        self._terms = cache(self._vertex)
+        self.dot: Callable[[Pair], Scalar] = cache(self._dot)
+        self._vertex_terms = cache(self._placed_vertex)
+
+    def _dot(self, pair: Pair) -> Scalar:
+        one, other = pair
+        if one == SYMBOL:
+            return list(self._symbols.values())[other]
+        return self._vector_dot(self._vectors[one], self._vectors[other])
+
+    def _symbol(self, name: str) -> Pair:
+        number_for(name, self._symbols.get(name))
+        return SYMBOL, list(self._symbols).index(name)
 
     def combine(self, products: list[Product[Scalar]]) -> Scalar:
         """The sum of one or more products."""
@@ -75,60 +113,101 @@ class Contractor(Generic[Scalar]):
         """The sum of factor * numerator over a run of diagrams, region i being `labels[i]`.
 
         The run and its factors are as `loopgraph.algebra.runs` gives them. Diagrams are added
-        as soon as the vertices that remain have the same fields.
+        as soon as the vertices that remain have the same words.
         """
-        first = diagrams[0][0]
-        stages, boson = list(self._stages(first, labels)), THEORIES[first.theory].boson
-        flavours = (_Z,) * (first.quark_loops if first.parameters.nf_over_n is None else 0)
-        products: dict[tuple[tuple[str, ...], State], list[Product[Scalar]]] = {}
+        first, some_scalar = diagrams[0]
+        stages = self._stages(first, labels)
+        traces = SPINOR_TRACE**first.quark_loops
+        flavours: tuple[Pair, ...] = ()
+        if first.quark_loops and first.parameters.nf_over_n is None:
+            flavours = (self._symbol("z"),) * first.quark_loops
+
+        # For the words that are still to come and a state, the products that add up to its scalar.
+        pending: dict[tuple[tuple[str, ...], State], list[Product[Scalar]]] = defaultdict(list)
         for diagram, factor in diagrams:
-            heights = diagram.heights
-            around = (fields_around(tuple(heights[c] for c in own), boson) for _, own in stages)
-            start = SPINOR_TRACE**first.quark_loops, flavours, factor
-            products.setdefault((tuple(around), ()), []).append(start)
-        for stage, _ in stages:
-            states = [(key, self.combine(group)) for key, group in products.items()]
-            products = {}
-            for (fields, state), value in states:
-                rest = fields[1:]
-                for coefficient, pairs, new in stage(state, fields[0]):
-                    products.setdefault((rest, new), []).append((coefficient, pairs, value))
-        return self.combine(products[(), ()])
+            words = diagram.words
+            to_come = tuple(["" if at.vertex is None else words[at.vertex] for at in stages])
+            pending[to_come, ()].append((traces, flavours, factor))
+        for stage in stages:
+            scalars = [(key, self.combine(products)) for key, products in pending.items()]
+            pending = defaultdict(list)
+            terms = {
+                word: self._terms(first, stage, word) for word in {k[0][0] for k, _ in scalars}
+            }
+            for (to_come, state), value in scalars:
+                rest = to_come[1:]
+                for coefficient, pairs, new in stage.action.outcomes(state, terms[to_come[0]]):
+                    pending[rest, new].append((coefficient, pairs, value))
+        if not pending:  # a rule is zero
+            return some_scalar * 0
+        return self.combine(pending[(), ()])
 
-    def _stages(self, diagram: Diagram, labels: Sequence[int]) -> Iterator[tuple[Stage, list[int]]]:
-        """Each stage, with the corners whose heights decide its fields."""
-        shape, waiting = diagram.shape, list[int]()
-        right, left = ([labels[region] for region in side] for side in (shape.right, shape.left))
-        rings = {min(ring) >> 2: ring for ring in map(partial(darts_round, shape), diagram.quarks)}
-        blocks = vertex_order(shape, [[dart >> 2 for dart in ring] for ring in rings.values()])
-        place = {vertex: position for position, block in enumerate(blocks) for vertex in block}
-        # A line that has a gauge term gets a vertex with two lines, just before its later end.
-        links, spare, middles = list(shape.links), count(len(shape.links), 2), []
-        for dart in gauge_lines(diagram):
-            middle, far = next(spare), links[dart]
-            links += [dart, far]
-            links[dart], links[far] = middle, middle + 1
-            middles.append((max(place[dart >> 2], place[far >> 2]), middle, dart))
-        for position, block in enumerate(blocks):
-            for _, middle, dart in (own for own in middles if own[0] == position):
-                terms = partial(self._gluon_line, diagram, right[dart], left[dart])
-                yield (step := Junction(links, range(middle, middle + 2), waiting, terms)), []
-                waiting = step.waiting
-            if min(block) in rings:
-                ring = rings[min(block)]
-                gluons = [dart - 1 if dart % 4 else dart + 2 for dart in ring]
-                slashed = [self._momentum((1, -1), (left[dart], right[dart])) for dart in ring]
-                gammas, waiting = Gamma.round_a_loop(links, gluons, slashed, waiting)
-                yield from ((gamma, []) for gamma in gammas)
-                continue
-            darts = shape.darts[block[0]]
-            terms = partial(self._terms, tuple(right[dart] for dart in darts))
-            yield (step := Junction(links, darts, waiting, terms)), [shape.right[d] for d in darts]
-            waiting = step.waiting
+    def _stages(self, diagram: Diagram, labels: Sequence[int]) -> list[_Stage]:
+        """The stages of a diagram, which serve its whole run."""
+        shape = diagram.shape
+        network = _Network(diagram, labels)
+        rings = [darts_round(shape, face) for face in diagram.quarks]
+        on_rings = [list(map(shape.node_of, ring)) for ring in rings]
+        for block in vertex_order(shape, on_rings):
+            for vertex in block:
+                network.add_vertex(vertex, with_gamma=block in on_rings)
+            if block in on_rings:
+                ring = rings[on_rings.index(block)]
+                network.add_trace(ring, [self._slashed(network.sides(dart)) for dart in ring])
+        return network.stages
 
-    def _momentum(self, coefficients: Sequence[int], regions: Sequence[int]) -> tuple[int, int]:
-        """A sum of region momenta as a sign and a vector's number: p and -p share their states."""
-        parts = np.dot(coefficients, self._regions[list(regions)])
+    def _slashed(self, regions: tuple[int, ...]) -> tuple[int, int]:
+        """The coefficient and the vector in the numerator of a spinor's line."""
+        (term,) = propagator(FUNDAMENTAL_SPINOR).terms
+        sign, vector = self._momentum(term.momenta[0], regions)
+        return sign * term.coefficient, vector
+
+    def _terms(self, diagram: Diagram, stage: _Stage, word: str) -> list[PlacedTerm]:
+        """What a stage multiplies by, if its vertex has this word."""
+        if word:
+            couplings = diagram.parameters.couplings
+            return self._vertex_terms(diagram.model, couplings, word, stage.regions)
+        if isinstance(stage.action, Gamma):
+            return []
+        rule = gauge_propagator(diagram.parameters.xi)
+        return [self._placed(rule, term, stage.regions) for term in rule.terms]
+
+    def _placed_vertex(
+        self, model: Theory, couplings: Couplings, word: str, regions: tuple[int, ...]
+    ) -> list[PlacedTerm]:
+        rule = model.rule(word, couplings)
+        placed = []
+        for term in rule.terms:
+            if UNIT in self._symbols:
+                units = (UNIT,) * model.missing_masses(word, term)
+                term = term._replace(symbols=term.symbols + units)
+            placed.append(self._placed(rule, term, regions))
+        return placed
+
+    def _placed(self, rule: Rule, term: Term, regions: tuple[int, ...]) -> PlacedTerm:
+        """A term of a rule at a vertex with these regions after its slots."""
+        coefficient = term.coefficient / rule.denominator if self.in_floats else term.coefficient
+        scalars = [self._symbol(name) for name in term.symbols]
+        pairs = []
+        for product in term.products:
+            ends = []
+            for vector in product:
+                if isinstance(vector, int):
+                    ends.append(SLOT - vector)
+                else:
+                    sign, number = self._momentum(vector, regions)
+                    coefficient *= sign
+                    ends.append(number)
+            low, high = sorted(ends)
+            if low >= 0:
+                scalars.append((low, high))
+            else:
+                pairs.append((low, high))
+        return PlacedTerm(coefficient, tuple(scalars), pairs)
+
+    def _momentum(self, incoming: Momentum, regions: Sequence[int]) -> tuple[int, int]:
+        """A momentum of a vertex as a sign and a vector's number: p and -p share their states."""
+        parts = np.dot(in_corners(incoming), self._regions[list(regions)])
         sign = -1 if next(filter(None, parts), 1) < 0 else 1
         vector = (0,) * self.legs + tuple((sign * parts).tolist())
         if vector not in self._numbers:
@@ -136,64 +215,86 @@ class Contractor(Generic[Scalar]):
             self._vectors.append(vector)
         return sign, self._numbers[vector]
 
-    def _vertex(self, regions: tuple[int, ...], fields: str) -> Terms:
-        terms = []
-        for term in vertex_terms(fields):
-            sign, pairs = 1, [(SLOT - a, SLOT - b) for a, b in term.metrics]
-            if term.slot is not None:
-                sign, vector = self._momentum(term.corners, regions)
-                pairs.append((SLOT - term.slot, vector))
-            terms.append((sign * term.coefficient, pairs))
-        return terms
 
-    def _gluon_line(self, diagram: Diagram, right: int, left: int, _: str) -> Terms:
-        """p^2 eta - xi p p, times the denominator of xi."""
-        xi, p = diagram.parameters.xi, self._momentum((1, -1), (right, left))[1]
-        metric, gauge = [(SLOT, SLOT - 1), (p, p)], [(SLOT, p), (SLOT - 1, p)]
-        if xi is None:
-            return [(1, metric), (-1, [*gauge, _XI])]
-        return [(xi.denominator, metric), (-xi.numerator, gauge)]
+class _Network:
+    """The indices of one diagram, as its `stages` are laid down one after another.
 
-
-def darts_round(shape: Shape, face: int) -> list[int]:
-    """The darts that have a face on their right, clockwise round it."""
-    own = {d >> 2: d for darts in shape.darts for d in darts if shape.right[d] == face}
-    ring = [min(own.values())]
-    while len(ring) < len(own):
-        ring.append(own[shape.links[ring[-1]] >> 2])
-    return ring
-
-
-def vertex_order(shape: Shape, together: Sequence[list[int]] = ()) -> list[list[int]]:
-    """An order of the vertices that keeps few lines open, above all towards the end.
-
-    It is a list of blocks: single vertices, and the lists in `together`.
+    It has more lines than the diagram. A line with a gauge term is cut in two by a vertex of its
+    own, and a spinor's vertex has a further line, which leads to its gamma matrix.
     """
-    grouped = {vertex for block in together for vertex in block}
-    blocks = [[v] for v in range(len(shape.darts)) if v not in grouped] + list(together)
-    home = {vertex: number for number, block in enumerate(blocks) for vertex in block}
-    neighbours = [
-        [
-            home[far >> 2]
-            for vertex in block
-            for far in map(shape.links.__getitem__, shape.darts[vertex])
-            if far >= 0 and home[far >> 2] != number
-        ]
-        for number, block in enumerate(blocks)
-    ]
 
-    def backwards_from(last: int) -> tuple[float, list[int]]:
-        change = {block: len(own) for block, own in enumerate(neighbours)}
-        order, width, cost, block = [], 0, 0.0, last
-        while True:
-            order.append(block)
-            width += change.pop(block)
-            cost += 6.0**width / 1.5 ** len(order)
-            for other in neighbours[block]:
-                if other in change:
-                    change[other] -= 2
-            if not change:
-                return cost, order[::-1]
-            block = min(change, key=change.__getitem__)
+    def __init__(self, diagram: Diagram, labels: Sequence[int]) -> None:
+        self.shape = diagram.shape
+        self.labels = labels
+        self.links = list(self.shape.links)
+        self.uncut = set(gauge_lines(diagram))
+        self.waiting: list[int] = []
+        self.stages: list[_Stage] = []
+        #: For each spinor's vertex, the far end of the line to its gamma matrix.
+        self.gamma_of: dict[int, int] = {}
+        self.added: set[int] = set()
 
-    return [blocks[number] for number in min(map(backwards_from, range(len(blocks))))[1]]
+    def sides(self, dart: int) -> tuple[int, int]:
+        """The regions of a line as those of a vertex with two slots, the second towards `dart`."""
+        return self.labels[self.shape.right[dart]], self.labels[self.shape.left[dart]]
+
+    def _new_darts(self, *far_ends: int) -> range:
+        """Darts that lead to these."""
+        darts = range(len(self.links), len(self.links) + len(far_ends))
+        self.links += far_ends
+        return darts
+
+    def _add(self, darts: Sequence[int], vertex: int | None, regions: tuple[int, ...]) -> None:
+        junction = Junction(darts, self.links, self.waiting)
+        self.waiting = junction.waiting
+        self.stages.append(_Stage(junction, vertex, regions))
+
+    def add_vertex(self, vertex: int, with_gamma: bool) -> None:
+        """Add a vertex, after the gauge terms of the lines that it completes."""
+        shape = self.shape
+        self.added.add(vertex)
+        for dart in sorted(self.uncut):
+            far = shape.links[dart]
+            if {shape.node_of(dart), shape.node_of(far)} <= self.added:
+                self.uncut.remove(dart)
+                self._cut(dart, far)
+        darts = list(shape.darts[vertex])
+        regions = tuple([self.labels[shape.right[dart]] for dart in darts])
+        if with_gamma:
+            own = len(self.links)
+            self._new_darts(own + 1, own)
+            darts.append(own)
+            self.gamma_of[vertex] = own + 1
+        self._add(darts, vertex, regions)
+
+    def _cut(self, dart: int, far: int) -> None:
+        """Put a vertex with two slots into a line, whose one end may be open already."""
+        middle = self._new_darts(far, dart)
+        self.links[far], self.links[dart] = middle
+        # What was waiting for one end of the line now waits for the slot that faces its other end.
+        facing = {dart: middle[0], far: middle[1]}
+        self.waiting = [facing.get(end, end) for end in self.waiting]
+        self._add(middle, None, self.sides(dart))
+
+    def add_trace(self, ring: list[int], numerators: list[tuple[int, int]]) -> None:
+        """Add the gamma matrices of a quark loop, against its arrow.
+
+        Parameters
+        ----------
+        ring
+            The dart by which the arrow arrives at each vertex.
+        numerators
+            The sign and the vector that is slashed on the line of each.
+        """
+        matrices = []
+        for dart, (sign, vector) in zip(ring, numerators, strict=True):
+            line = self.waiting.index(self.gamma_of[self.shape.node_of(dart)])
+            matrices += [(~line, 1), (vector, sign)]
+        gammas = []
+        for done, (slashed, sign) in enumerate(matrices, 1):
+            gammas.append(Gamma(slashed, sign, len(self.waiting), len(matrices) - done))
+        closed = self.gamma_of.values()
+        places = [place for place, dart in enumerate(self.waiting) if dart not in closed]
+        gammas[-1].still_open = {old: new for new, old in enumerate(places)}
+        self.waiting = [self.waiting[place] for place in places]
+        self.stages += map(_Stage, gammas)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,16 +14,23 @@ from typing import TYPE_CHECKING, Any
 import flint
 import numpy as np
 
-from loopgraph.algebra.contraction import Contractor, Vector
+from loopgraph.algebra.contraction import UNIT, Contractor, Vector
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly, dot_ring
-from loopgraph.algebra.runs import SYMBOLS, number_for, propagators, runs, symbols_of, whole_weights
+from loopgraph.algebra.runs import (
+    in_order,
+    number_for,
+    propagators,
+    runs,
+    symbols_of,
+    whole_weights,
+)
 from loopgraph.errors import InputError, flag, whole_number
-from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.quarks import marked_regions
+from loopgraph.graphs.diagram import Diagram, Setting
+from loopgraph.graphs.listing import diagrams_on
 from loopgraph.graphs.routing import forward
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.theories import DEFAULT, theory_named
+from loopgraph.graphs.theories import DEFAULT, leg_word, parameters_in
 from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.cut_points import loop_momenta, solved
 from loopgraph.kinematics.helicity import HelicityPoint, helicity_point, padded
@@ -33,6 +40,9 @@ from loopgraph.kinematics.precise import in_working
 from loopgraph.kinematics.request import Dimension, Estimate, Request
 from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.theory import Theory, TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 
 if TYPE_CHECKING:
     import sympy
@@ -47,7 +57,7 @@ class MaximalCut:
     Attributes
     ----------
     diagrams
-        The ghost and quark assignments that are summed.
+        The labellings of the topology, which are summed.
     on_shell
         Whether the legs are on shell too.
     """
@@ -72,7 +82,12 @@ class MaximalCut:
 
     @property
     def _symbols(self) -> tuple[str, ...]:
-        return tuple(name for name in SYMBOLS if any(name in symbols_of(d) for d in self.diagrams))
+        return in_order(name for run in runs(self.diagrams) for name in symbols_of(run))
+
+    @property
+    def _polarized(self) -> tuple[bool, ...]:
+        first = self.diagrams[0]
+        return first.model.polarized(first.word)
 
     @property
     def doubled(self) -> bool:
@@ -85,10 +100,11 @@ class MaximalCut:
     def _vector(self, line: tuple[int, int]) -> Vector:
         return (0,) * self.denominator.legs + self.denominator.momentum(line)
 
-    def _contract(self, dot: Callable[[Vector, Vector], Any], one: Any, *scalars: Any) -> Any:
-        """The numerator, in the kind of scalar that `one` is. `scalars` are d, z and xi."""
-        first, total = self.diagrams[0], 0 * one
-        contractor = Contractor(first.legs, first.loops, dot, *scalars)
+    def _contract(self, dot: Callable[[Vector, Vector], Any], one: Any, symbols: Any) -> Any:
+        """The numerator, in the kind of scalar that `one` is. The rest is as for a `Contractor`."""
+        first = self.diagrams[0]
+        contractor = Contractor(first.legs, first.loops, dot, symbols)
+        total = 0 * one
         for run in runs(self.diagrams):
             if _powers(run[0]) == self._lines:  # the others have a lower pole
                 factors, below = whole_weights(run)
@@ -103,7 +119,7 @@ class MaximalCut:
         Each cut line eliminates one product of a loop momentum with a momentum.
         """
         first = self.diagrams[0]
-        ring = dot_ring(first.word, first.loops, self.on_shell, self._symbols)
+        ring = dot_ring(self._polarized, first.loops, self.on_shell, self._symbols)
         variables = dict(zip(ring.names, ring.rationals.gens(), strict=True))
         order = sorted(ring.names, key=lambda name: -name.count("l"))
         units = [variables[name].monoms()[0] for name in order]
@@ -116,7 +132,9 @@ class MaximalCut:
         def dot(one: Vector, other: Vector) -> Poly:
             return flint.fmpq_mpoly(ring.dot(one, other), ring.rationals).compose(*values.values())
 
-        return self._contract(dot, ring.rationals.constant(1), *map(variables.get, ("d", *SYMBOLS)))
+        return self._contract(
+            dot, ring.rationals.constant(1), {x: variables[x] for x in ring.scalars}
+        )
 
     def to_sympy(self) -> sympy.Expr:
         """`numerator` as a sympy expression, in the symbols of `Point.substitutions`."""
@@ -130,7 +148,7 @@ class MaximalCut:
         `d` is the trace of the metric. By default it is the length of the point's vectors.
         """
         first = self.diagrams[0]
-        request = Request(point, first.word, first.loops, self.on_shell, d=d)
+        request = Request(point, self._polarized, first.loops, self.on_shell, d=d)
         for symbol in self._symbols:
             number_for(symbol, None)
         return answer(request, self._estimate)
@@ -140,9 +158,7 @@ class MaximalCut:
             return Estimate(self._values(request, 1))
         first = self.diagrams[0]
         # The degree of the numerator in the momenta, by which a stretch is undone.
-        degree = 2 * self._lines.total() + 4 - first.legs - 4 * first.loops
-        if "s" in first.word:
-            degree = 0
+        degree = 2 * self._lines.total() + first.model.mass_dimension(first.loops, first.legs)
         copies = [self._values(request, x) / x**degree for x in request.stretches]
         return request.compared(np.array(copies))
 
@@ -177,7 +193,7 @@ class MaximalCut:
                 )
         if point.batch is not None:
             one = np.full(point.batch, one)
-        return np.atleast_1d(self._contract(dot, one, d))
+        return np.atleast_1d(self._contract(dot, one, {"d": d, UNIT: stretch}))
 
     def point(self, helicities: str | None = None, *, seed: int = 0) -> Point:
         """A seeded exact point on the cut, in the split metric.
@@ -193,7 +209,7 @@ class MaximalCut:
         for _ in track(range(_TRIES), "looking for a point"):
             if helicities is None:
                 legs = legs_point(
-                    first.word, self.on_shell, generator, max(first.legs - 1, 4), "split"
+                    self._polarized, self.on_shell, generator, max(first.legs - 1, 4), "split"
                 )
             else:
                 legs = helicity_point(helicities, seed=generator.getrandbits(32))
@@ -209,7 +225,7 @@ class MaximalCut:
 
     def _check_helicities(self, helicities: str) -> None:
         first = self.diagrams[0]
-        if set(first.word) != {"g"}:
+        if not all(self._polarized):
             raise InputError(f"helicities are for gluon legs, and these legs are {first.word!r}")
         if (given := helicity_point(helicities).legs) != first.legs:
             raise InputError(f"there are {given} helicities, but the diagram has {first.legs} legs")
@@ -228,19 +244,20 @@ def _powers(diagram: Diagram) -> Counter[tuple[int, int]]:
 def maximal_cut(
     topology: Diagram | Shape,
     *,
-    theory: str | None = None,
+    theory: TheoryLike | None = None,
     on_shell: bool = True,
     nf_over_n: Fraction | float | EllipsisType | None = ...,
     xi: Fraction | float | EllipsisType | None = ...,
+    couplings: Mapping[str, Fraction | float] | EllipsisType | None = ...,
 ) -> MaximalCut:
-    """The numerator of a topology, summed over ghosts and quarks, with every loop line on shell.
+    """The numerator of a topology, summed over its labellings, with every loop line on shell.
 
     Parameters
     ----------
     topology
         A diagram, which gives its topology, legs and weight. Or a diagram's `shape`, which has
-        gluon legs and weight 1.
-    theory, nf_over_n, xi
+        legs of the theory's first field, and weight 1.
+    theory, nf_over_n, xi, couplings
         As for `kernel`. By default the diagram's, and for a shape the defaults of `kernel`.
     on_shell
         Whether the symbolic numerator and the seeded points have k_i^2 = 0 and e_i.k_i = 0.
@@ -262,30 +279,46 @@ def maximal_cut(
     Fraction(0, 1)
     """
     if isinstance(topology, Diagram):
-        shape, own, weight = topology.shape, topology.theory, topology.weight
-        word, usual = topology.word.replace(theory_named(own).boson, "g"), topology.parameters
+        shape = topology.shape
+        model = topology.model if theory is None else theory_from(theory)
+        legs = _legs_in(model, topology)
+        weight = topology.weight
+        usual = topology.parameters
     elif isinstance(topology, Shape):
-        shape, own, weight, word, usual = topology, "ym", Fraction(1), "g" * topology.legs, DEFAULT
+        shape = topology
+        model = theory_from("ym" if theory is None else theory)
+        legs = shape.legs
+        weight = Fraction(1)
+        usual = DEFAULT
     else:
         raise InputError(
             f"expected one diagram or its shape, not {type(topology).__name__}: pick one from a "
             "sum by its index, or read a graph with Diagram.from_graph"
         )
-    model = theory_named(own if theory is None else theory)
-    word, on_shell = model.word(word), flag("on_shell", on_shell)
-    parameters = model.parameters(
-        (usual.nf_over_n if model.quarks else None) if nf_over_n is ... else nf_over_n,
-        (usual.xi if model.gauged else 0) if xi is ... else xi,
-    )
+    word = leg_word(legs, model)
+    on_shell = flag("on_shell", on_shell)
+    # The diagram's own parameters are kept, as far as this theory has them.
+    if nf_over_n is ...:
+        nf_over_n = usual.nf_over_n if model.letters(FUNDAMENTAL_SPINOR) else None
+    if xi is ...:
+        xi = usual.xi if model.letters(VECTOR) else 0
+    if couplings is ...:
+        couplings = {name: value for name, value in usual.couplings if name in model.couplings}
+    setting = Setting(model, parameters_in(model, nf_over_n, xi, couplings))
     if not shape.loops:
         raise InputError("a tree has no loop line to cut")
-    if max(map(len, shape.darts)) not in model.degrees:
-        raise InputError(f"theory {model.name!r} has no quartic vertex, and this topology has one")
-    found = model.assignments(shape.row, word, shape.loops)
-    diagrams = (
-        Diagram.of(
-            shape, heights, model.name, weight, marked_regions(faces, shape.legs), parameters
-        )
-        for heights, faces in zip(found.heights.tolist(), found.quarks.tolist(), strict=True)
-    )
-    return MaximalCut(tuple(diagrams), on_shell)
+    for degree in sorted(set(map(len, shape.darts)).difference(model.degrees)):
+        vertex = "quartic vertex" if degree == 4 else f"vertex with {degree} lines"
+        raise InputError(f"theory {model.name!r} has no {vertex}, and this topology has one")
+    diagrams = tuple(diagrams_on(shape.row, word, shape.loops, setting, [weight]))
+    if not diagrams:
+        raise InputError(f"theory {model.name!r} has no diagram of this topology with legs {word}")
+    return MaximalCut(diagrams, on_shell)
+
+
+def _legs_in(model: Theory, diagram: Diagram) -> str | int:
+    """The legs of a diagram in another theory. One first field stands for the other."""
+    own_first = diagram.model.all_fields[0].arriving
+    if set(diagram.word) == {own_first} and own_first not in model.field_of:
+        return diagram.legs
+    return diagram.word

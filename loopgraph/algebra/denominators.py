@@ -65,12 +65,15 @@ def by_denominator(diagrams: Iterable[Diagram]) -> list[Group]:
 
     A single shape has nothing to be matched with, and keeps the labels of its own picture.
     """
-    found: dict[Denominator, Group] = {}
+    groups: dict[Denominator, Group] = {}
     every = list(runs(diagrams))
     alone = all(run[0].shape == every[0][0].shape for run in every)
     for run in every:
         own = Denominator(run[0].legs, run[0].loops, tuple(propagators(run[0])))
-        same = tuple(range(own.legs + own.loops))
-        best, labels = (own.relabelled(same), same) if alone else own.canonical()
-        found.setdefault(best, Group(best, [])).members.append((run, labels))
-    return [found[denominator] for denominator in sorted(found)]
+        if alone:
+            labels = tuple(range(own.legs + own.loops))
+            best = own.relabelled(labels)
+        else:
+            best, labels = own.canonical()
+        groups.setdefault(best, Group(best, [])).members.append((run, labels))
+    return [groups[denominator] for denominator in sorted(groups)]

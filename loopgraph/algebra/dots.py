@@ -1,7 +1,7 @@
 """Dot products as the variables of a python-flint polynomial ring."""
 
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, compress
 from typing import TypeAlias
 
 import flint
@@ -18,31 +18,26 @@ class DotRing:
     """Integer polynomials in the independent dot products, d, and any further `symbols`.
 
     k_n is eliminated. On shell, so are k_i.k_i, e_i.k_i, and by k_n^2 = 0 and e_n.k_n = 0 also
-    k_(n-2).k_(n-1) and e_n.k_(n-1).
+    k_(n-2).k_(n-1) and e_n.k_(n-1). `polarized` says for each leg whether it is a vector.
     """
 
     def __init__(
-        self, word: str, loops: int, on_shell: bool, symbols: tuple[str, ...] = ()
+        self, polarized: tuple[bool, ...], loops: int, on_shell: bool, symbols: tuple[str, ...] = ()
     ) -> None:
-        n = len(word)
+        legs = len(polarized)
         #: The vectors whose products the ring holds.
-        self.basis = [f"e{leg + 1}" for leg in range(n)] + momentum_names(n, loops)
-        absent = {f"e{leg + 1}" for leg, letter in enumerate(word) if letter != "g"}
-        #: Those of them that exist: a ghost or a scalar has no polarization.
-        self.vectors = [name for name in self.basis if name not in absent]
-        pairs = [
-            dot_name(a, b)
-            for a, b in combinations_with_replacement(self.vectors, 2)
-            if not (a == b and a[0] == "e")
-        ]
-        vanishing = []  # sums that are zero; each eliminates its last member
-        if on_shell:
-            k = [f"k{leg}" for leg in range(1, n)]
-            vanishing += [[dot_name(v, one)] for one in k for v in (one, "e" + one[1:])]
-            vanishing += [[dot_name(f"e{n}", one) for one in k]]
-            vanishing += [[dot_name(a, b) for i, a in enumerate(k) for b in k[i + 1 :]]]
-        solved = {terms[-1]: terms[:-1] for terms in vanishing if terms and terms[-1] in pairs}
-        self.dots = tuple(name for name in pairs if name not in solved)
+        self.basis = [f"e{leg + 1}" for leg in range(legs)] + momentum_names(legs, loops)
+        #: Those of them that exist: only a vector has a polarization.
+        self.vectors = [*compress(self.basis, polarized), *self.basis[legs:]]
+        products = []
+        for one, other in combinations_with_replacement(self.vectors, 2):
+            if one != other or one[0] != "e":
+                products.append(dot_name(one, other))
+        solved = {}
+        for *others, last in _vanishing_sums(legs) if on_shell else ():
+            if last in products:
+                solved[last] = others
+        self.dots = tuple(name for name in products if name not in solved)
         self.scalars = ("d", *symbols)
         #: The variables, in order.
         self.names = self.dots + self.scalars
@@ -52,7 +47,8 @@ class DotRing:
         self._value = dict(zip(self.names, self.context.gens(), strict=True))
         for name, others in solved.items():
             self._value[name] = -sum((self._value[other] for other in others), self.zero)
-        self.d, self.z, self.xi = self._value["d"], self._value.get("z"), self._value.get("xi")
+        #: The variable of each of the `scalars`.
+        self.symbols = {name: self._value[name] for name in self.scalars}
         self._with_basis = cache(self._dot_basis)
 
     def _dot_basis(self, vector: tuple[int, ...], name: str) -> WholePoly:
@@ -63,6 +59,18 @@ class DotRing:
         """The product of two vectors, given by their coefficients in `basis`."""
         parts = zip(self.basis, other, strict=True)
         return sum((x * self._with_basis(one, name) for name, x in parts if x), self.zero)
+
+
+def _vanishing_sums(legs: int) -> list[list[str]]:
+    """The sums of dot products that are zero on shell. Each eliminates its last member."""
+    momenta = momentum_names(legs, 0)
+    sums = []
+    for leg, k in enumerate(momenta, 1):
+        sums += [[dot_name(k, k)], [dot_name(f"e{leg}", k)]]
+    sums.append([dot_name(f"e{legs}", k) for k in momenta])
+    if legs > 2:
+        sums.append([dot_name(*pair) for pair in combinations(momenta, 2)])
+    return sums
 
 
 dot_ring = cache(DotRing)

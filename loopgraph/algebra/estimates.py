@@ -7,13 +7,17 @@ from loopgraph.algebra.denominators import Denominator, Group
 from loopgraph.algebra.runs import gauge_lines
 from loopgraph.algebra.signature import Signature
 from loopgraph.graphs.listing import Listing
-from loopgraph.graphs.theories import THEORIES
+from loopgraph.theories.theory import Theory
 
 
 def log_terms(whole: Listing) -> float:
     """The logarithm of the terms of a sum that has not been listed: good to a factor of ten."""
-    each = whole.word.count("g") * log(12) + whole.loops * log(3.5) - log(170)
-    return whole.log_size + max(each, 0) * THEORIES[whole.theory].gauged
+    if not whole.model.has_momenta:
+        return whole.log_size
+    # A polarization can meet about a dozen vectors, and a loop brings a few more products.
+    polarizations = sum(whole.model.polarized(whole.word))
+    each = polarizations * log(12) + whole.loops * log(3.5) - log(170)
+    return whole.log_size + max(each, 0)
 
 
 def terms_of(group: Group, signature: Signature) -> float:
@@ -21,25 +25,34 @@ def terms_of(group: Group, signature: Signature) -> float:
 
     It is a fit to the monomials that could occur. Each tree line halves the share that do.
     """
-    word, over = signature.word, group.denominator
-    if "s" in word:
+    over = group.denominator
+    sample = group.members[0][0][0]
+    polarizations = sum(signature.polarized)
+    degree = _degree(over, sample.model)
+    if not polarizations and not degree:
         return 1
     momenta = over.legs - 1 + over.loops - signature.on_shell
     products = sum(name[0] != "e" for name in signature.ring.dots)
-    possible = max(_monomials(word.count("g"), _degree(over), momenta, products), 1)
-    trees = sum(max(line) < over.legs for line in set(over.lines))
-    gauge = len(gauge_lines(group.members[0][0][0]))
-    return 2.4 * possible**0.87 * 0.51**trees * 0.9**gauge * 2.5 ** ("xi" in signature.symbols)
+    possible = max(_monomials(polarizations, degree, momenta, products), 1)
+    terms = 2.4 * possible**0.87
+    terms *= 0.51 ** sum(max(line) < over.legs for line in set(over.lines))
+    terms *= 0.9 ** len(gauge_lines(sample))
+    if "xi" in signature.symbols:
+        terms *= 2.5
+    return terms
 
 
 def length_of_a_term(over: Denominator, signature: Signature) -> float:
     """The bytes of a term in plain text: its coefficient, and a name for each of its vectors."""
-    return 9 + 2.6 * (signature.word.count("g") + _degree(over)) * ("s" not in signature.word)
+    degree = max((_degree(over, model) for model in signature.theories), default=len(over.lines))
+    return 9 + 2.6 * (sum(signature.polarized) + degree)
 
 
-def _degree(over: Denominator) -> int:
-    """The degree of a numerator in the momenta, which dimensional analysis fixes."""
-    return 2 * len(over.lines) + 4 - over.legs - 4 * over.loops
+def _degree(over: Denominator, model: Theory) -> int:
+    """The most momenta that a term of a numerator can have, by dimensional analysis."""
+    if not model.has_momenta:
+        return 0
+    return max(2 * len(over.lines) + model.mass_dimension(over.loops, over.legs), 0)
 
 
 @cache

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from math import inf, prod
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import flint
@@ -18,22 +17,24 @@ from loopgraph.algebra.denominators import Denominator, Group, by_denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.printing import printed
-from loopgraph.algebra.runs import SYMBOLS, number_for
+from loopgraph.algebra.runs import SYMBOLS, in_order, number_for
 from loopgraph.algebra.signature import Signature
-from loopgraph.errors import InputError, TooLargeError, as_fraction, fraction, warn
+from loopgraph.algebra.substitution import evaluator
+from loopgraph.errors import InputError, TooLargeError, fraction, warn
 from loopgraph.graphs import size
 from loopgraph.graphs.sums import DiagramSum
+from loopgraph.graphs.theories import coupling_numbers
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
-from loopgraph.kinematics.precise import in_working, is_precise
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import Dimension, Request
 from loopgraph.linear import Linear
 from loopgraph.progress import long_work, track
 from loopgraph.resources import check_room, free_memory
+from loopgraph.theories.theory import Theory
 
 if TYPE_CHECKING:
     import sympy
@@ -53,7 +54,7 @@ class Expansion(Linear):
     ----------
     numerators
         For each `Denominator`, a python-flint ``fmpq_mpoly`` in variables such as ``e1.k2``, ``d``,
-        and where they have no number ``z``, which is nf/N, and ``xi``.
+        and where they have no number ``z``, which is nf/N, ``xi`` and the couplings.
 
     Examples
     --------
@@ -71,6 +72,11 @@ class Expansion(Linear):
         """The number of monomials in all the numerators."""
         return sum(map(len, self.numerators.values()))
 
+    @property
+    def theory(self) -> Theory | str | None:
+        """That of its sum. A file in ``ym``, ``gluon``, ``phi3`` or ``qcd`` does not say: None."""
+        return next((model.argument for model in self.signature.theories), None)
+
     def __repr__(self) -> str:
         return f"<Expansion: {self.terms} terms over {len(self.numerators)} denominators>"
 
@@ -86,11 +92,15 @@ class Expansion(Linear):
     def _plus(self, other: Expansion) -> Expansion:
         signatures = self.signature, other.signature
         self._check_alike(*((s.word, s.loops, s.on_shell) for s in signatures))
-        symbols = tuple(name for name in SYMBOLS if any(name in s.symbols for s in signatures))
+        self._check_same_kinds(self.signature.polarized, other.signature.polarized)
+        symbols = in_order(self.signature.symbols + other.signature.symbols)
+        theories = tuple(dict.fromkeys(self.signature.theories + other.signature.theories))
         total: dict[Denominator, Poly] = {}
         for over, poly in (*self._canonical(symbols), *other._canonical(symbols)):
             total[over] = total[over] + poly if over in total else poly
-        return _collected(replace(self.signature, symbols=symbols), sorted(total.items()))
+        numbered = in_order(self.signature.numbered + other.signature.numbered)
+        signature = replace(self.signature, symbols=symbols, theories=theories, numbered=numbered)
+        return _collected(signature, sorted(total.items()))
 
     def _times(self, factor: Fraction) -> Expansion:
         scale = flint.fmpq(factor.numerator, factor.denominator)
@@ -113,41 +123,72 @@ class Expansion(Linear):
         d: Dimension | None = None,
         nf_over_n: Fraction | float | None = None,
         xi: Fraction | float | None = None,
+        couplings: Mapping[str, Fraction | float] | None = None,
     ) -> Any:
         """The value at a point, as for a sum. An on-shell expansion takes the point to be on shell.
 
-        `nf_over_n` and `xi` are numbers for the symbols z and xi, where the expansion has those.
+        `nf_over_n`, `xi` and `couplings` are numbers for the symbols that the expansion has.
         """
-        signature, values = self.signature, dict[str | int, flint.fmpq]()
-        for symbol, value in zip(SYMBOLS, (nf_over_n, xi), strict=True):
-            if symbol in signature.symbols:
-                exact = fraction(SYMBOLS[symbol], number_for(symbol, value))
-                values[symbol] = flint.fmpq(exact.numerator, exact.denominator)
-            elif value is not None:
-                raise InputError(
-                    f"this expansion has no symbol {symbol}: leave out {SYMBOLS[symbol]}"
-                )
-        request = Request(point, signature.word, signature.loops, signature.on_shell, modulus, d)
-        fractions = {o: p.subs(values) if values else p for o, p in self.numerators.items()}
+        signature = self.signature
+        fractions = self.numerators
+        if values := self._numbers(nf_over_n, xi, couplings):
+            fractions = {over: poly.subs(values) for over, poly in fractions.items()}
+        request = Request(
+            point, signature.polarized, signature.loops, signature.on_shell, modulus, d
+        )
         place = signature.ring.names.index("d")  # a file can hold any power of it
         request.degree = max((int(p.degrees()[place]) for p in fractions.values() if p), default=0)
         return answer(request, lambda own: own.values(partial(self._values, fractions), 1))
 
+    def _numbers(self, nf_over_n: object, xi: object, couplings: object) -> dict[Any, flint.fmpq]:
+        """A user's number for each symbol."""
+        signature = self.signature
+        # A coupling that none of its diagrams has can still be given, unless it had a number.
+        known = {name for model in signature.theories for name in model.couplings}
+        known = known.difference(signature.numbered).union(signature.couplings)
+        given = dict(coupling_numbers(couplings, sorted(known), "this expansion"))
+        for symbol, value in zip(SYMBOLS, (nf_over_n, xi), strict=True):
+            if value is not None and symbol not in signature.symbols:
+                raise InputError(
+                    f"this expansion has no symbol {symbol}: leave out {SYMBOLS[symbol]}"
+                )
+            if value is not None:
+                given[symbol] = fraction(SYMBOLS[symbol], value)
+        numbers = {name: number_for(name, given.get(name)) for name in signature.symbols}
+        return {name: flint.fmpq(*value.as_integer_ratio()) for name, value in numbers.items()}
+
+    @property
+    def _mass_dimension(self) -> int:
+        """That of its first term. Any number would do for `_values`, but this keeps floats near 1."""
+        for over, poly in self.numerators.items():
+            exponents = zip(self.signature.ring.dots, poly.monomial(0), strict=False)
+            momenta = sum(int(power) * (2 - name.count("e")) for name, power in exponents)
+            return momenta - 2 * len(over.lines)
+        return 0
+
     def _values(self, fractions: dict[Denominator, Poly], kinematics: Kinematics) -> Array:
-        numbers, ring, maps = kinematics.numbers, self.signature.ring, self.signature.labellings()
+        numbers = kinematics.numbers
+        ring = self.signature.ring
+        maps = self.signature.labellings()
         vectors = dict(zip(ring.basis, kinematics.basis(np.array(maps)), strict=True))
+        degree = self._mass_dimension
         terms = []
         for index, labels in enumerate(maps):
-            pairs = (name.split(".") for name in ring.dots)
-            dots = [kinematics.dot(vectors[a][index], vectors[b][index])[0] for a, b in pairs]
-            # z and xi have been substituted, so any number will do in their places.
-            value = _evaluator(dots + [kinematics.number(kinematics.d)[0]] * len(ring.scalars))
-            for denominator, polynomial in track(fractions.items(), "numerators"):
-                above, below = value(polynomial)
-                squares = (kinematics.square(labels[a], labels[b]) for a, b in denominator.lines)
+            # The terms of a numerator need not have one degree, so the point's scale is taken out
+            # of each dot product, and that of the whole fraction is put back.
+            values = []
+            for name in ring.dots:
+                one, other = (vectors[vector][index] for vector in name.split("."))
+                values.append((kinematics.dot(one, other)[0], 2 - name.count("e")))
+            # The other symbols have been substituted, so any number will do in their places.
+            values += [(kinematics.number(kinematics.d)[0], 0)] * len(ring.scalars)
+            evaluate = evaluator(values, kinematics.scale[0])
+            for over, polynomial in track(fractions.items(), "numerators"):
+                above, below = evaluate(polynomial, degree + 2 * len(over.lines))
+                squares = (kinematics.square(labels[a], labels[b]) for a, b in over.lines)
                 top = numbers.tensor(numbers.entries(np.array([above], kinematics.regions.dtype)))
                 terms.append(numbers.divide(top, prod(squares, start=kinematics.number(below))))
-        return kinematics.finish(numbers.total(terms) if terms else None)
+        return kinematics.finish(numbers.total(terms) if terms else None, degree)
 
     def to_sympy(self, *, average: bool = True) -> sympy.Expr:
         """The sum as a sympy expression; with ``average=False``, the stored labelling alone."""
@@ -188,36 +229,6 @@ def _collected(signature: Signature, fractions: Iterable[tuple[Denominator, Poly
     return Expansion(signature, {over: poly for over, poly in fractions if not poly.is_zero()})
 
 
-def _evaluator(values: list[Any]) -> Callable[[Poly], tuple[Any, int]]:
-    """Evaluates polynomials exactly, floats being the fractions that they are.
-
-    A value is returned as a number of the kind given, over an integer.
-    """
-    precise = is_precise(values[0])
-
-    def exact(x: Any) -> flint.fmpq:
-        return flint.fmpq(*as_fraction(x).as_integer_ratio())
-
-    def rounded(x: flint.fmpq) -> Any:
-        return in_working(Fraction(int(x.p), int(x.q))) if precise else int(x.p) / int(x.q)
-
-    if precise or isinstance(values[0], float | complex):
-        if isinstance(values[0], Real):
-            fractions = [exact(x) for x in values]
-            return lambda polynomial: (rounded(polynomial(*fractions)), 1)
-        line = flint.fmpq_mpoly_ctx.get(("i",), "lex")
-        (i,) = line.gens()
-        gaussian = [exact(z.real) + exact(z.imag) * i for z in values]
-
-        def complex_value(polynomial: Poly) -> tuple[complex, int]:
-            z = polynomial.compose(*gaussian, ctx=line) % (i**2 + 1)
-            return rounded(z[(0,)]) + 1j * rounded(z[(1,)]), 1
-
-        return complex_value
-    integers = [int(x) for x in values]
-    return lambda polynomial: (int((x := polynomial(*integers)).p), int(x.q))
-
-
 def prepare(total: DiagramSum, on_shell: bool | None) -> tuple[Signature, list[Group]]:
     """Cut an expansion into its independent parts, one for each denominator."""
     for part in total._parts:
@@ -227,8 +238,8 @@ def prepare(total: DiagramSum, on_shell: bool | None) -> tuple[Signature, list[G
                 whole.limit, estimate, total.loops, total.legs, "terms", size.TERMS_EACH
             )
     groups = by_denominator(track(total, "grouping", len(total)))
-    samples = (run[0] for group in groups for run, _ in group.members)
-    return Signature.of(total, on_shell, samples), groups
+    runs = (run for group in groups for run, _ in group.members)
+    return Signature.of(total, on_shell, runs), groups
 
 
 def expand(

@@ -1,6 +1,7 @@
 """The expanded numerator over one denominator."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from math import lcm
 from threading import get_ident
@@ -22,29 +23,30 @@ class Expander(Contractor[WholePoly]):
         legs: int,
         loops: int,
         dot: Callable[[Vector, Vector], WholePoly],
-        d: WholePoly,
-        z: WholePoly | None = None,
-        xi: WholePoly | None = None,
+        symbols: Mapping[str, WholePoly],
     ) -> None:
-        super().__init__(legs, loops, dot, d, z, xi)
+        super().__init__(legs, loops, dot, symbols)
         self.cost = cache(lambda pair: (len(self.dot(pair)), pair))
         self.scaled = cache(lambda pair, factor: factor * self.dot(pair))
 
     def combine(self, products: list[Product[WholePoly]]) -> WholePoly:
         """Horner's scheme: products that share a dot product are added before it multiplies."""
-        parts, groups = [], dict[Pair, list[Product[WholePoly]]]()
+        parts = []
+        sharing: dict[Pair, list[Product[WholePoly]]] = defaultdict(list)
         for coefficient, pairs, value in products:
             if not pairs:
-                parts.append(value if coefficient == 1 else coefficient * value)
+                parts.append(value if coefficient == 1 else value * int(coefficient))
                 continue
-            outer = pairs.index(max(pairs, key=self.cost)) if len(pairs) > 1 else 0
-            inner = pairs[:outer] + pairs[outer + 1 :]
-            groups.setdefault(pairs[outer], []).append((coefficient, inner, value))
-        for pair, group in groups.items():
-            lead = group[0][0] if all(own == group[0][0] for own, _, _ in group) else 1
-            if lead != 1:  # a coefficient is cheaper on the short factor
-                group = [(1, pairs, value) for _, pairs, value in group]
-            parts.append(self.combine(group) * self.scaled(pair, lead))
+            longest = pairs.index(max(pairs, key=self.cost)) if len(pairs) > 1 else 0
+            others = pairs[:longest] + pairs[longest + 1 :]
+            sharing[pairs[longest]].append((coefficient, others, value))
+        for pair, group in sharing.items():
+            common = group[0][0]
+            if common != 1 and all(coefficient == common for coefficient, _, _ in group):
+                group = [(1, pairs, value) for _, pairs, value in group]  # cheaper on the dot
+            else:
+                common = 1
+            parts.append(self.combine(group) * self.scaled(pair, common))
         return _balanced_sum(parts)
 
 
@@ -59,14 +61,15 @@ def _balanced_sum(parts: list[WholePoly]) -> WholePoly:
 @lru_cache(maxsize=16)
 def _expander(ring: DotRing, legs: int, loops: int, thread: int) -> Expander:
     """One for each thread, since an expander numbers its vectors as it meets them."""
-    return Expander(legs, loops, ring.dot, ring.d, ring.z, ring.xi)
+    return Expander(legs, loops, ring.dot, ring.symbols)
 
 
 def numerator(group: Group, ring: DotRing) -> Poly:
     """The sum of sign * weight * numerator over a group, with rational coefficients."""
     expander = _expander(ring, group.denominator.legs, group.denominator.loops, get_ident())
     weights = [whole_weights(run) for run, _ in group.members]
-    common, parts = lcm(*(below for _, below in weights)), []
+    common = lcm(*(below for _, below in weights))
+    parts = []
     for (run, labels), (factors, below) in zip(group.members, weights, strict=True):
         constants = (ring.context.constant(factor * (common // below)) for factor in factors)
         parts.append(expander.numerator(list(zip(run, constants, strict=True)), labels))

@@ -1,55 +1,102 @@
 """The variables of an expansion, and what relabelling the faces does to them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import Any
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import DotRing, WholePoly, dot_ring
-from loopgraph.algebra.runs import SYMBOLS, propagators, symbols_of
+from loopgraph.algebra.runs import SYMBOLS, in_order, propagators, symbols_of
 from loopgraph.errors import PoleError, warn
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import forward, labellings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.names import dot_name
+from loopgraph.theories.fields import VECTOR
+from loopgraph.theories.theory import Theory
 
 
 @dataclass(frozen=True)
 class Signature:
-    """What fixes the variables of an expansion: its legs, loops and on_shell, and any symbols.
+    """What fixes the variables of an expansion.
 
-    `symbols` are those of z (which is nf/N) and xi that have been given no number.
+    Attributes
+    ----------
+    word, loops, on_shell
+        As for its sum.
+    symbols
+        Those of z (which is nf/N), xi and the couplings that have been given no number.
+    vectors
+        The letters of `word` that have a polarization.
+    theories
+        Those that its diagrams are from, as far as that is known.
+    numbered
+        Their couplings that were given a number. Neither these nor the theories are compared.
     """
 
     word: str
     loops: int
     on_shell: bool
     symbols: tuple[str, ...] = ()
+    vectors: str = "g"
+    theories: tuple[Theory, ...] = field(default=(), compare=False)
+    numbered: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "vectors", "".join(sorted(set(self.vectors) & set(self.word))))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle may lack the fields that have defaults."""
+        vars(self).update(state)
+        self.__post_init__()
 
     @classmethod
     def of(
-        cls, total: DiagramSum, on_shell: bool | None, samples: Iterable[Diagram]
+        cls, total: DiagramSum, on_shell: bool | None, runs: Iterable[Sequence[Diagram]]
     ) -> "Signature":
-        """That of a sum, given a diagram of each of its runs; unless it has a pole on shell."""
-        if on_shell is None and total.kind == "diagrams" and any(d._on_shell for d in total):
+        """That of a sum, given its `runs`; unless it has a pole on shell."""
+        is_list = total.kind == "diagrams"
+        if on_shell is None and is_list and any(d._setting.on_shell for d in total):
             warn(
                 "a diagram or a list does not keep the on_shell=True of its sum, so k_i^2 = 0 and "
                 "e_i.k_i = 0 are not used. Say on_shell=True or False, or select with where(...), "
                 "which keeps it"
             )
-        held, lines = set[str](), set[tuple[int, int]]()
-        for diagram in samples:
-            held.update(symbols_of(diagram))
-            lines.update(propagators(diagram))
-        shell = total.on_shell if on_shell is None else bool(on_shell)
-        signature = cls(total.word, total.loops, shell, tuple(s for s in SYMBOLS if s in held))
+        symbols: set[str] = set()
+        numbered = {name for name, _ in total.couplings}
+        lines: set[tuple[int, int]] = set()
+        for run in runs:
+            symbols |= symbols_of(run)
+            numbered.update(name for name, _ in run[0].parameters.couplings)
+            lines.update(propagators(run[0]))
+        signature = cls(
+            total.word,
+            total.loops,
+            total.on_shell if on_shell is None else bool(on_shell),
+            in_order(symbols),
+            total.model.letters(VECTOR),
+            tuple(total._models),
+            in_order(numbered),
+        )
         for line in sorted(forward(*line, total.legs) for line in lines):
             signature.square(Denominator(total.legs, total.loops, ()), line)
         return signature
 
     @property
+    def polarized(self) -> tuple[bool, ...]:
+        """Whether each leg has a polarization."""
+        return tuple(letter in self.vectors for letter in self.word)
+
+    @property
+    def couplings(self) -> tuple[str, ...]:
+        """Those of the `symbols` that are couplings."""
+        return tuple(name for name in self.symbols if name not in SYMBOLS)
+
+    @property
     def ring(self) -> DotRing:
         """The ring of the numerators."""
-        return dot_ring(self.word, self.loops, self.on_shell, self.symbols)
+        return dot_ring(self.polarized, self.loops, self.on_shell, self.symbols)
 
     def labellings(self, average: bool = True) -> list[tuple[int, ...]]:
         """Every labelling of the faces, or the stored one alone."""
@@ -70,12 +117,15 @@ class Signature:
     def renamed(self, text: str, labels: tuple[int, ...]) -> str:
         """The text of a polynomial, with region i renamed `labels[i]`."""
         legs = len(self.word)
-        new = {f"l{face + 1}": f"l{to - legs + 1}" for face, to in enumerate(labels[legs:])}
-        if all(old == name for old, name in new.items()):
+        numbers = {face + 1: region - legs + 1 for face, region in enumerate(labels[legs:])}
+        if all(old == new for old, new in numbers.items()):
             return text
-        for name in reversed(new):  # plain replacements are many times faster than a pattern
-            text = text.replace(name, new[name].upper())
-        text = text.replace("L", "l")
-        for a, b in ((a, b) for a in new for b in new if dot_name(a, b) != f"{a}.{b}"):
-            text = text.replace(f"{a}.{b}", f"{b}.{a}")
+        # Plain replacements are many times faster than a pattern. The dot tells a loop momentum
+        # from a coupling's name, and @ marks one that has its new number. l12 goes before l1.
+        for old, new in reversed(numbers.items()):
+            text = text.replace(f".l{old}", f".@{new}").replace(f"l{old}.", f"@{new}.")
+        text = text.replace("@", "l")
+        for one, other in permutations([f"l{number}" for number in numbers], 2):
+            if dot_name(one, other) != f"{one}.{other}":
+                text = text.replace(f"{one}.{other}", f"{other}.{one}")
         return text

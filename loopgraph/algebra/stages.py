@@ -3,75 +3,128 @@
 Part-way through, the lines that are still open each carry a vector, or a metric to another open
 line, or no index at all. That list is a *state*. A stage turns one state into a few others, each
 with a coefficient and the dot products that it has completed.
+
+States are compared and hashed millions of times, so what an index leads to is one integer:
+
+    0, 1, 2, ...    the vector with that number
+    ~i              the open line at position i
+    SLOT - s        slot s of the vertex that is being added; never part of a finished state
+    NO_INDEX        nothing
 """
 
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+#: The numbers of two vectors, for their dot product. Or `SYMBOL` and the number of a symbol.
 Pair = tuple[int, int]
 State = tuple[int, ...]
-Terms = list[tuple[int, list[Pair]]]  # each a coefficient, and pairs of slots or vectors
-Outcomes = Iterator[tuple[int, tuple[Pair, ...], State]]
-Stage = Callable[[State, str], Outcomes]  # also takes the fields at its vertex
+#: Each is a coefficient, the products that are completed, and the new state.
+Outcomes = Iterator[tuple[int | float, tuple[Pair, ...], State]]
 
-# An entry of a state is a vector's number, or ~position of the other end of a metric, or:
-_NO_INDEX = 2**30
-SLOT = -1000  # SLOT - s stands for slot s of the vertex that is being added
-TRACE = (-1, -1)  # the "dot product" that is d
+NO_INDEX = 2**30
+SLOT = -100_000
+SYMBOL = -1
+TRACE = (SYMBOL, 0)  # d, the first symbol
+
+
+class PlacedTerm(NamedTuple):
+    """A term of a rule, with the momenta of its place in a diagram.
+
+    Attributes
+    ----------
+    scalars
+        Its symbols, and its products of two momenta.
+    pairs
+        What it joins the index of each slot to: another slot, or a vector.
+    """
+
+    coefficient: int | float
+    scalars: tuple[Pair, ...]
+    pairs: list[Pair]
 
 
 class Junction:
-    """How one vertex meets the open lines. `waiting` has the dart at each one's unfinished end."""
+    """How one vertex meets the open lines.
 
-    def __init__(
-        self, links: list[int], darts: range, waiting: list[int], terms: Callable[[str], Terms]
-    ) -> None:
-        self.terms = terms
-        self.kept = [place for place, dart in enumerate(waiting) if dart not in darts]
-        self.waiting = [waiting[place] for place in self.kept]
-        #: What a metric to each open line becomes: its new position, or a slot.
-        self.moved = {~old: ~new for new, old in enumerate(self.kept)}
-        self.arriving = []
-        self.fixed = {}  # what the other slots lead to
+    Parameters
+    ----------
+    darts
+        The darts of the vertex, slot by slot.
+    links
+        For each dart the far dart, or ``~leg``. The polarization of a leg is vector number `leg`.
+    waiting
+        For each open line, the dart at its unfinished end.
+
+    Attributes
+    ----------
+    waiting
+        The same after this vertex: the lines that pass it by, and then those that it opens.
+    """
+
+    def __init__(self, darts: Sequence[int], links: Sequence[int], waiting: list[int]) -> None:
+        self.passing = [place for place, dart in enumerate(waiting) if dart not in darts]
+        self.waiting = [waiting[place] for place in self.passing]
+        #: What a metric to each open line becomes: one to its new position, or to a slot.
+        self.moved = {~old: ~new for new, old in enumerate(self.passing)}
+        #: The slots that close an open line, each with the position of that line.
+        self.closing = []
+        #: What the other slots lead to, whatever the state.
+        self.fixed = {}
         for slot, dart in enumerate(darts):
             far = links[dart]
             if dart in waiting:
-                self.arriving.append((SLOT - slot, waiting.index(dart)))
-                self.moved[~waiting.index(dart)] = SLOT - slot
-            elif far < 0:
+                place = waiting.index(dart)
+                self.closing.append((SLOT - slot, place))
+                self.moved[~place] = SLOT - slot
+            elif far < 0:  # a leg
                 self.fixed[SLOT - slot] = ~far
-            elif far in darts:
+            elif far in darts:  # a self-loop
                 self.fixed[SLOT - slot] = SLOT - darts.index(far)
-            else:
+            else:  # a line that is opened here
                 self.fixed[SLOT - slot] = ~len(self.waiting)
                 self.waiting.append(far)
-        self.opened = [_NO_INDEX] * (len(self.waiting) - len(self.kept))
+        self.opened = [NO_INDEX] * (len(self.waiting) - len(self.passing))
 
-    def __call__(self, state: State, fields: str) -> Outcomes:
+    def outcomes(self, state: State, terms: list[PlacedTerm]) -> Outcomes:
+        """What each term of the vertex makes of a state."""
         entries = [self.moved[entry] if entry < 0 else entry for entry in state]
-        base = [entries[place] for place in self.kept] + self.opened
-        ends = self.fixed | {slot: entries[place] for slot, place in self.arriving}
-        bridges = [(slot, end) for slot, end in ends.items() if slot < end <= SLOT]
-        for coefficient, pairs in self.terms(fields):
-            new, dots = base.copy(), []
-            for one, other in bridges:  # a metric that joins two slots of this vertex
-                touched = [pair for pair in pairs if one in pair or other in pair]
-                pairs = [pair for pair in pairs if pair not in touched]
-                if len(touched) == 1:
-                    dots.append(TRACE)
-                else:
-                    a, b = (end for pair in touched for end in pair if end not in (one, other))
-                    pairs.append((a, b))
-            for a, b in pairs:
-                a, b = ends.get(a, a), ends.get(b, b)
-                if a >= 0 and b >= 0:
-                    dots.append((a, b) if a < b else (b, a))
-                if a < 0:
-                    new[~a] = b
-                if b < 0:
-                    new[~b] = a
-            yield coefficient, tuple(dots), tuple(new)
+        untouched = [entries[place] for place in self.passing] + self.opened
+        leads_to = self.fixed | {slot: entries[place] for slot, place in self.closing}
+        # A bridge is a metric outside the vertex that joins two of its slots.
+        bridges = [(slot, end) for slot, end in leads_to.items() if slot < end <= SLOT]
+        for coefficient, products, pairs in terms:
+            for bridge in bridges:
+                pairs, traces = _across(bridge, pairs)
+                products += traces
+            new = untouched.copy()
+            for one, other in pairs:
+                one = leads_to.get(one, one)
+                other = leads_to.get(other, other)
+                if one >= 0 and other >= 0:
+                    products += ((one, other) if one < other else (other, one),)
+                if one < 0:
+                    new[~one] = other
+                if other < 0:
+                    new[~other] = one
+            yield coefficient, products, tuple(new)
+
+
+def _across(bridge: Pair, pairs: list[Pair]) -> tuple[list[Pair], tuple[Pair, ...]]:
+    """Sum over the index of a bridge: the pairs that are left, and d if a loop has closed."""
+    untouched = []
+    loose_ends = []
+    for pair in pairs:
+        if pair[0] in bridge or pair[1] in bridge:
+            loose_ends += [end for end in pair if end not in bridge]
+        else:
+            untouched.append(pair)
+    if loose_ends:
+        return [*untouched, (loose_ends[0], loose_ends[1])], ()
+    if len(untouched) < len(pairs):
+        return untouched, (TRACE,)
+    return pairs, ()  # a self-loop without an index
 
 
 @dataclass
@@ -85,69 +138,64 @@ class Gamma:
 
     and the trace is what has no a_i left. Pairings that leave the same a_i are added at once, so
     they are never listed one by one.
+
+    Attributes
+    ----------
+    slashed
+        A vector, or an open line, which this matrix closes.
+    sign
+        A factor.
+    lines
+        The number of open lines when the loop began.
+    to_come
+        The number of matrices after this one.
+    still_open
+        For the last matrix, the new position of each line that stays open.
     """
 
-    item: int  # a vector's number, or ~position of a line
-    closes: bool  # whether that line was open, so that its index is summed here
+    slashed: int
     sign: int
-    lines: int  # entries of the state, while it is on this loop
-    to_come: int  # gamma matrices after this one
-    kept: dict[int, int] | None = None  # on the last: the new position of each line left open
+    lines: int
+    to_come: int
+    still_open: dict[int, int] | None = None
 
-    @classmethod
-    def round_a_loop(
-        cls, links: list[int], gluons: Sequence[int], slashed: Sequence[Pair], waiting: list[int]
-    ) -> tuple[list["Gamma"], list[int]]:
-        """The stages of a loop, and the lines that are open after it.
-
-        Each vertex has its dart in `gluons`, and the line that follows it has a sign and a
-        vector in `slashed`.
-        """
-        lines, factors = list(waiting), []
-        for dart, (sign, vector) in zip(gluons, slashed, strict=True):
-            if dart in lines:
-                factors.append((~lines.index(dart), True, 1))
-            elif links[dart] < 0:
-                factors.append((~links[dart], False, 1))
-            else:
-                factors.append((~len(lines), False, 1))
-                lines.append(links[dart])
-            factors.append((vector, False, sign))
-        stages = [cls(*own, len(lines), len(factors) - i) for i, own in enumerate(factors, 1)]
-        still_open = [place for place, dart in enumerate(lines) if dart not in gluons]
-        stages[-1].kept = {old: new for new, old in enumerate(still_open)}
-        return stages, [lines[place] for place in still_open]
-
-    def __call__(self, state: State, fields: str) -> Outcomes:
-        entries, wedge, x = list(state[: self.lines]), state[self.lines :], self.item
-        entries += [_NO_INDEX] * (self.lines - len(entries))  # the lines that this loop opens
+    def outcomes(self, state: State, _: object) -> Outcomes:
+        """What the matrix makes of a state."""
+        entries = list(state[: self.lines])
+        wedge = state[self.lines :]
         size = len(wedge)
-        if self.closes and x in wedge:  # (a_1 ^ ... ^ a_(n-1) ^ mu) mu = (d - n + 1) (the others)
+        x = self.slashed
+        if x < 0 and x in wedge:  # (a_1 ^ ... ^ a_(n-1) ^ mu) mu = (d - n + 1) (the others)
             i = wedge.index(x)
-            sign, new = (-1) ** (size - 1 - i), self._state(entries, wedge[:i] + wedge[i + 1 :])
+            sign = (-1) ** (size - 1 - i)
+            new = self._state(entries, wedge[:i] + wedge[i + 1 :])
             yield sign, (TRACE,), new
             if size > 1:
                 yield sign * (1 - size), (), new
             return
-        if self.closes:
-            x, entries[~self.item] = entries[~self.item], _NO_INDEX
+        if x < 0:  # the matrix takes over what the line carried
+            x = entries[~x]
+            entries[~self.slashed] = NO_INDEX
             if x < 0:
-                entries[~x] = _NO_INDEX
+                entries[~x] = NO_INDEX
         if size < self.to_come and x not in wedge:  # or else it could not get back to no a_i
             i = bisect(wedge, x)
             longer = (*wedge[:i], x, *wedge[i:])
             yield self.sign * (-1) ** (size - i), (), self._state(entries, longer)
         for i, a in enumerate(wedge):
             paired = entries.copy()
+            products: tuple[Pair, ...] = ()
             if a < 0:
                 paired[~a] = x
             if x < 0:
                 paired[~x] = a
-            dots = ((min(a, x), max(a, x)),) if a >= 0 and x >= 0 else ()
+            if a >= 0 and x >= 0:
+                products = ((min(a, x), max(a, x)),)
             shorter = wedge[:i] + wedge[i + 1 :]
-            yield self.sign * (-1) ** (size - 1 - i), dots, self._state(paired, shorter)
+            yield self.sign * (-1) ** (size - 1 - i), products, self._state(paired, shorter)
 
     def _state(self, entries: list[int], wedge: State) -> State:
-        if self.kept is None:
+        if self.still_open is None:
             return (*entries, *wedge)
-        return tuple(~self.kept[~x] if (x := entries[old]) < 0 else x for old in self.kept)
+        kept = [entries[place] for place in self.still_open]
+        return tuple([~self.still_open[~entry] if entry < 0 else entry for entry in kept])

@@ -36,7 +36,9 @@ def checks(seed: int) -> Iterator[Check]:
 
 def graphs_against_currents(total: DiagramSum, seed: int) -> Check:
     """One sum, diagram by diagram and by the chains that list no diagram."""
-    point = random_point(total.loops, total.word, seed=seed, on_shell=total.on_shell)
+    point = random_point(
+        total.loops, total.word, seed=seed, on_shell=total.on_shell, theory=total.model
+    )
     what = f"{total!r}: currents = its {len(total)} graphs"
     return what, total.evaluate(point, "currents"), _graphs(total, point)
 

@@ -51,7 +51,9 @@ def changed(point: Point, change: Callable[[Any], Any]) -> Point:
 
 def point_for(total: DiagramSum, seed: int, **options: Any) -> Point:
     """A seeded point of fractions, since integers would leave their scaling untried."""
-    whole = random_point(total.loops, total.word, seed=seed, on_shell=total.on_shell, **options)
+    whole = random_point(
+        total.loops, total.word, seed=seed, on_shell=total.on_shell, theory=total.model, **options
+    )
     return changed(whole, lambda x: Fraction(x, 6))
 
 
@@ -131,7 +133,7 @@ class _Trial:
         groups = ((point.momenta, point.polarizations, point.loop_momenta) for point in points)
         k, e, loop = map(np.array, zip(*groups, strict=True))
         point = Point(k, e, loop) if self.batch else points[0]
-        return self.route(Request(point, self.total.word, self.total.loops, modulus=modulus))
+        return self.route(Request(point, self.total._polarized, self.total.loops, modulus=modulus))
 
     def fractions(self) -> Check:
         return f"{self.what} of fractions", self._computed(Fraction).values.tolist(), self.exact
@@ -173,7 +175,7 @@ def _kinds_of_number(seed: int) -> Iterator[Check]:
     # Beside the pole 1/l1^2, the error that is measured must be of the size of the true one.
     near = [[3 + Fraction(1, 10**12), 1, 2, 2], point.loop_momenta[1]]
     hard = Point(point.momenta, point.polarizations, near)
-    request = Request(changed(hard, float), total.word, total.loops)
+    request = Request(changed(hard, float), total._polarized, total.loops)
     (value,), (error,) = _in_components(total, request.at(request.point, ALL_COPIES))
     true = abs(value - total.evaluate(hard))
     yield "the error of floats beside a pole is seen", true / 3 < error < abs(value) / 10, True
@@ -206,7 +208,7 @@ def _plans(seed: int) -> Iterator[Check]:
         return Point(legs.momenta, legs.polarizations, momenta, "split")
 
     loops = np.random.default_rng(seed).normal(size=(20_000, 1, 4)) * 20
-    request = Request(with_loop(loops), total.word, 1, d=D)
+    request = Request(with_loop(loops), total._polarized, 1, d=D)
     # `evaluate` would warn of the few points that are near a pole.
     values = evaluation.estimate(total, None, request).values
     exact = [

@@ -11,6 +11,7 @@ from loopgraph.checks import (
     known_amplitudes,
     literature,
     renormalisation,
+    theories,
     values,
 )
 from loopgraph.checks.check import Check
@@ -32,6 +33,7 @@ def all_checks(
     later = None if helper is None else helper.submit(_listed, seed, full)
     yield from _guarded("the paper's identities", identities.checks(seed))
     yield from _guarded("values", values.checks(seed))
+    yield from _guarded("own theories", theories.checks(seed))
     if full:
         yield from _guarded("larger sizes", _larger_sizes(seed))
     yield from _second_half(seed, full) if later is None else later.result()

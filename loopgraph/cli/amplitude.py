@@ -14,7 +14,8 @@ from loopgraph.cli.options import nf_option, opened, output_option, xi_option
 from loopgraph.cli.points import PointChoice, with_point
 from loopgraph.errors import InputError
 from loopgraph.files import check_writable, whole_file
-from loopgraph.graphs.theories import theory_named
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.theory import theory as theory_from
 from loopgraph.progress import track
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def amplitude(
     if scan is None and plot is None:
         # With five legs or more, a seeded exact point has invariants that no collision has.
         seeded = choice.path is None and choice.invariants is None
-        found = at(choice.point("g" * legs, exact=not seeded or legs < 5))
+        found = at(choice.point("g" * legs, theory_from("ym"), exact=not seeded or legs < 5))
         if found._to_physical is not None:
             found = found.physical
         with opened(output) as out:
@@ -89,9 +90,9 @@ def amplitude(
         raise InputError("--scan and --plot need --helicity with four signs, and 1 or 2 loops")
     if choice.path is not None or choice.invariants is not None:
         raise InputError("--scan and --plot choose their points: leave out --point or --invariants")
-    if theory_named(theory).quarks and nf_over_n is None:
+    if theory_from(theory).letters(FUNDAMENTAL_SPINOR) and nf_over_n is None:
         raise InputError("a scan with quarks needs a number: give --nf-over-n")
-    choice.point("gggg")  # which checks the other options
+    choice.point("gggg", theory_from("ym"))  # which checks the other options
     _scan(at, str(choice.helicity), scan or _ANGLES, plot, output)
 
 

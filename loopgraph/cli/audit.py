@@ -53,7 +53,8 @@ FORMATS = ("table", "csv", "json", "html")
     "fields",
     multiple=True,
     metavar="NAME=SPECIES",
-    help="With --graphs: this field is a gluon, ghost, quark or scalar. May be repeated.",
+    help="With --graphs: this field is a gluon, ghost, quark or scalar; or this letter "
+    "of --theory. May be repeated.",
 )
 @click.option(
     "--select",
@@ -106,6 +107,7 @@ def audit(
       loopgraph audit --loops 2 --legs 4 --jobs 2 -o audit.csv
       loopgraph audit --rule printed-loop-values --problems-only
       loopgraph audit --graphs form.log --field eta=ghost
+      loopgraph audit --loops 2 --legs ssgg --theory mine.toml
     """
     from loopgraph.checks.audit import Audit, ListAudit, audit_graphs
     from loopgraph.checks.audit.result import format_of
@@ -115,11 +117,13 @@ def audit(
     format_ = format_ or format_of(output)
     result: Audit | ListAudit
     if graphs is not None:
+        model = request.pop("theory")
         for name in filter(
             typed, (*request, "rule", "explain", "seed", "points", "jobs", "scheduler")
         ):
             warn(f"--{name.replace('_', '-')} has no effect with --graphs")
-        result = audit_graphs(graphs, fields=_species(fields), select=select)
+        stated = model if typed("theory") else None
+        result = audit_graphs(graphs, fields=_species(fields), select=select, theory=stated)
         with opened(output, plain=False) as out:
             out.write(result.report(format_, problems_only=problems_only))
     elif fields or select is not None:
@@ -145,7 +149,9 @@ def _species(fields: tuple[str, ...]) -> dict[str, str]:
             raise InputError(
                 f"--field takes NAME=SPECIES, such as gho=ghost, not {'='.join(pair)!r}"
             )
-    return {name.strip(): species.strip().lower() for name, species in pairs}
+    meanings = {name.strip(): meaning.strip() for name, meaning in pairs}
+    # The case of a species does not matter, but that of a letter does.
+    return {name: x.lower() if x.isalpha() and len(x) > 2 else x for name, x in meanings.items()}
 
 
 def _sum_for(rule: str | None, request: dict[str, Any]) -> DiagramSum:

@@ -7,6 +7,7 @@ import click
 
 from loopgraph.cli.integrate import LEADING_COLOUR, theory_text
 from loopgraph.cli.options import nf_option, opened, output_option, xi_option
+from loopgraph.theories.theory import theory as theory_from
 
 _GAMMAS = f"""\
 Minimal subtraction, with a = g^2 N / (4 pi)^2.
@@ -39,8 +40,9 @@ def beta(
     """
     from loopgraph.integration.propagators import renormalisation
 
-    result = renormalisation.beta(loops, theory=theory, nf_over_n=nf_over_n, xi=xi)
-    lines = [f"{loops}-loop renormalization, {theory_text(theory, nf_over_n, xi)}", _GAMMAS]
+    model = theory_from(theory)
+    result = renormalisation.beta(loops, theory=model, nf_over_n=nf_over_n, xi=xi)
+    lines = [f"{loops}-loop renormalization, {theory_text(model, nf_over_n, xi)}", _GAMMAS]
     for name, coefficients in result.anomalous_dimensions.items():
         lines += [f"{name}_{order} = {c}" for order, c in enumerate(coefficients)]
     lines += [_BETA, *(f"beta_{order} = {c}" for order, c in enumerate(result))]

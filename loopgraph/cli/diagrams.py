@@ -21,7 +21,9 @@ def diagrams(total: DiagramSum, count: bool, output: Path | None) -> None:
 
     A diagram is shown as its vertices, each with its lines clockwise: legs are numbers and inner
     lines are letters. A ghost's arrow arrives by a line marked < and leaves by one marked >;
-    a quark has << and >>. With -o, the suffixes .json, .graphml and .dot choose those formats.
+    a quark has << and >>, and any further field a colon and its letter.
+
+    With -o, the suffixes .json, .graphml and .dot choose those formats.
 
     \b
     Examples:

@@ -28,11 +28,16 @@ from loopgraph.graphs.sums import DiagramSum
     help="audit: loop values, r, S and g. sewing: the last steps. history: all steps.",
 )
 @click.option("--momenta", is_flag=True, help="Label the lines with their momenta.")
-@click.option("--topologies", is_flag=True, help="One picture for all ghost and quark lines.")
+@click.option("--topologies", is_flag=True, help="One picture for all diagrams of a shape.")
 @click.option("--title", help="Plain text for the top of each page.")
 @click.option("--columns", type=int, help="Pictures in a row.")
 @click.option("--page", type=int, help="Only this page, counting from 1.")
 @click.option("--captions/--no-captions", default=True, help="The text under each picture.")
+@click.option(
+    "--legend/--no-legend",
+    default=None,
+    help="The stroke of each field.  [default: except in ym, gluon, phi3 and qcd]",
+)
 @click.option("--leg-names", metavar="A,B,...", help="A label for each leg, in place of 1, 2, ...")
 @click.option("--math", is_flag=True, help="Read $...$ in the title and leg names as mathematics.")
 @click.option(

@@ -56,7 +56,8 @@ def evaluate(
 
     if rounded and modulus is not None:
         raise InputError("give either --float or --modulus, not both")
-    point, path = choice.point(total.word, total.loops, total.on_shell, modulus), choice.path
+    point = choice.point(total.word, total.model, total.loops, total.on_shell, modulus)
+    path = choice.path
     try:
         value = total.evaluate(point, method, modulus=modulus, d=d)
     except InputError as error:

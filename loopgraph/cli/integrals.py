@@ -60,8 +60,10 @@ def integrals(
     given = {option for option, value in vars(choice).items() if value is not None}
     if not given:
         raise InputError("choose the legs' momenta with --helicity, --point or --seed")
-    symbolic = choice.helicity if given == {"helicity"} and total.word == "gggg" else None
-    point = symbolic or choice.point(total.word, 0, total.on_shell, modulus)
+    symbolic = (
+        choice.helicity if given == {"helicity"} and total._polarized == (True,) * 4 else None
+    )
+    point = symbolic or choice.point(total.word, total.model, 0, total.on_shell, modulus)
     found = scalars.integrals(total, point, modulus=modulus)
     summary = deliver(found, target, format, True, None, None, None, called=name)
     if output is not None:

@@ -5,8 +5,19 @@ from pathlib import Path
 
 import click
 
-from loopgraph.cli.options import nf_option, opened, output_option, weights_option, xi_option
-from loopgraph.graphs.theories import THEORIES
+from loopgraph.cli.options import (
+    check_distinct,
+    couplings_option,
+    nf_option,
+    opened,
+    output_option,
+    parse_legs,
+    theory_option,
+    weights_option,
+    xi_option,
+)
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.theory import Theory
 
 _UNIT = """\
 d = 4 - 2 eps. Each loop carries g^2 N eta (p^2)^(-eps) / (4 pi)^(d/2), with p Euclidean
@@ -16,9 +27,11 @@ LEADING_COLOUR = (
 )
 
 
-def theory_text(theory: str, nf_over_n: Fraction | None, xi: Fraction | None) -> str:
+def theory_text(theory: Theory, nf_over_n: Fraction | None, xi: Fraction | None) -> str:
     """The theory for a heading, with nf/N if it has quarks and xi if that is not 0."""
-    flavours = f", nf/N = {'z' if nf_over_n is None else nf_over_n}" * THEORIES[theory].quarks
+    flavours = ""
+    if theory.letters(FUNDAMENTAL_SPINOR):
+        flavours = f", nf/N = {'z' if nf_over_n is None else nf_over_n}"
     gauge = ", any xi" if xi is None else f", xi = {xi}" if xi else ""
     return f"theory {theory}{flavours}{gauge}"
 
@@ -28,30 +41,27 @@ def theory_text(theory: str, nf_over_n: Fraction | None, xi: Fraction | None) ->
 @click.option(
     "--legs",
     "-n",
+    type=parse_legs,
     default="2",
-    metavar="2|gg|cb|bc",
+    metavar="2|WORD",
     show_default=True,
-    help="Two gluons, or a ghost and an antighost.",
+    help="Two gluons, or two of the theory's first field; or a letter and its conjugate, as in cb.",
 )
 @click.option("--kernel", is_flag=True, expose_value=False, help="Implied: the 1PI kernel.")
-@click.option(
-    "--theory",
-    default="ym",
-    metavar="[ym|qcd|gluon]",
-    show_default=True,
-    help="qcd adds quark loops, and gluon leaves out the ghosts.",
-)
+@theory_option
 @nf_option
 @xi_option
+@couplings_option
 @weights_option
 @click.option("--order", type=int, default=0, show_default=True, help="Last power of eps shown.")
 @output_option
 def integrate(
     loops: int,
-    legs: str,
-    theory: str,
+    legs: int | str,
+    theory: Theory,
     nf_over_n: Fraction | None,
     xi: Fraction | None,
+    couplings: dict[str, Fraction],
     weights: str,
     order: int,
     output: Path | None,
@@ -69,9 +79,9 @@ def integrate(
     from loopgraph.integration.propagators.series import Integrated, checked_order, series_text
     from loopgraph.integration.propagators.two_point import two_point
 
-    word = "gg" if legs == "2" else legs
+    check_distinct({}, {"-o": output})
     checked_order(order, loops)  # before the work, not after it
-    result = two_point(loops, word, weights, theory, nf_over_n, xi)
+    result = two_point(loops, legs, weights, theory, nf_over_n, xi, couplings)
     parts: dict[str, Integrated]
     if result.longitudinal is None:
         parts = {"coefficient of p^2": result}
@@ -80,9 +90,15 @@ def integrate(
             "longitudinal part, the coefficient of p_mu p_nu": result.longitudinal,
             "transverse part, the coefficient of p^2 delta_mu_nu - p_mu p_nu": result,
         }
-    setting = f"{theory_text(theory, nf_over_n, xi)}, {weights} weights"
-    lines = [f"{loops}-loop kernel with legs {word}, {setting}", _UNIT]
-    if THEORIES[theory].quarks:
+    numbers = "".join(f", {name} = {value}" for name, value in couplings.items())
+    setting = f"{theory_text(theory, nf_over_n, xi)}{numbers}, {weights} weights"
+    lines = [f"{loops}-loop kernel with legs {result._kernel.word}, {setting}", _UNIT]
+    if result.mass_dimension not in (None, 2):
+        lines.append(
+            f"The kernel has the mass dimension {result.mass_dimension}, so each part also carries "
+            f"(p^2)^({result.mass_dimension // 2 - 1})."
+        )
+    if theory.letters(FUNDAMENTAL_SPINOR):
         lines.append(LEADING_COLOUR)
     for title, part in parts.items():
         series = series_text(part, order)

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -16,17 +17,18 @@ from click.core import ParameterSource
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike, check_suffix, check_writable, same_file, whole_file
 from loopgraph.graphs import size
-from loopgraph.graphs.conditions import Condition
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.requests import requested
 from loopgraph.graphs.sums import Choice, DiagramSum
-from loopgraph.graphs.theories import THEORIES, WEIGHTS
+from loopgraph.graphs.theories import WEIGHTS
+from loopgraph.theories.files import BUILT_IN
+from loopgraph.theories.theory import Theory, theory
 
 Command = Callable[..., None]
 
 
 def parse_legs(text: str) -> int | str:
-    """A number of gluons, or else a word."""
+    """A number of legs, or else a word."""
     try:
         return int(text)
     except ValueError:
@@ -55,6 +57,36 @@ def _parameter(text: str) -> Fraction | None:
     return None if text.lower() in ("symbol", "none", "xi", "z") else parse_fraction(text)
 
 
+def _theory(context: click.Context, _: object, source: str) -> Theory:
+    """The theory, whose file is remembered so that no output can take its place."""
+    if source not in BUILT_IN:
+        if not Path(source).suffix and not os.path.exists(source):
+            raise click.BadParameter(
+                f"unknown theory: {source!r} is not one of {', '.join(BUILT_IN)}, and is no file"
+            )
+        context.meta["theory file"] = source
+    return theory(source)
+
+
+def parse_numbers(text: str) -> dict[str, Fraction]:
+    """Named numbers such as ``s12=-3/4,s23=1``."""
+    numbers = {}
+    for part in text.split(","):
+        name, equals, value = (piece.strip() for piece in part.partition("="))
+        if not equals:
+            raise click.BadParameter(
+                f"{part!r} is not like s12=-3/4 or lam=1/2; decimals take a point"
+            )
+        if name in numbers:
+            raise click.BadParameter(f"{name} is given twice")
+        numbers[name] = parse_fraction(value)
+    return numbers
+
+
+def _couplings(_: object, __: object, texts: tuple[str, ...]) -> dict[str, Fraction]:
+    return parse_numbers(",".join(texts)) if texts else {}
+
+
 def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
     """Several options as one decorator, listed in this order by ``--help``."""
 
@@ -75,7 +107,21 @@ limit_option = click.option(
     help="Refuse requests estimated at more diagrams than this.",
 )
 theory_option = click.option(
-    "--theory", type=click.Choice(tuple(THEORIES)), default="ym", show_default=True
+    "--theory",
+    default="ym",
+    metavar="NAME|FILE",
+    callback=_theory,
+    show_default=True,
+    help=f"{', '.join(BUILT_IN)}, or a TOML file with your own fields and vertices.",
+)
+couplings_option = click.option(
+    "--coupling",
+    "--couplings",
+    "couplings",
+    multiple=True,
+    metavar="NAME=NUMBER",
+    callback=_couplings,
+    help="A number for a coupling of the theory. May be repeated. [default: a symbol]",
 )
 weights_option = click.option(
     "--weights", type=click.Choice(WEIGHTS), default="planar", show_default=True
@@ -84,7 +130,7 @@ nf_option = click.option(
     "--nf-over-n",
     type=_parameter,
     metavar="NUMBER",
-    help="With --theory qcd: quark flavours over colours, such as 5/3. [default: the symbol z]",
+    help="With quarks, as in --theory qcd: quark flavours over colours, such as 5/3. [default: the symbol z]",
 )
 xi_option = click.option(
     "--xi",
@@ -101,12 +147,13 @@ _SUM_OPTIONS = {
         "-n",
         type=parse_legs,
         metavar="N|WORD",
-        help="Number of gluons; with --kernel also a word over g, b, c such as cbg.",
+        help="Number of gluons, or of the theory's first field; or a word such as cbg.",
     ),
     "kernel": click.option("--kernel", is_flag=True, help="The 1PI kernel, not the integrand."),
     "theory": theory_option,
     "nf_over_n": nf_option,
     "xi": xi_option,
+    "couplings": couplings_option,
     "weights": weights_option,
     "snails": click.option(
         "--snails", is_flag=True, help="Keep leg-free pieces that hang on one vertex."
@@ -122,7 +169,8 @@ _SUM_OPTIONS = {
         multiple=True,
         metavar="NAME=NUMBER",
         help="Only diagrams with this weight, sign, S, r, or number of ghost lines (ghosts), quark "
-        "loops (quarks) or quartic vertices (quartic). Also !=, <, <=, >, >=. May be repeated.",
+        "loops (quarks) or quartic vertices (quartic); or so many lines of a field (s=2) or "
+        "vertices of a word (ssg>0). Also !=, <, <=, >, >=. May be repeated.",
     ),
     "index": click.option(
         "--index",
@@ -149,14 +197,14 @@ def requested_sum(
     kernel: bool, where: tuple[str, ...], index: str | None, diagram: str | None, **request: Any
 ) -> DiagramSum:
     """The sum that `request_options` describe."""
-    conditions: list[Choice] = [str(Condition.parse(text)) for text in where]
+    conditions: list[Choice] = list(where)
     if diagram is not None:
         one = Diagram.parse(diagram, theory=request["theory"])
         if request["loops"] is None and request["legs"] is None:
             kernel |= one.shape.is_kernel and not request["on_shell"]
             request |= {"loops": one.loops, "legs": one.word}
             request["snails"] |= one.shape.has_snail
-            request["theory"] = request["theory"] if typed("theory") else one.theory
+            request["theory"] = request["theory"] if typed("theory") else one.model
     for name in ("loops", "legs"):
         if request[name] is None:
             raise click.UsageError(f"Missing option '--{name}'.")
@@ -188,6 +236,7 @@ def with_sum(command: Command) -> Command:
 
     @wraps(command)
     def run(**options: Any) -> None:
+        check_distinct({}, {"-o": options.get("output")})
         command(requested_sum(**{name: options.pop(name) for name in _SUM_OPTIONS}), **options)
 
     return request_options(run)
@@ -211,6 +260,7 @@ def check_distinct(
 
     Each maps the name of an option to its path. A folder as an output stands for Kira's files.
     """
+    inputs = {**inputs, "--theory": click.get_current_context().meta.get("theory file")}
     taken = [(option, Path(path)) for option, path in inputs.items() if path is not None]
     for option, path in outputs.items():
         if path is None:

@@ -9,23 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from loopgraph.cli.options import Command, check_distinct, parse_fraction, stacked
+from loopgraph.cli.options import Command, check_distinct, parse_numbers, stacked
 from loopgraph.errors import InputError, warn
+from loopgraph.theories.fields import GHOST, SCALAR
+from loopgraph.theories.theory import Theory
 
 if TYPE_CHECKING:
     from loopgraph.kinematics.point import Point
-
-
-def _invariants(text: str) -> dict[str, Fraction]:
-    found = {}
-    for part in text.split(","):
-        name, equals, value = (piece.strip() for piece in part.partition("="))
-        if not equals:
-            raise click.BadParameter(f"{part!r} is not like s12=-3/4; decimals take a point")
-        if name in found:
-            raise click.BadParameter(f"{name} is given twice")
-        found[name] = parse_fraction(value)
-    return found
 
 
 point_options = stacked(
@@ -44,7 +34,7 @@ point_options = stacked(
     ),
     click.option(
         "--invariants",
-        type=_invariants,
+        type=parse_numbers,
         metavar="s12=X,s23=Y",
         help="With --helicity, in place of --point; five legs also take s34, s45 and s51.",
     ),
@@ -74,6 +64,7 @@ class PointChoice:
     def point(
         self,
         word: str,
+        model: Theory,
         loops: int = 0,
         on_shell: bool = False,
         modulus: int | None = None,
@@ -91,16 +82,22 @@ class PointChoice:
             raise InputError("--event chooses an event in the file of --point: give that too")
         if self.invariants is not None and self.path is not None:
             raise InputError("give either --point or --invariants, not both")
+        # Scalars ignore a polarization, so they can stand in a point with helicities.
+        kinds = {model.field_of[letter].kind for letter in word}
         if self.helicity is not None:
+            if GHOST in kinds:
+                raise InputError(f"--helicity needs gluon legs, not {word}")
             return self._with_helicities(self.helicity, word, loops, exact)
         if self.invariants is not None:
-            if set(word) != {"s"}:
+            if kinds != {SCALAR}:
                 raise InputError("--invariants needs --helicity, such as --helicity --++")
-            return self._with_helicities("+" * len(word), word, loops, exact)  # scalars ignore them
+            return self._with_helicities("+" * len(word), word, loops, exact)
         if self.path is None:
             dimension = 4 if self.dimension is None else self.dimension
             seed = self.seed or 0
-            return random_point(loops, word, seed=seed, dimension=dimension, on_shell=on_shell)
+            return random_point(
+                loops, word, seed=seed, dimension=dimension, on_shell=on_shell, theory=model
+            )
         if (self.seed, self.dimension) != (None, None):
             raise InputError("--point fixes the point: leave out --seed and --dimension")
         return self._read(self.path, len(word), modulus)
@@ -114,8 +111,6 @@ class PointChoice:
         from loopgraph.formats.documents import located
         from loopgraph.kinematics.helicity import helicity_point
 
-        if set(word) & set("bc"):
-            raise InputError(f"--helicity needs gluon legs, not {word}")
         if len(helicities) != len(word):
             raise InputError(f"--helicity {helicities} needs one sign for each of {len(word)} legs")
         options: dict[str, Any] = {

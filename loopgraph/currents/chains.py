@@ -1,25 +1,67 @@
-"""Berends-Giele and loop currents, and the transfer matrices that they feed.
+"""A vertex with all that can hang on it, and from that the currents and the chains.
 
 The *word* (i, j) is legs i+1 ... j, which lie between the outer regions i and j. A set of faces
-is a bit mask. A tensor that is zero is None, or absent from its dictionary.
+is a bit mask. What is zero is left out of its dictionary.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from loopgraph.currents.labellings import Labellings
+from loopgraph.currents.blocks import BlockAlgebra, Blocks, Pattern, along_axis, no_terms
 from loopgraph.currents.lines import Lines
-from loopgraph.currents.vertices import Corner, Vertex, Vertices, indices, vertex
-from loopgraph.graphs.ghosts import rim_heights
+from loopgraph.currents.stacking import Stacking
+from loopgraph.currents.vertices import Vertex, Vertices, corners_seen
 from loopgraph.graphs.listing import Listing
-from loopgraph.graphs.theories import THEORIES
 from loopgraph.kinematics.numbers import Tensor
 from loopgraph.kinematics.regions import Kinematics
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST
+from loopgraph.theories.theory import Theory
 
-Span = tuple[int, int, int]  # a word (i, j), and the faces that its currents hold
-Spans = dict[Span, Tensor]
+#: The start and the end of a word, and the faces that hang on a vertex together with it. Millions
+#: are made, which is several times quicker for a plain tuple than for a named one.
+Span = tuple[int, int, int]
+Spans = dict[Span, Blocks]
+
+UNSEEN = -1  # stands for a region whose momentum a rule does not depend on
+
+
+class Gaps(NamedTuple):
+    """What lies between some lines that reach a vertex side by side.
+
+    Attributes
+    ----------
+    regions
+        The region between each line and the next.
+    copies
+        How many labellings of the faces are stacked on the last axis.
+    """
+
+    regions: tuple[int, ...] = ()
+    copies: int = 1
+
+
+#: All that can hang on a vertex with one span: a current, with one line, and loop pieces.
+Attachments = dict[Gaps, Blocks]
+
+
+class Site(NamedTuple):
+    """The lines that a vertex has anyway, clockwise. What hangs on it comes after the last.
+
+    Attributes
+    ----------
+    upper
+        Whether each has an upper index.
+    regions
+        The region between each line and the next.
+    entry
+        The one by which the spanning tree of `graphs.fermions` enters the vertex.
+    """
+
+    upper: tuple[bool, ...]
+    regions: tuple[int, ...]
+    entry: int
 
 
 @cache
@@ -28,150 +70,240 @@ def subsets(faces: int) -> list[int]:
     return [subset for subset in range(faces + 1) if subset & faces == subset]
 
 
+def cuts_of(span: Span) -> Iterator[tuple[Span, Span]]:
+    """The deconcatenations of a word into X Y, with each way to share out its faces."""
+    start, end, faces = span
+    for cut in range(start, end + 1):
+        for subset in subsets(faces):
+            yield (start, cut, subset), (cut, end, faces ^ subset)
+
+
 class Chains:
     """The currents and chains of one sum at some points, each computed once.
 
-    `kernels` gives, for a set of faces, the amputated currents that end in a kernel.
+    Parameters
+    ----------
+    pieces
+        Gives, for a set of faces, the loop pieces of each word that use up just those.
     """
 
     def __init__(
-        self, total: Listing, kinematics: Kinematics, kernels: Callable[["Chains", int], Spans]
+        self,
+        total: Listing,
+        kinematics: Kinematics,
+        pieces: Callable[["Chains", int], dict[Span, Attachments]],
     ) -> None:
-        self.total, self.kinematics, self.numbers = total, kinematics, kinematics.numbers
-        self.legs, self.boson = total.legs, THEORIES[total.theory].boson
-        self.outer = [(i, height, False) for i, height in enumerate(rim_heights(total.word))]
-        self.labellings = Labellings(kinematics)
-        self.vertices = Vertices(kinematics, self.labellings)
-        self.lines = Lines(kinematics, self.labellings, self.boson, total.parameters.xi)
-        self.kernels = cache(lambda faces: kernels(self, faces))
-        self.current = cache(self._current)
-        self.pair = cache(self._pair)
+        self.total = total
+        self.model = total.model
+        self.legs = total.legs
+        self.numbers = kinematics.numbers
+        self.algebra = BlockAlgebra(self.model, self.numbers)
+        self.stacking = Stacking(kinematics)
+        self.vertices = Vertices(total, kinematics, self.stacking)
+        self.lines = Lines(self.vertices, self.algebra)
+        #: For each word whose rule is not zero, the corners that it depends on.
+        self.seen = {}
+        for word in self.model.words:
+            if len(word) <= self.legs + 2 * total.loops and self.vertices.rule(word).terms:
+                self.seen[word] = corners_seen(self.model, word, total.parameters.couplings)
+        self.spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
+        self.pieces = cache(lambda faces: pieces(self, faces))
+        self.attachments = cache(self._attachments)
+        self.feeds = cache(self._feeds)
+        self.fed_words = cache(self._fed_words)
+        self.shared_product = cache(self._product)
         self.transfer = cache(self._transfer)
         self.chain = cache(self._chain)
-        self.quartic = cache(self._fed)
 
-    def add(self, terms: list[Tensor]) -> Tensor | None:
-        """The sum of some tensors."""
-        return self.numbers.total(terms) if terms else None
-
-    def spans(self, faces: int, starts: range | None = None) -> Iterator[Span]:
-        """Every word that avoids leg n, the empty ones too, with every subset of `faces`."""
-        for start in starts or range(self.legs):
+    def spans(self, faces: int, last_start: int) -> Iterator[Span]:
+        """The words that avoid leg n, the empty ones too, with every subset of `faces`."""
+        for start in range(last_start + 1):
             for end in range(start, self.legs):
                 for subset in subsets(faces):
                     yield start, end, subset
 
-    def splits(
-        self,
-        span: Span,
-        head: Callable[[Span], Tensor | None],
-        tail: Callable[[Span], Tensor | None],
-        notation: str,
-        cuts: range,
-    ) -> list[Tensor]:
-        """The deconcatenation sum: head(X) times tail(Y) for each cut of a word into X Y."""
-        start, end, faces = span
-        return [
-            self.numbers.contract(notation, first, second)
-            for cut in cuts
-            for subset in subsets(faces)
-            if (first := head((start, cut, subset))) is not None
-            and (second := tail((cut, end, faces ^ subset))) is not None
-        ]
+    def _loop_pieces(self, span: Span) -> Attachments:
+        _, _, faces = span
+        return self.pieces(faces).get(span, {}) if faces else {}
 
-    def amputated(self, span: Span) -> Tensor | None:
-        """k_P^2 A_P: eq. gluoncurrent, plus the kernels with one leg open."""
-        start, end, faces = span
-        terms = []
-        if self.total.kind == "integrand":  # a tree is a chain with an outer region for its face
-            side, cuts = self.outer[start], range(start + 1, end)
-            terms = self.splits(
-                span, self.current, lambda rest: self.transfer(side, rest), "az,abz->bz", cuts
-            )
-        if faces and span in self.kernels(faces):
-            terms.append(self.kernels(faces)[span])
-        return self.add(terms)
+    def _attachments(self, span: Span) -> Attachments:
+        attachments = dict(self._loop_pieces(span))
+        if current := self._current(span):
+            attachments[Gaps()] = current
+        return attachments
 
-    def _current(self, span: Span) -> Tensor | None:
+    def _current(self, span: Span) -> Blocks:
+        """A_P, if the sum can have it."""
         start, end, faces = span
         if end == start + 1 and not faces:
-            return self.vertices.leg(start)
-        on_a_leg = end - start in (1, self.legs - 1)
-        if start == end or self.total.kind == "kernel" or (self.total.on_shell and on_a_leg):
-            return None
-        amputated = self.amputated(span)
-        if amputated is None:
-            return None
-        return self.lines.along(amputated, 0, 1, self.outer[start], self.outer[end])
+            return {self.total.word[start]: self.vertices.leg(start)}
+        is_tadpole = start == end
+        is_on_a_leg = end - start in (1, self.legs - 1)
+        if is_tadpole or self.total.kind == "kernel" or (self.total.on_shell and is_on_a_leg):
+            return {}
+        return self.lines.along(self.amputated(span), 0, start, end, first=False)
 
-    def _pair(self, span: Span) -> Tensor | None:
-        """Two gluon currents side by side, as a quartic vertex takes them."""
-        start, end, _ = span
+    def amputated(self, span: Span) -> Blocks:
+        """k_P^2 A_P: a vertex with its open line, a first attachment, and any others after it.
 
-        def gluon(head: Span) -> Tensor | None:
-            return self.current(head) if self.outer[head[1]][1] == self.outer[start][1] else None
-
-        return self.add(self.splits(span, gluon, self.current, "az,bz->abz", range(start + 1, end)))
-
-    def attached(
-        self, corners: tuple[Corner, ...], upper: tuple[bool, ...], at: int, span: Span
-    ) -> Tensor | None:
-        """A vertex with the currents of `span` fed into its corner after slot `at`.
-
-        An empty word leaves the vertex as it is, in that outer region.
+        Without loops this is eq. gluoncurrent, for any vertices.
         """
+        start, _, _ = span
+        terms = no_terms()
+        for head, tail in cuts_of(span):
+            # The current of the whole span is the one that is being found.
+            firsts = self._loop_pieces(head) if head == span else self.attachments(head)
+            for (regions, copies), first in firsts.items():
+                lines = len(regions) + 1
+                site = Site((True,) + (False,) * lines, (start, *regions), entry=0)
+                products = terms if copies == 1 else no_terms()
+                self.algebra.multiply(_closing(lines), first, self.attached(site, tail), products)
+                if copies > 1:
+                    for letter, tensor in self.algebra.total(products).items():
+                        terms[letter].append(self.numbers.folded(tensor, copies))
+        return self.algebra.total(terms)
+
+    def attached(self, site: Site, span: Span) -> Blocks:
+        """A vertex with anything hung on it that makes up `span`. Its axes are those of the site.
+
+        With an empty span nothing hangs on it, and the span's region follows its last line.
+        """
+        start, end, _ = span
+        lines = len(site.upper)
+        terms = no_terms()
+        for word, gaps in self.fed_words(lines, span):
+            regions = (*site.regions, start)
+            if len(word) > lines:
+                regions += (*gaps.regions, end)
+            if self.spinors and self._has_flavour_outside(word, regions):
+                continue
+            vertex = _vertex_at(self.model, word, site.upper, site.entry)
+            if any(self.seen[word]):
+                product = self._product(vertex, regions, lines, span, gaps)
+            else:  # then it is the same beside every face
+                product = self.shared_product(vertex, (), lines, span, gaps)
+            terms[word[:lines]].append(product)
+        return self.algebra.total(terms)
+
+    def _has_flavour_outside(self, word: str, regions: tuple[int, ...]) -> bool:
+        """Only a face can carry flavour, since no leg is a quark. Loop pieces see to their own."""
+        lines = zip(word, regions, strict=True)
+        own = (region for letter, region in lines if letter in self.spinors)
+        return any(0 <= region < self.legs for region in own)
+
+    def _fed_words(self, lines: int, span: Span) -> list[tuple[str, Gaps]]:
+        """The words whose slots after the first `lines` can take a span, with the gaps there."""
         start, end, faces = span
-        terms = []
-        for count in range(start < end, 5 - len(corners) if start < end else int(not faces)):
-            outside = (self.outer[start],) * count + (self.outer[end],)
-            slots = upper[: at + 1] + (False,) * count + upper[at + 1 :]
-            whole = vertex(corners[:at] + outside + corners[at + 1 :], slots, self.boson)
-            if whole is not None:
-                term = (self._fed if whole.regions else self.quartic)(whole, at, count, span)
-                terms += [] if term is None else [term]
-        return self.add(terms)
+        if start == end and not faces:
+            return [(word, Gaps()) for word in self.seen if len(word) == lines]
+        fitting = []
+        for word, seen in self.seen.items():
+            if len(word) > lines:
+                fitting += [(word, gaps) for gaps in self.feeds(word[lines:], seen[lines:-1], span)]
+        return fitting
 
-    def _fed(self, whole: Vertex, at: int, count: int, span: Span) -> Tensor | None:
-        if not count:
-            return self.vertices.tensor(whole)
-        feed = self.current(span) if count == 1 else self.pair(span)
-        if feed is None:
-            return None
-        slots = tuple(range(len(whole.fields)))
-        fed = slots[at + 1 : at + 1 + count]
-        notation = indices(slots, fed, slots[: at + 1] + slots[at + 1 + count :])
-        return self.numbers.contract(notation, self.vertices.tensor(whole), feed)
+    def _product(
+        self, vertex: Vertex, regions: tuple[int, ...], lines: int, span: Span, gaps: Gaps
+    ) -> Tensor:
+        """One vertex times one of its `feeds`."""
+        word = vertex.word
+        tensor = self.vertices.tensor(vertex, regions)
+        if len(word) == lines:
+            return tensor
+        feed = self.feeds(word[lines:], self.seen[word][lines:-1], span)[gaps]
+        pattern = _feeding(lines, len(word))
+        product = self.algebra.contract(pattern, (word, tensor), (word[lines:], feed))
+        return product if gaps.copies == 1 else self.numbers.folded(product, gaps.copies)
 
-    def _transfer(self, face: Corner, span: Span) -> Tensor | None:
-        """The paper's B and C together, fed with currents, and without their propagator."""
-        return self.attached((face, face), (False, True), 0, span)
+    def _feeds(self, letters: str, seen: tuple[bool, ...], span: Span) -> dict[Gaps, Tensor]:
+        """Attachments side by side that make up a span, and whose lines have these letters.
 
-    def extended(self, entering: Spans, face: Corner, faces: int, axis: int, rank: int) -> Spans:
-        """Eq. pgcomb: continue one index along a chain of any length on the rim of `face`."""
-        axes = tuple(range(rank))
-        notation = indices(axes, (axis, rank), tuple(rank if a == axis else a for a in axes))
+        `seen` says which of the regions between the lines the vertex depends on. Ways to cut the
+        word that differ only in the others are added here, before the vertex multiplies them.
+        """
+        terms = defaultdict(list)
+        for gaps, alone in self.attachments(span).items():
+            if letters in alone:
+                terms[_as_seen(gaps.regions, seen, gaps.copies)].append(alone[letters])
+        for head, tail in cuts_of(span) if len(letters) > 1 else ():
+            for last_gaps, last in self.attachments(tail).items():
+                split = len(letters) - len(last_gaps.regions) - 1
+                if split < 1 or letters[split:] not in last:
+                    continue
+                pattern = _side_by_side(split, len(letters))
+                second = letters[split:], last[letters[split:]]
+                for gaps, first in self.feeds(letters[:split], seen[: split - 1], head).items():
+                    regions = (*gaps.regions, tail[0], *last_gaps.regions)
+                    product = self.algebra.contract(pattern, (letters[:split], first), second)
+                    terms[_as_seen(regions, seen, gaps.copies * last_gaps.copies)].append(product)
+        return {gaps: self.numbers.total(tensors) for gaps, tensors in terms.items()}
+
+    def _transfer(self, face: int, span: Span) -> Blocks:
+        """The paper's B and C together: one vertex of a chain, from its second axis to its first."""
+        return self.attached(Site((True, False), (face,), entry=1), span)
+
+    def extended(self, entering: Spans, face: int, faces: int, axis: int, rank: int) -> Spans:
+        """Eq. pgcomb: continue one axis along a chain of any length on the rim of `face`.
+
+        Parameters
+        ----------
+        entering
+            Tensors of this `rank`, for each span that has been taken up so far.
+        faces
+            Those that can hang on the chain.
+        """
+        pattern = along_axis(axis, rank, (1, 0))
         leaving: Spans = {}
-        last_start = max((start for start, _, _ in entering), default=0)
-        for span in self.spans(faces, range(last_start + 1)):
-            start, end, _ = span
-            terms = self.splits(
-                span,
-                leaving.get,
-                lambda rest: self.transfer(face, rest),
-                notation,
-                range(start, end),
-            )
-            terms += [entering[span]] if span in entering else []
+        for span in self.spans(faces, max((start for start, _, _ in entering), default=-1)):
+            terms = no_terms()
+            for letters, tensor in entering.get(span, {}).items():
+                terms[letters].append(tensor)
+            for head, tail in cuts_of(span):
+                if head in leaving:
+                    self.algebra.multiply(pattern, leaving[head], self.transfer(face, tail), terms)
             if terms:
-                total = self.numbers.total(terms)
-                leaving[span] = self.lines.along(total, axis, rank, face, self.outer[end])
+                _, end, _ = span
+                blocks = self.algebra.total(terms)
+                leaving[span] = self.lines.along(blocks, axis, face, end, first=True)
         return leaving
 
-    def _chain(self, face: Corner, faces: int) -> Spans:
-        """The chain for every word, as a matrix with the propagators at both its ends."""
-        entering = {}
-        for outside in self.outer:
-            if abs(outside[1] - face[1]) <= (not face[2]):  # a quark line is no ghost line
-                unit = np.eye(self.lines.size(face, outside), dtype=int)
-                entering[outside[0], outside[0], 0] = self.vertices.constant(unit)
-        return self.extended(entering, face, faces, 1, 2)
+    def _chain(self, face: int, faces: int) -> Spans:
+        """The chain for every span, as a matrix with the propagators at both its ends."""
+        unit = self.lines.unit()
+        entering = {(start, start, 0): unit for start in range(self.legs)}
+        return self.extended(entering, face, faces, axis=1, rank=2)
+
+
+def _as_seen(regions: tuple[int, ...], seen: tuple[bool, ...], copies: int) -> Gaps:
+    pairs = zip(regions, seen, strict=True)
+    return Gaps(tuple([region if matters else UNSEEN for region, matters in pairs]), copies)
+
+
+@lru_cache(maxsize=4096)
+def _vertex_at(model: Theory, word: str, upper: tuple[bool, ...], entry: int) -> Vertex:
+    """A vertex at a site, with -1 if its antighost is passed before its ghost."""
+    passed = word[entry:] + word[:entry]
+    ghosts = [letter for letter in passed if letter in model.letters(GHOST)]
+    sign = -1 if ghosts and ghosts[0] not in model.arriving(GHOST) else 1
+    return Vertex(word, upper + (False,) * (len(word) - len(upper)), sign)
+
+
+@cache
+def _closing(lines: int) -> Pattern:
+    """An attachment with so many lines, times the vertex that has them after its open line."""
+    slots = tuple(range(lines + 1))
+    return Pattern(slots[1:], slots, (0,))
+
+
+@cache
+def _feeding(lines: int, degree: int) -> Pattern:
+    """A vertex times what hangs on the slots after its first `lines`."""
+    slots = tuple(range(degree))
+    return Pattern(slots, slots[lines:], slots[:lines])
+
+
+@cache
+def _side_by_side(split: int, lines: int) -> Pattern:
+    """The outer product of two tensors that together have so many axes."""
+    axes = tuple(range(lines))
+    return Pattern(axes[:split], axes[split:], axes)

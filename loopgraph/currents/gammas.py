@@ -18,10 +18,16 @@ def gammas(signs: tuple[int, ...]) -> tuple[Matrices, int]:
     has two matrices for each line, so s on each line makes up for it. In such an even product no
     gamma_5 shows, and the trace is that of d dimensions, times the size of the matrices over 4.
     """
-    plus, minus = signs.count(1), signs.count(-1)
-    s = 1 if _size(plus, minus) <= _size(minus, plus) else -1
-    by_square = dict(zip((1, -1), map(iter, _generators(*(plus, minus)[::s])), strict=True))
-    return np.array([next(by_square[s * sign]) for sign in signs]), s
+    plus = signs.count(1)
+    minus = signs.count(-1)
+    if _size(plus, minus) <= _size(minus, plus):
+        s = 1
+        for_plus, for_minus = _generators(plus, minus)
+    else:
+        s = -1
+        for_minus, for_plus = _generators(minus, plus)
+    unused = {1: iter(for_plus), -1: iter(for_minus)}
+    return np.array([next(unused[sign]) for sign in signs]), s
 
 
 def _size(plus: int, minus: int) -> int:

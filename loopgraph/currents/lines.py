@@ -1,67 +1,123 @@
-"""The propagators of `rules`, acting on tensors with components."""
+"""The propagators of a theory, and the factor of a quark loop, acting on `Blocks`."""
 
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from loopgraph.algebra.runs import number_for
+from loopgraph.currents.blocks import BlockAlgebra, Blocks, Pattern, along_axis
 from loopgraph.currents.gammas import gammas
-from loopgraph.currents.labellings import Labellings
-from loopgraph.currents.vertices import Corner, indices
-from loopgraph.kinematics.numbers import Tensor
-from loopgraph.kinematics.regions import Kinematics
+from loopgraph.currents.vertices import Vertex, Vertices
+from loopgraph.kinematics.numbers import Array, Tensor
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SPINOR_TRACE, VECTOR, Field
 
 
 class Lines:
-    """Continues an index of a tensor along a line, which is named by the regions beside it."""
+    """Continues an axis along a line, which is named by the regions beside it."""
 
-    def __init__(
-        self, kinematics: Kinematics, regions: Labellings, boson: str, xi: Fraction | None
-    ) -> None:
-        self.kinematics, self.regions, self.boson, self.xi = kinematics, regions, boson, xi
-        self._matrices: dict[tuple[Corner, Corner], Tensor] = {}
+    def __init__(self, vertices: Vertices, algebra: BlockAlgebra) -> None:
+        self.vertices = vertices
+        self.algebra = algebra
+        self.model = vertices.model
+        self.kinematics = vertices.kinematics
+        self.numbers = vertices.kinematics.numbers
+        self._square = cache(self._signed_square)
+        self._matrix = cache(self._propagator)
 
-    def size(self, right: Corner, left: Corner) -> int:
-        """The components of the line's index; a ghost or a scalar has one."""
-        if right[2] or left[2]:
-            return gammas(tuple(self.kinematics.signs))[0].shape[-1]
-        return self.kinematics.dimension if self._is_gluon(right, left) else 1
+    def along(self, blocks: Blocks, axis: int, right: int, left: int, first: bool) -> Blocks:
+        """Multiply by the propagator of the line that leaves at `axis`, which then has its far end.
 
-    def _is_gluon(self, right: Corner, left: Corner) -> bool:
-        return self.boson == "g" and right[1:] == left[1:]
+        Parameters
+        ----------
+        right, left
+            The regions beside the line, as it leaves.
+        first
+            Whether this end is passed before the far one, in the sense of `graphs.fermions`.
+        """
+        result = {}
+        for letters, tensor in blocks.items():
+            letter = letters[axis]
+            field = self.model.field_of[letter]
+            if self._has_matrix(field):
+                tensor = self._times_matrix(letters, tensor, axis, right, left)
+            else:
+                c_is_first = field.kind == GHOST and first == (letter == field.arriving)
+                tensor = self.numbers.divide(tensor, self._square(right, left, c_is_first))
+            result[letters[:axis] + self.model.conjugate[letter] + letters[axis + 1 :]] = tensor
+        return result
 
-    def along(self, tensor: Tensor, axis: int, rank: int, right: Corner, left: Corner) -> Tensor:
-        """The tensor times the propagator of the line that leaves it at `axis`."""
-        numbers = self.kinematics.numbers
-        if not (right[2] or left[2] or (self.xi != 0 and self._is_gluon(right, left))):
-            return numbers.divide(tensor, self.regions.square(right[0], left[0]))
-        if (right, left) not in self._matrices:
-            build = self._quark if right[2] or left[2] else self._gluon
-            square = self.regions.square(right[0], left[0])
-            self._matrices[right, left] = numbers.divide(build(right, left), square)
-        axes = tuple(range(rank))
-        notation = indices(axes, (axis, rank), tuple(rank if a == axis else a for a in axes))
-        return numbers.contract(notation, tensor, self._matrices[right, left])
+    def _has_matrix(self, field: Field) -> bool:
+        """The other numerators are 1, or the metric between an upper and a lower index."""
+        if field.kind == VECTOR:
+            return self.vertices.parameters.xi != 0
+        return field.kind == FUNDAMENTAL_SPINOR
 
-    def _gluon(self, right: Corner, left: Corner) -> Tensor:
-        """delta - xi p p / p^2, from one upper index to another."""
-        kinematics, numbers = self.kinematics, self.kinematics.numbers
-        xi = number_for("xi", self.xi)
-        p = self.regions.momentum(right[0]) - self.regions.momentum(left[0])
-        gauge = numbers.tensor(
-            (p * kinematics.metric * kinematics.number(-xi.numerator))[:, None] * p
-        )
-        for divisor in kinematics.number(xi.denominator), self.regions.square(right[0], left[0]):
-            gauge = numbers.divide(gauge, divisor)
-        return numbers.total(
-            [numbers.tensor(kinematics.constant(np.eye(len(p), dtype=int))), gauge]
-        )
+    def _signed_square(self, right: int, left: int, negative: bool) -> Array:
+        square = self.vertices.regions.square(right, left)
+        return square * self.kinematics.constant(-1) if negative else square
 
-    def _quark(self, right: Corner, left: Corner) -> Tensor:
-        """pslash. With the face on the left, the product is being built backwards."""
-        kinematics = self.kinematics
-        face, other = (right[0], left[0]) if right[2] else (left[0], right[0])
-        matrices, sign = gammas(tuple(kinematics.signs))
-        ordered = sign * matrices.transpose((1, 2, 0) if right[2] else (2, 1, 0))
-        p = self.regions.momentum(other) - self.regions.momentum(face)
-        return kinematics.numbers.tensor(kinematics.constant(ordered)[..., 0] @ p)
+    def _times_matrix(
+        self, letters: str, tensor: Tensor, axis: int, right: int, left: int
+    ) -> Tensor:
+        letter = letters[axis]
+        field = self.model.field_of[letter]
+        # A propagator is listed along its arrow, so one that arrives here is entered by slot 1.
+        if letter == field.leaving:
+            matrix = self._matrix(field, left, right, 0)
+            pattern = along_axis(axis, len(letters))
+        else:
+            matrix = self._matrix(field, right, left, 1)
+            pattern = along_axis(axis, len(letters), (1, 0))
+        return self.algebra.contract(pattern, (letters, tensor), (2 * letter, matrix))
+
+    def _propagator(self, field: Field, left: int, right: int, entered: int) -> Tensor:
+        """The whole propagator between the regions on the `left` and `right` of its arrow."""
+        upper = entered != 0, entered != 1
+        # If the gamma matrices have the opposite metric, each line makes up for two of them.
+        sign = 1 if field.kind == VECTOR else gammas(tuple(self.kinematics.signs))[1]
+        vertex = Vertex(field.arriving + field.leaving, upper, sign)
+        square = self.vertices.regions.square(right, left)
+        matrix = self.numbers.divide(self.vertices.tensor(vertex, (left, right)), square)
+        return self.numbers.divide(matrix, square) if field.kind == VECTOR else matrix
+
+    def unit(self) -> Blocks:
+        """A line of no length, for each letter that has colour on its left.
+
+        Both its ends have upper indices, so that a vertex can take both as it takes currents.
+        """
+        signs = tuple(self.kinematics.signs)
+        blocks = {}
+        for letter, field in self.model.field_of.items():
+            entries = np.array(1)
+            if field.kind == VECTOR:
+                entries = np.diag(signs)
+            elif field.kind == FUNDAMENTAL_SPINOR:
+                if letter == field.leaving:
+                    continue
+                entries = np.eye(gammas(signs)[0].shape[-1], dtype=int)
+            blocks[2 * letter] = self.numbers.tensor(self.kinematics.constant(entries))
+        return blocks
+
+    def with_quark_loops(self, blocks: Blocks, axes: tuple[int, ...]) -> Blocks:
+        """Multiply by -nf/N for each of these axes that has flavour in the face on its right."""
+        spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
+        if not spinors or not axes:
+            return blocks
+        result = {}
+        for letters, tensor in blocks.items():
+            if loops := sum(letters[axis] in spinors for axis in axes):
+                tensor = self._scaled(letters, tensor, self._quark_loop() ** loops)
+            result[letters] = tensor
+        return result
+
+    def _quark_loop(self) -> Fraction:
+        """-nf/N, times what makes the trace of our unit matrix right."""
+        size = gammas(tuple(self.kinematics.signs))[0].shape[-1]
+        return -number_for("z", self.vertices.parameters.nf_over_n) * Fraction(SPINOR_TRACE, size)
+
+    def _scaled(self, letters: str, tensor: Tensor, factor: Fraction) -> Tensor:
+        axes = tuple(range(len(letters)))
+        above = self.numbers.tensor(self.kinematics.number(factor.numerator))
+        tensor = self.algebra.contract(Pattern(axes, (), axes), (letters, tensor), ("", above))
+        return self.numbers.divide(tensor, self.kinematics.number(factor.denominator))

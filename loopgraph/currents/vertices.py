@@ -1,120 +1,251 @@
-"""The vertices of `rules` as tensors with components."""
+"""The rules of a theory as tensors with components.
 
-from collections.abc import Sequence
-from functools import cache
+A tensor has an axis for each slot of a vector or a spinor. A vector's line has an upper index at
+one of its ends and a lower one at the other, so that summing over it needs no metric.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache, lru_cache, reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
-from loopgraph.algebra.rules import fields_around, vertex_terms
+from loopgraph.algebra.runs import number_for
 from loopgraph.currents.gammas import gammas
-from loopgraph.currents.labellings import Labellings
+from loopgraph.currents.stacking import Stacking
+from loopgraph.graphs.listing import Listing
 from loopgraph.kinematics.numbers import Array, Tensor
 from loopgraph.kinematics.regions import Kinematics
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.rules import Rule, Term, Vector, gauge_propagator, in_corners, propagator
+from loopgraph.theories.theory import Couplings, Theory
 
-Corner = tuple[int, int, bool]  # a region, its height, and whether it carries flavour
+#: A sum of region momenta, as pairs of a corner and its coefficient.
+Corners = tuple[tuple[int, int], ...]
 
 
 class Vertex(NamedTuple):
-    """All that a vertex's tensor depends on. A line has an upper index at one of its two ends."""
+    """All that a tensor depends on but the momenta. A line's numerator has a word of two letters.
 
-    fields: str
-    upper: tuple[bool, ...]
-    sign: int
-    regions: tuple[int, ...]  # none for a vertex that holds no momentum
-
-
-@cache
-def vertex(corners: tuple[Corner, ...], upper: tuple[bool, ...], boson: str) -> Vertex | None:
-    """The vertex with these corners after its slots, if the theory has it.
-
-    The sign is the share that the vertex, and its lines with upper indices, have in the Euler
-    characteristic of `loopgraph.graphs.ghosts.signs`.
+    Attributes
+    ----------
+    upper
+        Whether each slot has an upper index.
+    sign
+        A factor, which costs nothing here.
     """
-    regions, heights, marked = zip(*corners, strict=True)
-    fields = fields_around(heights, boson, marked)
-    if not (terms := vertex_terms(fields)):
-        return None
-    lines = sum(min(heights[slot], heights[slot - 1]) for slot, up in enumerate(upper) if up)
-    sign = -1 if (min(heights) + lines) % 2 else 1
-    return Vertex(fields, upper, sign, () if terms[0].slot is None else regions)
+
+    word: str
+    upper: tuple[bool, ...]
+    sign: int = 1
 
 
-@cache
-def indices(one: tuple[int, ...], other: tuple[int, ...], result: tuple[int, ...]) -> str:
-    """The einsum notation for axes that are named by numbers; z is the batch."""
-    letter = {name: chr(97 + i) for i, name in enumerate(dict.fromkeys(one + other))}
-    return "{}z,{}z->{}z".format(
-        *("".join(map(letter.__getitem__, a)) for a in (one, other, result))
-    )
+class _Variables(NamedTuple):
+    """The factors of a term that change from point to point.
+
+    Attributes
+    ----------
+    vectors
+        Each momentum that carries the index of a slot, with that slot.
+    dots
+        The products of two momenta.
+    units
+        The power of the unit of mass.
+    """
+
+    vectors: tuple[tuple[int, Corners], ...]
+    dots: tuple[tuple[Corners, Corners], ...]
+    units: int
+
+    @property
+    def corners(self) -> tuple[int, ...]:
+        """The corners whose momenta they hold."""
+        sums = [own for _, own in self.vectors] + [own for pair in self.dots for own in pair]
+        return tuple(sorted({corner for own in sums for corner, _ in own}))
 
 
-@cache
-def _coefficients(
-    fields: str, upper: tuple[bool, ...], signs: tuple[int, ...], corner: int | None
-) -> Array:
-    """The constant part of a vertex, or on a further axis the factor of a corner's momentum."""
-    if (slot := vertex_terms(fields)[0].gamma) is not None:
-        # Clockwise round the face, a product of matrices runs against the quark's arrow.
-        matrices = gammas(signs)[0] * np.array(signs if upper[slot] else [1])[:, None, None]
-        return np.moveaxis(matrices, range(3), (slot, fields.index("Q"), fields.index("q")))
-    sizes = [len(signs) if field == "g" else 1 for field in fields]
-    sizes += [] if corner is None else [len(signs)]
-    raised = (*upper, False)
+class _Layout:
+    """Where the slots of a vertex lie in its tensor, for a metric with these `signs`."""
 
-    def metric(a: int, b: int) -> Array:
-        diagonal = np.diag(signs if raised[a] == raised[b] else [1] * len(signs))
-        return diagonal.reshape([size if axis in (a, b) else 1 for axis, size in enumerate(sizes)])
+    def __init__(self, model: Theory, vertex: Vertex, signs: tuple[int, ...]) -> None:
+        self.vertex = vertex
+        self.signs = signs
+        kinds = [model.field_of[letter].kind for letter in vertex.word]
+        self.axes = [i for i, kind in enumerate(kinds) if kind in (VECTOR, FUNDAMENTAL_SPINOR)]
+        self.spinors = [i for i, kind in enumerate(kinds) if kind == FUNDAMENTAL_SPINOR]
+        self.gamma_slot = len(vertex.word)
+        if self.spinors:
+            # [row, column, index]. Products run against the arrow, so the row is where it leaves.
+            self.gammas = gammas(signs)[0].transpose(1, 2, 0)
+            if vertex.word[self.spinors[0]] in model.arriving(FUNDAMENTAL_SPINOR):
+                self.gammas = self.gammas.transpose(1, 0, 2)
 
-    total = np.zeros(sizes, int)
-    for term in vertex_terms(fields):
-        if (term.slot is None) == (corner is None):
-            part, pairs = term.coefficient, term.metrics
-            if term.slot is not None and corner is not None:
-                part, pairs = part * term.corners[corner], (*pairs, (term.slot, len(fields)))
-            for pair in pairs:
-                part = part * metric(*pair)
-            total += part
-    return total
+    def spread(self, slots: list[int]) -> tuple[slice | None, ...]:
+        """The index that gives an array over some slots, in their order, an axis for every slot."""
+        return tuple(slice(None) if slot in slots else None for slot in self.axes)
+
+    def constant(self, one: int, other: int) -> Array:
+        """The metric between two slots, or the gamma matrix that has the index of one."""
+        one, other = sorted((one, other))
+        upper = self.vertex.upper
+        if other == self.gamma_slot:
+            matrices = self.gammas * np.array(self.signs if upper[one] else [1])
+            slots = [*self.spinors, one]
+            return matrices.transpose(np.argsort(slots))[self.spread(slots)]
+        diagonal = self.signs if upper[one] == upper[other] else [1] * len(self.signs)
+        return np.diag(diagonal)[self.spread([one, other])]
+
+
+def _corners(momentum: Vector) -> Corners:
+    assert isinstance(momentum, tuple)
+    return tuple((corner, x) for corner, x in enumerate(in_corners(momentum)) if x)
+
+
+def _split(term: Term, layout: _Layout, units: int) -> Iterator[tuple[_Variables, Array]]:
+    """A term as one or more products of variables and of an array of whole numbers."""
+    constant = np.full((1,) * len(layout.axes), term.coefficient * layout.vertex.sign, object)
+    vectors = []
+    dots = []
+    for one, other in term.products:
+        if isinstance(one, int) and isinstance(other, int):
+            constant = constant * layout.constant(one, other)
+        elif isinstance(one, int):
+            vectors.append((one, _corners(other)))
+        else:
+            dots.append((_corners(one), _corners(other)))
+    if len(vectors) == 1 and not dots:
+        # A term that is linear in the momenta falls into one part for each corner, and vertices
+        # that have a region in common can share that part.
+        ((slot, corners),) = vectors
+        for corner, x in corners:
+            yield _Variables(((slot, ((corner, 1),)),), (), units), constant * x
+    else:
+        yield _Variables(tuple(sorted(vectors)), tuple(sorted(dots)), units), constant
+
+
+@lru_cache(maxsize=4096)
+def _parts(
+    model: Theory, rule: Rule, vertex: Vertex, signs: tuple[int, ...]
+) -> tuple[_Layout, dict[tuple[int, ...], dict[_Variables, Array]]]:
+    """The terms of a rule by the corners that they depend on, and there by their variables."""
+    layout = _Layout(model, vertex, signs)
+    parts: dict[tuple[int, ...], dict[_Variables, Array]] = defaultdict(dict)
+    for term in rule.terms:
+        units = model.missing_masses(vertex.word, term) if len(vertex.word) > 2 else 0
+        for variables, constant in _split(term, layout, units):
+            part = parts[variables.corners]
+            part[variables] = part.get(variables, 0) + constant
+    return layout, parts
+
+
+@lru_cache(maxsize=4096)
+def corners_seen(model: Theory, word: str, couplings: Couplings) -> tuple[bool, ...]:
+    """Whether the rule of a vertex depends on the momentum of the corner after each slot."""
+    seen = [False] * len(word)
+    for term in model.rule(word, couplings).terms:
+        for momentum in term.momenta:
+            for corner, _ in _corners(momentum):
+                seen[corner] = True
+    return tuple(seen)
 
 
 class Vertices:
-    """Builds vertex tensors at some points. A line without an index has an axis of length 1."""
+    """Builds the tensors of one sum at some points."""
 
-    def __init__(self, kinematics: Kinematics, regions: Labellings) -> None:
-        self.kinematics, self.regions = kinematics, regions
-        self._constants: dict[tuple[object, ...], Array] = {}
-        self._corners: dict[tuple[object, ...], Array] = {}
+    def __init__(self, total: Listing, kinematics: Kinematics, regions: Stacking) -> None:
+        self.model = total.model
+        self.parameters = total.parameters
+        self.kinematics = kinematics
+        self.regions = regions
+        self._prepared = cache(self._prepare)
+        self._momentum = cache(self._sum_of_regions)
+        self._shared_parts: dict[tuple[Vertex, int, int], Array] = {}
 
-    def tensor(self, vertex: Vertex) -> Tensor:
-        """The components of a vertex."""
-        if not vertex.regions:
-            return self.kinematics.numbers.tensor(self._constant(vertex, None))
-        a, b, c = (self._corner(vertex, corner) for corner in range(3))
-        return self.kinematics.numbers.tensor(a + b + c)
+    def rule(self, word: str) -> Rule:
+        """The rule of a vertex. For two letters it is the numerator of a line, over p^2 or p^4."""
+        if len(word) > 2:
+            return self.model.rule(word, self.parameters.couplings)
+        kind = self.model.field_of[word[0]].kind
+        return gauge_propagator(self.parameters.xi) if kind == VECTOR else propagator(kind)
 
-    def _constant(self, vertex: Vertex, corner: int | None) -> Array:
-        key = *vertex[:3], corner
-        if key not in self._constants:
-            numbers = _coefficients(*vertex[:2], tuple(self.kinematics.signs), corner)
-            self._constants[key] = self.kinematics.constant(vertex.sign * numbers)
-        return self._constants[key]
+    def _prepare(
+        self, vertex: Vertex
+    ) -> tuple[_Layout, int, dict[tuple[int, ...], list[tuple[_Variables, Array]]]]:
+        """The layout, the denominator and the `_parts`, with constants in this kind of number."""
+        rule = self.rule(vertex.word)
+        for symbol in sorted(rule.symbols):
+            number_for(symbol, None)
+        layout, parts = _parts(self.model, rule, vertex, tuple(self.kinematics.signs))
+        converted = {}
+        for corners, terms in parts.items():
+            converted[corners] = [(x, self.kinematics.constant(c)) for x, c in terms.items()]
+        return layout, rule.denominator, converted
 
-    def _corner(self, vertex: Vertex, corner: int) -> Array:
-        key = *vertex[:3], corner, vertex.regions[corner]
-        if key not in self._corners:
-            momentum = self.regions.momentum(vertex.regions[corner])
-            self._corners[key] = self._constant(vertex, corner)[..., 0] @ momentum
-        return self._corners[key]
+    def tensor(self, vertex: Vertex, regions: tuple[int, ...]) -> Tensor:
+        """The components of a vertex whose rule is not zero, given the region after each slot."""
+        layout, denominator, parts = self._prepared(vertex)
+        arrays = []
+        for corners, terms in parts.items():
+            if len(corners) != 1:
+                arrays.append(self._sum(layout, terms, regions))
+                continue
+            key = vertex, corners[0], regions[corners[0]]
+            if key not in self._shared_parts:
+                self._shared_parts[key] = self._sum(layout, terms, regions)
+            arrays.append(self._shared_parts[key])
+        numbers = self.kinematics.numbers
+        tensor = numbers.tensor(reduce(add, arrays))
+        if denominator == 1:
+            return tensor
+        return numbers.divide(tensor, self.kinematics.number(denominator))
+
+    def _sum(
+        self, layout: _Layout, terms: list[tuple[_Variables, Array]], regions: tuple[int, ...]
+    ) -> Array:
+        """Some terms of a vertex, added up."""
+        kinematics = self.kinematics
+
+        def momentum(corners: Corners, lower: bool = False) -> Array:
+            return self._momentum(tuple([(regions[corner], x) for corner, x in corners]), lower)
+
+        products = []
+        for (vectors, dots, units), product in terms:
+            for _ in range(units):
+                product = product * kinematics.scale
+            for one, other in dots:
+                product = product * kinematics.dot(momentum(one), momentum(other))
+            for slot, corners in vectors:
+                if slot == layout.gamma_slot:
+                    slashed = kinematics.constant(layout.gammas)[..., 0] @ momentum(corners)
+                    product = product * slashed[layout.spread(layout.spinors)]
+                else:
+                    vector = momentum(corners, lower=not layout.vertex.upper[slot])
+                    product = product * vector[layout.spread([slot])]
+            products.append(product)
+        return reduce(add, products)
+
+    def _sum_of_regions(self, terms: tuple[tuple[int, int], ...], lower: bool) -> Array:
+        """The components of a sum of pairs of a region and its coefficient."""
+        if lower:
+            return self._momentum(terms, False) * self.kinematics.metric
+        if not terms:  # the sum of all incoming momenta
+            return self.regions.momentum(0)
+        parts = []
+        for region, coefficient in terms:
+            part = self.regions.momentum(region)
+            parts.append(part if coefficient == 1 else part * self.kinematics.constant(coefficient))
+        return reduce(add, parts)
+
+    def one(self) -> Tensor:
+        """The number 1."""
+        return self.kinematics.numbers.tensor(self.kinematics.number(1))
 
     def leg(self, leg: int, lower: bool = False) -> Tensor:
-        """The polarization of a leg, counted from 0; the number 1 for a ghost or a scalar."""
+        """The polarization of a leg, counted from 0; the number 1 if it has none."""
         kinematics = self.kinematics
         vector = kinematics.polarizations[leg]
         if vector is None:
-            return self.constant([1])
+            return self.one()
         return kinematics.numbers.tensor(vector * kinematics.metric if lower else vector)
-
-    def constant(self, array: Sequence[int] | Array) -> Tensor:
-        """Integers as a tensor."""
-        return self.kinematics.numbers.tensor(self.kinematics.constant(array))

@@ -12,15 +12,18 @@ from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import DotRing, Poly
 from loopgraph.algebra.expansion import Expansion
 from loopgraph.algebra.printing import printed
-from loopgraph.algebra.runs import SYMBOLS
+from loopgraph.algebra.runs import SYMBOLS, in_order
 from loopgraph.algebra.signature import Signature
 from loopgraph.errors import InputError, TooLargeError, whole_number
 from loopgraph.formats import documents
 from loopgraph.formats.documents import brief, fields, listed, located
 from loopgraph.formats.streams import Layout
 from loopgraph.graphs.routing import forward
-from loopgraph.graphs.theories import leg_word
+from loopgraph.graphs.theories import UNSTATED, leg_word
 from loopgraph.progress import track
+from loopgraph.theories.fields import VECTOR
+from loopgraph.theories.stored import as_records, labels_of, stored_theory
+from loopgraph.theories.theory import theory
 
 NAME = "loopgraph-expansion"
 MOST_LEGS, MOST_LOOPS = 32, 8  # the variables grow as legs^2, and the labellings as loops!
@@ -30,7 +33,7 @@ MEMORY = 16  # bytes of exponents that a file may ask for, for each byte of the 
 
 _DIGITS = rf"[1-9][0-9]{{0,{MOST_DIGITS - 1}}}"
 _COEFFICIENT = re.compile(rf"0|{_DIGITS}(?:/({_DIGITS}))?")
-_VARIABLE = re.compile(r"([a-z0-9.]+)(?:\^[1-9][0-9]?)?")
+_VARIABLE = re.compile(r"([A-Za-z0-9._]+)(?:\^[1-9][0-9]?)?")
 
 
 class Json(Layout):
@@ -40,12 +43,21 @@ class Json(Layout):
     nothing = ""
 
     def header(self) -> str:
-        word, loops, on_shell = self.signature.word, self.signature.loops, self.signature.on_shell
-        symbols = {"symbols": self.signature.symbols} if self.signature.symbols else {}
-        start = documents.opening(
-            NAME, source=self.title, legs=word, loops=loops, on_shell=on_shell, **symbols
-        )
-        return start + ' "fractions": [\n'
+        signature = self.signature
+        members: dict[str, object] = {
+            "source": self.title,
+            "legs": signature.word,
+            "loops": signature.loops,
+            "on_shell": signature.on_shell,
+        }
+        if signature.symbols:
+            members["symbols"] = signature.symbols
+        if any(model.argument not in UNSTATED for model in signature.theories):
+            labels = labels_of(signature.theories)
+            members["theory"] = list(labels.values())
+            members["theories"] = as_records(labels)
+            members["numbered"] = signature.numbered
+        return documents.opening(NAME, **members) + ' "fractions": [\n'
 
     def fraction(self, over: Denominator, poly: Poly) -> tuple[str, int]:
         powers = json.dumps({over.momentum_text(line): n for line, n in over.powers.items()})
@@ -58,7 +70,7 @@ class Json(Layout):
 def expansion_from(document: dict[str, Any], limit: int | None) -> Expansion:
     """The expansion in a document that was read under a size limit of `limit` bytes."""
     keys = ("format", "version", "legs", "loops", "on_shell", "fractions")
-    record = fields(document, keys, ["source", "symbols"])
+    record = fields(document, keys, ["source", "symbols", "theory", "theories", "numbered"])
     signature = _signature(record)
     legs, loops = len(signature.word), signature.loops
     blank = Denominator(legs, loops, ())
@@ -92,13 +104,29 @@ def _signature(record: dict[str, Any]) -> Signature:
         raise InputError(f"legs must be a word such as 'gggg', not {brief(word)}")
     if len(word) > MOST_LEGS or loops > MOST_LOOPS:
         raise TooLargeError(f"too large: the limits are {MOST_LEGS} legs and {MOST_LOOPS} loops")
-    if leg_word(word) != word:
+    labels = listed("theory", record.get("theory", []))
+    theories = tuple(stored_theory(label, record.get("theories")) for label in labels)
+    if not theories and "s" in word and set(word) != {"s"}:
         raise InputError(f"legs {word!r} mix scalars with other fields")
-    given = listed("symbols", record.get("symbols", []))
-    symbols = tuple(name for name in SYMBOLS if name in given)
-    if len(symbols) != len(given):
-        raise InputError(f"symbols can list {' and '.join(SYMBOLS)}, not {brief(given)}")
-    return Signature(word, loops, documents.flag("on_shell", record["on_shell"]), symbols)
+    model = theories[0] if theories else theory("phi3" if "s" in word else "ym")
+    known = [*SYMBOLS, *(name for own in theories for name in own.couplings)]
+
+    def names(key: str) -> tuple[str, ...]:
+        given = listed(key, record.get(key, []))
+        ordered = in_order(name for name in known if name in given)
+        if len(ordered) != len(given):
+            raise InputError(f"{key} can list {' and '.join(known)}, not {brief(given)}")
+        return ordered
+
+    return Signature(
+        leg_word(word, model),
+        loops,
+        documents.flag("on_shell", record["on_shell"]),
+        names("symbols"),
+        model.letters(VECTOR),
+        theories,
+        names("numbered"),
+    )
 
 
 def _lines(powers: Any, lines: dict[str, tuple[int, int]]) -> tuple[tuple[int, int], ...]:

@@ -7,7 +7,8 @@ from functools import cached_property
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.printing import printed
-from loopgraph.formats.streams import Layout, column, respelled
+from loopgraph.formats.couplings import in_latex, in_mathematica, respelled
+from loopgraph.formats.streams import Layout, column
 from loopgraph.kinematics.names import latex_dot
 
 
@@ -70,6 +71,9 @@ class Mathematica(Expression):
     def _dots(self) -> dict[str, str]:
         return self.spelling("sp[{},{}]".format)
 
+    def coupling(self, name: str) -> str:
+        return in_mathematica(name)
+
     def header(self) -> str:
         return (
             f"(*\n{self.comment(' ', 'sp[a,b] is a dot product, and d is the dimension.')}*)\n(\n"
@@ -97,10 +101,18 @@ class Latex(Expression):
 
     @cached_property
     def _dots(self) -> dict[str, str]:
-        return self.spelling(lambda one, other: latex_dot(f"{one}.{other}"))
+        spelling = self.spelling(lambda one, other: latex_dot(f"{one}.{other}"))
+        return spelling | ({"xi": r"\xi"} if "xi" in self.signature.symbols else {})
+
+    def coupling(self, name: str) -> str:
+        return in_latex(name)
+
+    def couplings_note(self) -> list[str]:
+        return []  # they are set as they are named
 
     def header(self) -> str:
         notes = " ".join(self.notes("The dimension is $d$."))
+        notes = notes.replace("{", r"\{").replace("}", r"\}")
         notes = re.sub(r"\b([ekl])([ij]|\d+)\b", r"$\1_{\2}$", notes.replace("_", r"\_"))
         notes = notes.replace("$.$", r" \cdot ").replace("$ = 0", " = 0$")
         notes = notes.replace("e_{", r"\epsilon_{").replace("'", r"\textquotesingle{}")
@@ -123,7 +135,7 @@ class Latex(Expression):
             for start in range(0, len(factors), self._FACTORS)
         )
         terms = re.sub(r"(\d+)/(\d+)", r"\\tfrac{\1}{\2}", terms)
-        terms = re.sub(r"\^(\d\d+)", r"^{\1}", terms).replace("xi", r"\xi")
+        terms = re.sub(r"\^(\d\d+)", r"^{\1}", terms)
         lines = respelled(terms, self._dots).replace("*", " ").removeprefix("  + ").split("\n")
         body = "$\n\n\\noindent${}".join(
             "\n".join(lines[start : start + self._PARAGRAPH])

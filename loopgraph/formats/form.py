@@ -3,17 +3,10 @@
 import re
 
 from loopgraph.algebra.denominators import Denominator
-from loopgraph.algebra.rules import RULES
-from loopgraph.algebra.runs import SYMBOLS
 from loopgraph.errors import InputError
+from loopgraph.formats.couplings import DECLARED_IN_FORM, changed, in_form, respelled
 from loopgraph.formats.documents import brief
 from loopgraph.formats.expressions import Expression, power
-
-# What any of our files declares, of any size, since one program can include several.
-_DECLARED = re.compile(
-    "|".join(["d", *SYMBOLS, r"[ekl]\d+", "prop", *(f"V{fields}" for fields in RULES)])
-    + r"|diagram|faces|gluon|quark|ix\d+|lg[a-z]\d*|planar|num|den|s12|s23"
-)
 
 
 class Form(Expression):
@@ -28,18 +21,24 @@ class Form(Expression):
                 f"{brief(name)} cannot name an expression for FORM: use a letter and then letters "
                 "and digits, such as box2, or square brackets round those and _ . + -"
             )
-        if _DECLARED.fullmatch(name):
+        if DECLARED_IN_FORM.fullmatch(name):
             raise InputError(
                 f"{name!r} cannot name the expression: loopgraph's files for FORM declare that "
                 "name as something else"
             )
         return name
 
+    def coupling(self, name: str) -> str:
+        return in_form(name, self.name)
+
+    def above(self, terms: str) -> str:
+        return respelled(terms, changed(self.signature.couplings, self.coupling))
+
     def declarations(self) -> str:
         """The symbols, the vectors and prop. An index declared later has d dimensions."""
         ring = self.signature.ring
         return (
-            f"Symbol {', '.join(ring.scalars)};\nDimension d;\n"
+            f"Symbol {self.above(', '.join(ring.scalars))};\nDimension d;\n"
             f"Vectors {', '.join(ring.vectors)};\nCFunction prop;\n"
         )
 

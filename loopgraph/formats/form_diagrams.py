@@ -1,21 +1,23 @@
 """A sum for FORM with its diagrams unexpanded: one product of vertices and lines for each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import count
 
-from loopgraph.algebra.contraction import darts_round
 from loopgraph.algebra.denominators import Denominator
-from loopgraph.algebra.rules import RULES
+from loopgraph.algebra.ordering import darts_round
+from loopgraph.algebra.runs import runs
 from loopgraph.algebra.signature import Signature
 from loopgraph.formats import form_rules
 from loopgraph.formats.expressions import power
 from loopgraph.formats.form import Form
-from loopgraph.formats.form_rules import arguments, function
+from loopgraph.formats.form_rules import function, tag_of, vertex_function
 from loopgraph.graphs import routing
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.vertices import turns
 from loopgraph.wording import counted
 
 
@@ -27,7 +29,7 @@ class FormDiagrams(Form):
         cls, total: DiagramSum, average: bool, on_shell: bool | None, name: str
     ) -> "FormDiagrams":
         """The layout of a sum, unless it is to be on shell and has a pole there."""
-        signature = Signature.of(total, on_shell, track(total, "surveying", len(total)))
+        signature = Signature.of(total, on_shell, runs(track(total, "surveying", len(total))))
         return cls(signature, repr(total), average, name)
 
     def choices(self) -> list[str]:
@@ -44,18 +46,20 @@ class FormDiagrams(Form):
 
     def header(self) -> str:
         word, loops = self.signature.word, self.signature.loops
+        rules, own_name = form_rules.rules_of(self.signature.theories)
+        several = [f"If another theory's file is included first, #call {own_name} in its place."]
         notes = self.comment(
             "*",
             "prop(p) is 1/p.p, d is the dimension, and diagram(i) marks the diagram of index i.",
             "A vertex is V and its fields clockwise, with its indices and incoming momenta.",
             "#call rules expands every active expression in dot products and prop.",
+            *(several if own_name != "rules" else []),
         )
         ends = 2 * (len(word) + 3 * loops - 3)  # of the inner lines, if all vertices are cubic
         faces = function("faces", *(f"l{face + 1}" for face in range(loops)))
         return (
-            f"{notes}{self.declarations()}{form_rules.DECLARATIONS}"
-            f"Indices ix1,...,ix{max(ends, 2)};\n{form_rules.rules_procedure()}"
-            f"{form_rules.shell_procedure(word) if self.signature.on_shell else ''}"
+            f"{notes}{self.declarations()}Indices ix1,...,ix{max(ends, 2)};\n{rules}"
+            f"{form_rules.shell_procedure(self.signature) if self.signature.on_shell else ''}"
             f"Local {self.name} = {f'{faces} * ' * (self.average and loops > 1)}(\n"
         )
 
@@ -65,39 +69,42 @@ class FormDiagrams(Form):
         written = 0
         for index, diagram in numbered:
             written += 1
-            yield _product(index, diagram)
+            yield _product(index, diagram, self.coupling)
         yield f"{self.nothing * (not written)}){self.footer(counted(written, 'diagram'))}"
 
 
-def _product(index: int, diagram: Diagram) -> str:
-    """The weight, the vertices and the propagators, and then each quark loop against its arrow."""
-    shape, (nf_over_n, xi) = diagram.shape, diagram.parameters
-    legs, left, right = shape.legs, shape.left, shape.right
-    fields = {dart: diagram.field(dart) for darts in shape.darts for dart in darts}
-    carried = {dart: f"e{leg + 1}" for leg, dart in enumerate(shape.line_darts[:legs])}
-    fresh, lines = (f"ix{number}" for number in count(1)), []
-    for dart in shape.line_darts[legs:]:
-        momentum = _momentum(*routing.forward(right[dart], left[dart], legs), legs)
-        if fields[dart] == "g":
-            carried[dart] = one = next(fresh)
-            carried[shape.links[dart]] = other = one if xi == 0 else next(fresh)
-        if fields[dart] == "g" and xi != 0:
-            lines.append(function("gluon", one, other, momentum, "xi" if xi is None else xi))
-        elif fields[dart] not in "qQ":
-            lines.append(f"prop({momentum})")
+def _product(index: int, diagram: Diagram, spell: Callable[[str], str]) -> str:
+    """The weight, the vertices and the propagators, and then each quark loop against its arrow.
 
-    def vertex(darts: range, *loop: int) -> str:
-        name, indexed, moving = _turned("".join([fields[dart] for dart in darts]))
-        momenta = [_momentum(left[darts[s]], right[darts[s]], legs) for s in moving]
-        return function(name, *loop, *[carried[darts[slot]] for slot in indexed], *momenta)
+    `spell` gives the name of a coupling.
+    """
+    shape = diagram.shape
+    model = diagram.model
+    nf_over_n, _, couplings = diagram.parameters
+    values: dict[str, object] = {name: spell(name) for name in model.couplings} | dict(couplings)
+    carried, lines = _lines(diagram)
+
+    def entering(dart: int) -> str:
+        return _momentum(shape.left[dart], shape.right[dart], shape.legs)
+
+    def vertex(number: int, *loop: int) -> str:
+        """A vertex, read from the slot at which the theory starts its word."""
+        word = diagram.words[number]
+        listed = model.listed_as[word]
+        first = shape.darts[number][turns(word).index(listed)]
+        own = vertex_function(model, listed)
+        indices = [carried[shape.turned(first, slot)] for slot in own.indices]
+        momenta = [entering(shape.turned(first, slot)) for slot in own.momenta]
+        return function(own.name, *loop, *indices, *momenta, *map(values.get, own.couplings))
 
     rings = [darts_round(shape, face) for face in diagram.quarks]
-    on_rings = {dart >> 2 for ring in rings for dart in ring}
-    factors = [vertex(darts) for v, darts in enumerate(shape.darts) if v not in on_rings] + lines
+    on_rings = {shape.node_of(dart) for ring in rings for dart in ring}
+    factors = [vertex(number) for number in range(len(shape.darts)) if number not in on_rings]
+    factors += lines
     for loop, ring in enumerate(rings, 1):
         for dart in ring:
-            slashed = function("quark", loop, _momentum(left[dart], right[dart], legs))
-            factors += [vertex(shape.darts[dart >> 2], loop), slashed]
+            factors.append(vertex(shape.node_of(dart), loop))
+            factors.append(function(f"quark{tag_of(model)}", loop, entering(dart)))
     weight = diagram.sign * diagram.weight
     if rings and nf_over_n is None:
         factors.insert(0, power("z", len(rings)))
@@ -107,13 +114,25 @@ def _product(index: int, diagram: Diagram) -> str:
     return f"{'-' if weight < 0 else '+'} {size}diagram({index})*{'*'.join(factors)}\n"
 
 
-@cache
-def _turned(fields: str) -> tuple[str, list[int], list[int]]:
-    """The function for a vertex that is read from any slot, and the slots of its arguments."""
-    turn = next(turn for turn in range(len(fields)) if fields[turn:] + fields[:turn] in RULES)
-    listed = fields[turn:] + fields[:turn]
-    indexed, moving = ([(s + turn) % len(fields) for s in slots] for slots in arguments(listed))
-    return f"V{listed}", indexed, moving
+def _lines(diagram: Diagram) -> tuple[dict[int, str], list[str]]:
+    """The index or the polarization on each dart of a vector, and all propagators but quarks'."""
+    shape = diagram.shape
+    legs = shape.legs
+    xi = diagram.parameters.xi
+    carried = {dart: f"e{leg + 1}" for leg, dart in enumerate(shape.line_darts[:legs])}
+    fresh = (f"ix{number}" for number in count(1))
+    lines = []
+    for dart in shape.line_darts[legs:]:
+        kind = diagram.model.field_of[diagram.letters[dart]].kind
+        momentum = _momentum(*routing.forward(shape.right[dart], shape.left[dart], legs), legs)
+        if kind == VECTOR:
+            carried[dart] = one = next(fresh)
+            carried[shape.links[dart]] = other = one if xi == 0 else next(fresh)
+        if kind == VECTOR and xi != 0:
+            lines.append(function("gluon", one, other, momentum, "xi" if xi is None else xi))
+        elif kind != FUNDAMENTAL_SPINOR:
+            lines.append(f"prop({momentum})")
+    return carried, lines
 
 
 @cache

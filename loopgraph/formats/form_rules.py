@@ -1,22 +1,24 @@
-"""The table of Feynman rules, and the relations on shell, as procedures for FORM."""
+"""The rules of a theory, and the relations on shell, as procedures for FORM.
 
+A program can include several of our files. So the functions of ``ym``, ``gluon``, ``phi3`` and
+``qcd`` mean the same in all of them, and those of any other theory end in a *tag* of its own.
+"""
+
+import hashlib
+from collections.abc import Iterable
 from functools import cache
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 from loopgraph.algebra.dots import dot_ring
-from loopgraph.algebra.rules import RULES, SPINOR_TRACE, Term
+from loopgraph.algebra.signature import Signature
+from loopgraph.graphs.theories import UNSTATED, known_as
 from loopgraph.kinematics.names import dot_name
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE, VECTOR
+from loopgraph.theories.rules import Rule, Vector, gauge_propagator, propagator
+from loopgraph.theories.theory import Theory, theory
 
 SPIN_LINE = 100  # for traces: far from the numbers that users give to their own fermion lines
-
-DECLARATIONS = f"""\
-CFunctions diagram, faces, lgf, lgg;
-Functions {", ".join(f"V{fields}" for fields in RULES)}, gluon, quark, lgh;
-Symbol lgx;
-Vectors lgp1, lgp2, lgp3;
-Indices lgi1, lgi2, lgi3, lgi4;
-UnitTrace {SPINOR_TRACE};
-"""
 
 # Functions that do not commute keep their order, so `id once` works its way through a diagram
 # from leg 1, and each .sort adds up terms before the next vertices multiply them.
@@ -24,18 +26,18 @@ _RULES = """\
 id diagram(?a) = 1;
 #do lgmore = 1, 1
 {vertices}
-  id once gluon(lgi1?,lgi2?,lgp1?,lgx?) =
-    (d_(lgi1,lgi2) - lgx*lgp1(lgi1)*lgp1(lgi2)*prop(lgp1))*prop(lgp1);
+  id once gluon(lgi1?,lgi2?,lgp1?,lgc1?) = ({gluon}
+    )*prop(lgp1);
   if (count({counted},gluon,1)) redefine lgmore "0";
   .sort
 #enddo
 * Trace quark loop 1, and move the others up.
 #do lgmore = 1, 1
 {gammas}
-  id quark(1,lgp1?) = g_({line},lgp1)*prop(lgp1);
+{lines}
   tracen {line};
-  id lgh?{{{on_loops},quark}}(lgx?,?a) = lgh(lgx-1,?a);
-  if (count(quark,1)) redefine lgmore "0";
+  id lgh?{{{on_loops},{quarks}}}(lgx?,?a) = lgh(lgx-1,?a);
+  if (count({quarks_counted})) redefine lgmore "0";
   .sort
 #enddo
 * Pair the loop momenta with each permutation of them, and average.
@@ -47,11 +49,52 @@ Normalize,(0),prop;
 """
 
 
+class VertexFunction(NamedTuple):
+    """How FORM spells one vertex. Its arguments come in the order of these attributes.
+
+    Attributes
+    ----------
+    on_a_loop
+        Whether it takes the number of a quark loop.
+    indices, momenta
+        The slots whose indices it takes, and those whose momenta it takes.
+    couplings
+        The couplings that it takes.
+    """
+
+    name: str
+    rule: Rule
+    on_a_loop: bool
+    indices: list[int]
+    momenta: list[int]
+    couplings: list[str]
+
+
 @cache
-def arguments(fields: str) -> tuple[list[int], list[int]]:
-    """The slots whose indices a vertex takes, and then those whose momenta it takes."""
-    moving = {slot for term in RULES[fields] for slot, x in enumerate(term.momentum) if x}
-    return [slot for slot, field in enumerate(fields) if field == "g"], sorted(moving)
+def tag_of(model: Theory) -> str:
+    """What the names of a theory's functions end in."""
+    if known_as(model, UNSTATED):
+        return ""
+    content = repr((sorted(model.fields.items()), sorted(model.vertices.items())))
+    return "0" + hashlib.sha256(content.encode()).hexdigest()[:5]
+
+
+@cache
+def vertex_function(model: Theory, word: str) -> VertexFunction:
+    """The function for a vertex as the theory lists it."""
+    rule = model.rule(word)
+    moving = set()
+    for term in rule.terms:
+        for momentum in term.momenta:
+            moving.update(slot for slot, x in enumerate(momentum) if x)
+    return VertexFunction(
+        name=f"V{word}{tag_of(model)}",
+        rule=rule,
+        on_a_loop=any(letter in word for letter in model.letters(FUNDAMENTAL_SPINOR)),
+        indices=[slot for slot, letter in enumerate(word) if letter in model.letters(VECTOR)],
+        momenta=sorted(moving),
+        couplings=sorted(rule.symbols),
+    )
 
 
 def function(name: str, *given: object) -> str:
@@ -59,23 +102,64 @@ def function(name: str, *given: object) -> str:
     return f"{name}({','.join(map(str, given))})" if given else name
 
 
-def _term(term: Term) -> str:
-    factors = [f"d_(lgi{a + 1},lgi{b + 1})" for a, b in term.metrics]
-    if term.slot is not None:
-        parts = (f"{x:+}*lgp{s + 1}(lgi{term.slot + 1})" for s, x in enumerate(term.momentum) if x)
-        factors.append(f"({''.join(parts).removeprefix('+')})")
-    if term.gamma is not None:
-        factors.append(f"g_({SPIN_LINE},lgi{term.gamma + 1})")
-    text = "*".join([f"{term.coefficient:+}", *factors])
-    return text.replace("+1*", "+").replace("-1*", "-").replace("(1*", "(")
+def _summands(vector: Vector, size: int) -> list[tuple[int, str]]:
+    """A vector of a rule with so many slots, as wildcards with their coefficients."""
+    if isinstance(vector, int):
+        return [(1, "gamma" if vector == size else f"lgi{vector + 1}")]
+    return [(x, f"lgp{slot + 1}") for slot, x in enumerate(vector) if x]
 
 
-def _rule(fields: str) -> str:
-    indices, momenta = arguments(fields)
-    wildcards = [f"lgi{slot + 1}?" for slot in indices] + [f"lgp{slot + 1}?" for slot in momenta]
-    how, loop = ("id", [1]) if "q" in fields else ("id once", [])
-    terms = "".join(f"\n    {_term(term)}" for term in RULES[fields])
-    return f"  {how} {function(f'V{fields}', *loop, *wildcards)} ={terms};"
+def _product(one: str, other: str) -> str:
+    """The product of two indices or momenta. Of one of each, the index comes first."""
+    if "gamma" in (one, other):
+        return f"g_({SPIN_LINE},{other if one == 'gamma' else one})"
+    if other.startswith("lgi"):
+        return f"d_({one},{other})"
+    return f"{other}({one})" if one.startswith("lgi") else f"{one}.{other}"
+
+
+def _times(coefficient: object, factors: list[str]) -> str:
+    """A term with its sign."""
+    text = "*".join([f"+{coefficient}".replace("+-", "-"), *factors])
+    return text[0] + text[3:] if text[1:3] == "1*" else text
+
+
+def _spelt(rule: Rule, size: int) -> str:
+    """A rule in wildcards, with one term on each line."""
+    symbols = sorted(rule.symbols)
+    lines = []
+    for term in rule.terms:
+        factors = [f"lgc{symbols.index(name) + 1}" for name in term.symbols]
+        for one, other in term.products:
+            summands = []
+            for x, first in _summands(one, size):
+                summands += [_times(x * y, [_product(first, b)]) for y, b in _summands(other, size)]
+            factor = "".join(summands).removeprefix("+")
+            factors.append(f"({factor})" if factor[0] == "-" or len(summands) > 1 else factor)
+        below = f"/{rule.denominator}" if rule.denominator > 1 else ""
+        lines.append(_times(f"{term.coefficient}{below}", factors))
+    return "".join(f"\n    {line}" for line in lines) or " 0"
+
+
+def _gauge_numerator() -> str:
+    """A vector's propagator times p^2. FORM could not cancel p^2 once p is a sum, so we do."""
+    text = ""
+    for term in gauge_propagator(None).terms:
+        others = tuple(pair for pair in term.products if isinstance(pair[0], int))
+        text += _spelt(Rule((term._replace(products=others),), 1), 2)
+        if others == term.products:
+            text += "*prop(lgp1)"
+    return text
+
+
+def _identity(vertex: VertexFunction, size: int) -> str:
+    """The statement that replaces a vertex by its rule."""
+    wildcards = [f"lgi{slot + 1}?" for slot in vertex.indices]
+    wildcards += [f"lgp{slot + 1}?" for slot in vertex.momenta]
+    wildcards += [f"lgc{number + 1}?" for number in range(len(vertex.couplings))]
+    if vertex.on_a_loop:
+        return f"  id {function(vertex.name, 1, *wildcards)} ={_spelt(vertex.rule, size)};"
+    return f"  id once {function(vertex.name, *wildcards)} ={_spelt(vertex.rule, size)};"
 
 
 def _procedure(name: str, body: str) -> str:
@@ -84,25 +168,60 @@ def _procedure(name: str, body: str) -> str:
     return f"{guard}#procedure {name}\n{body}#endprocedure\n#endif\n"
 
 
-def rules_procedure() -> str:
-    """``rules``, which is the same in every file and expands all active expressions."""
-    on_loops = [fields for fields in RULES if "q" in fields]
-    others = [fields for fields in RULES if "q" not in fields]
+def rules_of(theories: Iterable[Theory]) -> tuple[str, str]:
+    """The declarations and the procedures for some theories, and the name that is theirs alone.
+
+    ``rules`` expands all active expressions. If there is a tag, it is also defined with that after
+    its name, since a program has the ``rules`` of the first file that it includes.
+    """
+    own = [model for model in theories if tag_of(model)]
+    models = [theory("qcd"), theory("phi3"), *own]
+    sizes = {}
+    vertices = {}
+    for model in models:
+        for word in model.vertices:
+            vertex = vertex_function(model, word)
+            vertices[vertex.name] = vertex
+            sizes[vertex.name] = len(word)
+    on_loops = [name for name, vertex in vertices.items() if vertex.on_a_loop]
+    others = [name for name in vertices if name not in on_loops]
+    quarks = list(dict.fromkeys(f"quark{tag_of(model)}" for model in models))
+    slashed = _spelt(propagator(FUNDAMENTAL_SPINOR), 2).strip()
     body = _RULES.format(
-        vertices="\n".join(map(_rule, others)),
-        counted=",".join(f"V{fields},1" for fields in others),
-        gammas="\n".join(map(_rule, on_loops)),
-        on_loops=",".join(f"V{fields}" for fields in on_loops),
+        vertices="\n".join(_identity(vertices[name], sizes[name]) for name in others),
+        counted=",".join(f"{name},1" for name in others),
+        gluon=_gauge_numerator(),
+        gammas="\n".join(_identity(vertices[name], sizes[name]) for name in on_loops),
+        lines="\n".join(f"  id {name}(1,lgp1?) = ({slashed})*prop(lgp1);" for name in quarks),
+        on_loops=",".join(on_loops),
+        quarks=",".join(quarks),
+        quarks_counted=",".join(f"{name},1" for name in quarks),
         line=SPIN_LINE,
     )
-    return _procedure("rules", body)
+    slots = max(sizes.values())
+    couplings = max(2, *(len(vertex.couplings) for vertex in vertices.values()))
+    text = (
+        "CFunctions diagram, faces, lgf, lgg;\n"
+        f"Functions {', '.join([*vertices, 'gluon', *quarks])}, lgh;\n"
+        f"Symbol lgx, lgc1,...,lgc{couplings};\n"
+        f"Vectors lgp1,...,lgp{slots};\n"
+        f"Indices lgi1,...,lgi{slots};\n"
+        f"UnitTrace {SPINOR_TRACE};\n"
+    )
+    if not own:
+        return text + _procedure("rules", body), "rules"
+    name = "rules" + "".join(sorted(set(map(tag_of, own))))
+    return text + _procedure(name, body) + _procedure("rules", f"#call {name}\n"), name
 
 
-def shell_procedure(word: str) -> str:
+def shell_procedure(signature: Signature) -> str:
     """``onshell`` and the word, which eliminates the dot products that expansions on shell lack."""
-    ring, lines = dot_ring(word, 0, True), []
+    ring = dot_ring(signature.polarized, 0, True)
+    off_shell = dot_ring(signature.polarized, 0, False)
     unit = {name: tuple(int(name == other) for other in ring.basis) for name in ring.vectors}
+    lines = []
     for a, b in combinations_with_replacement(ring.vectors, 2):
-        if (name := dot_name(a, b)) not in ring.dots and name in dot_ring(word, 0, False).dots:
+        name = dot_name(a, b)
+        if name in off_shell.dots and name not in ring.dots:
             lines.append(f"id {name} = {ring.dot(unit[a], unit[b])};\n")
-    return _procedure(f"onshell{word}", "".join(lines))
+    return _procedure(f"onshell{signature.word}", "".join(lines))

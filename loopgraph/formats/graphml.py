@@ -14,6 +14,7 @@ from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of
 from loopgraph.graphs.multigraph import stated
 from loopgraph.progress import track
+from loopgraph.theories.stored import stored_theory
 
 
 class _QuietReader(GraphMLReader):
@@ -53,6 +54,10 @@ def graphs_in(text: str) -> list[nx.MultiGraph]:
                 data.clear()
                 data.update(meant)
         _follow_renaming(whole)
+        if "theory" in whole.graph:
+            whole.graph["theory"] = stored_theory(
+                whole.graph["theory"], whole.graph.get("theories")
+            )
     return [part for whole in wholes for part in components(whole)]
 
 
@@ -93,6 +98,6 @@ def diagrams_in(text: str) -> list[Diagram]:
                         raise InputError(
                             f"its lines give the sign {diagram.sign}, not {brief(sign)}"
                         )
-                diagram._on_shell = "on_shell=True" in str(graph.graph.get("name"))
-                found.append(diagram)
+                on_shell = "on_shell=True" in str(graph.graph.get("name"))
+                found.append(diagram._replace(on_shell=on_shell))
     return found

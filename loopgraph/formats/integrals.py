@@ -7,8 +7,9 @@ from typing import ClassVar
 
 from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
+from loopgraph.formats.couplings import in_mathematica, respelled
 from loopgraph.formats.expressions import power
-from loopgraph.formats.streams import Layout, respelled
+from loopgraph.formats.streams import Layout
 from loopgraph.formats.tensors import Integral, Tensors, tensors_of
 from loopgraph.integration.coefficients import Ring
 from loopgraph.integration.family import Family
@@ -76,6 +77,13 @@ class WolframIntegrals(Integrals):
     def _dots(self) -> dict[str, str]:
         return self.spelling(self.dot.format)
 
+    @cached_property
+    def _in_coefficients(self) -> dict[str, str]:
+        return self._dots | {"d": self.dimension}
+
+    def coupling(self, name: str) -> str:
+        return in_mathematica(name)
+
     def introduction(self, notation: str) -> str:
         """The comment at the top of the file."""
         names = f"s12 is (k1+k2)^2, and so on; {self.dimension} is the dimension."
@@ -85,9 +93,8 @@ class WolframIntegrals(Integrals):
         text = self.integral.format(",".join(map(str, integral.powers)))
         if integral.tensor:
             tensor = " * ".join(power(name, n) for name, n in Counter(integral.tensor).items())
-            text = self.with_tensor.format(integral=text, tensor=tensor)
-        coefficient = integral.coefficient.replace("d", self.dimension)
-        return respelled(f"+ {text} * ({coefficient}){tree}\n", self._dots)
+            text = self.with_tensor.format(integral=text, tensor=respelled(tensor, self._dots))
+        return f"+ {text} * ({respelled(integral.coefficient, self._in_coefficients)}){tree}\n"
 
 
 class FeynCalc(WolframIntegrals):

@@ -99,7 +99,7 @@ def write_folder(
             files[name].write(text)
         for file in files.values():
             file.flush()  # a full disk must show before the first file takes its place
-    if any("sp" in tensor for _, tensor in heads):
+    if any("sp[" in tensor for _, tensor in heads):
         warn(f"{path / SUM} holds tensor integrals: {_TENSORS}")
     return len(integrals)
 

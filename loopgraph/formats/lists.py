@@ -1,7 +1,8 @@
 """Lists of graphs with claimed factors, whichever program made them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import isfinite
@@ -12,9 +13,11 @@ import networkx as nx
 from loopgraph.errors import InputError, fraction, one_of, warn
 from loopgraph.formats.documents import brief, meant_fraction
 from loopgraph.graphs.multigraph import stated
-from loopgraph.graphs.theories import SPECIES, theory_named
+from loopgraph.theories.theory import Theory, theory
 
-ROLES = tuple(dict.fromkeys(SPECIES.values()))
+ROLES = ("gluon", "ghost", "scalar", "quark")
+
+_MOST_CHOICES = 10_000  # ways to match the fields of a list with those of a theory
 
 # What a field's name suggests, where nothing else tells.
 _NAMES = {
@@ -80,7 +83,7 @@ def from_networkx(graphs: Iterable[nx.MultiGraph], name: str = "graphs") -> Grap
         if factor is not None and factor < 0:
             factor, sign = -factor, sign or Fraction(-1)
         graph.graph.update(factor=factor, sign=sign and int(sign))
-        boson = SPECIES[theory_named(graph.graph.get("theory", "ym")).boson]
+        boson = theory(graph.graph.get("theory", "ym")).all_fields[0].species
         for *_, data in graph.edges(data=True):
             data["species"] = str(data.get("species", boson))
     if any(graph.graph["sign"] == -1 for graph in listed.graphs):  # then no sign means +
@@ -137,7 +140,89 @@ def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:
         warn(f"the field {brief(name)} is taken as a {found[name]}: if it is not, {option}")
     if len(bosons := [name for name in names if found[name] in ("gluon", "scalar")]) > 1:
         raise InputError(
-            f"the fields {brief(bosons)} are all bosons, but the theories here have one: "
-            "a gluon with its ghosts and quarks, or a cubic scalar"
+            f"the fields {brief(bosons)} are all bosons, but without a theory there is one: a "
+            "gluon with its ghosts and quarks, or a cubic scalar. Give yours with --theory"
         )
     return {name: found[name] for name in names}
+
+
+def letters_in(listed: GraphList, given: Mapping[str, str], model: Theory) -> dict[str, str]:
+    """For each field of a list, the theory's letter at the head of its lines.
+
+    It is as the user gives it, or else the one with which the theory has every vertex of the list.
+    If several would do, the names decide.
+    """
+    vertices = {ends for graph in listed.graphs for ends in _vertices_of(graph)}
+    names = sorted({name for ends in vertices for name, _ in ends})
+    possible = {"".join(sorted(word)) for word in model.vertices}
+
+    def fits(letters: dict[str, str]) -> bool:
+        """Whether the theory has each vertex whose fields all have their letters."""
+        for ends in vertices:
+            if all(name in letters for name, _ in ends):
+                word = [letters[x] if head else model.conjugate[letters[x]] for x, head in ends]
+                if "".join(sorted(word)) not in possible:
+                    return False
+        return True
+
+    choices: list[dict[str, str]] = [{}]
+    for name in names:
+        longer = []
+        for letter in _candidates(name, listed, given.get(name), model):
+            taken = model.field_of[letter].key
+            free = (old for old in choices if not any(x in taken for x in old.values()))
+            longer += filter(fits, (old | {name: letter} for old in free))
+        if not longer or len(longer) > _MOST_CHOICES:
+            fault = "too many fields could be" if longer else "with its vertices, no field is"
+            raise InputError(
+                f"in theory {model.name!r}, {fault} the list's {brief(name)}: say which field is "
+                f"which with --field {name}=LETTER (in Python: fields={{{name!r}: ...}})"
+            )
+        choices = longer
+
+    def likeness(letters: dict[str, str]) -> int:
+        return sum(_likeness(name, letter, model) for name, letter in letters.items())
+
+    best = max(choices, key=likeness)
+    if sum(likeness(letters) == likeness(best) for letters in choices) > 1:
+        taken = ", ".join(f"{name}={letter}" for name, letter in best.items())
+        warn(f"the fields are taken as {taken}, but others would fit too: say which with --field")
+    return best
+
+
+def _vertices_of(graph: nx.MultiGraph) -> Iterator[tuple[tuple[str, bool], ...]]:
+    """For each vertex its ends: the name of the field, and whether the line's head is there."""
+    ends = defaultdict(list)
+    for u, v, data in graph.edges(data=True):
+        tail, head = (v, u) if data.get("tail") == v else (u, v)
+        ends[tail].append((data["species"], False))
+        ends[head].append((data["species"], True))
+    for node, own in ends.items():
+        if graph.nodes[node].get("leg") is None:
+            yield tuple(sorted(own))
+
+
+def _candidates(name: str, listed: GraphList, given: str | None, model: Theory) -> list[str]:
+    """The letters that a field of a list could be, as far as its own lines tell."""
+    for own in model.all_fields:
+        if (given or name) in (own.species, own.key):
+            return [own.arriving]
+    if given is not None:
+        return [one_of("field", given, tuple(model.field_of))]
+    lines = (data for graph in listed.graphs for *_, data in graph.edges(data=True))
+    has_tail = any("tail" in data for data in lines if data["species"] == name)
+    letters = ""
+    for own in model.all_fields:
+        # In networkx a line without an arrow may have a tail too.
+        if own.has_arrow == has_tail or (has_tail and listed.program == "networkx"):
+            letters += own.arriving if own.is_fermion else own.key
+    # FORM's spin is 0 unless it is given, so only another one says something.
+    stated = listed.species.get(name, "scalar")
+    return [x for x in letters if stated in ("scalar", model.field_of[x].kind.species)]
+
+
+def _likeness(name: str, letter: str, model: Theory) -> int:
+    """How much a field's name suggests a letter."""
+    own = model.field_of[letter]
+    by_kind = bool(re.fullmatch(_NAMES[own.kind.species], name.lower()))
+    return 4 * (name == letter) + 2 * name.startswith(letter) + by_kind + (letter == own.arriving)

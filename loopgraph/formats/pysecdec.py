@@ -12,9 +12,9 @@ from loopgraph.algebra.denominators import Denominator
 from loopgraph.algebra.dots import Poly
 from loopgraph.algebra.printing import printed
 from loopgraph.formats import documents
+from loopgraph.formats.couplings import in_pysecdec, respelled
 from loopgraph.formats.expressions import power
 from loopgraph.formats.integrals import Integrals, Rules
-from loopgraph.formats.streams import respelled
 from loopgraph.integration.family import Family, Powers
 
 Term = tuple[Powers, Sequence[str], str]  # powers, the dot products above them, a coefficient
@@ -52,7 +52,7 @@ def document(
         vectors = (f"{v}(mu{i})" for i, name in enumerate(tensor, 1) for v in name.split("."))
         record = {
             "integral": {"powerlist": powers, "numerator": "*".join(vectors) or "1"},
-            "coefficient": coefficient.replace("d", "(4-2*eps)").replace("^", "**"),
+            "coefficient": respelled(coefficient, {"d": "(4-2*eps)"}).replace("^", "**"),
         }
         yield f"{',' * bool(position)}\n  {json.dumps(record)}"
     yield "\n ]\n}\n"
@@ -70,6 +70,9 @@ class PySecDec(Integrals):
     @cached_property
     def _dots(self) -> dict[str, str]:
         return self.spelling("sp{}{}".format)  # pySecDec takes a name like e1e2 for a number
+
+    def coupling(self, name: str) -> str:
+        return in_pysecdec(name)
 
     def header(self) -> str:
         return ""

@@ -1,15 +1,15 @@
 """The result of `integrals`, for people and for the programs that reduce or integrate it."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from loopgraph import __version__
 from loopgraph.algebra.printing import printed
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
-from loopgraph.formats import kira, pysecdec
+from loopgraph.formats import couplings, kira, pysecdec
 from loopgraph.formats.expressions import power
 from loopgraph.formats.integrals import FAMILY, FeynCalc, Rules, rules_of, topology
 from loopgraph.formats.streams import NAME
@@ -18,6 +18,8 @@ from loopgraph.integration.family import Powers
 from loopgraph.integration.integral_sum import IntegralSum
 from loopgraph.progress import track
 from loopgraph.wording import counted
+
+Spell = Callable[[str], str]  # how a format spells a coupling
 
 _MEANINGS = {
     "z": "z is nf/N.",
@@ -45,7 +47,11 @@ def check(found: IntegralSum, name: str) -> None:
         raise InputError(f"{name} needs real invariants, and those of this point are complex")
 
 
-def _notes(found: IntegralSum, notation: str) -> list[str]:
+def _couplings(found: IntegralSum) -> list[str]:
+    return [name for name in found.symbols if name not in (*_MEANINGS, "d", "s23", "I")]
+
+
+def _notes(found: IntegralSum, notation: str, spell: Spell) -> list[str]:
     family, momenta = found.family, ", ".join(found.family.momenta)
     notes = [
         f"This is {found.title} as scalar integrals, written by loopgraph {__version__} "
@@ -54,6 +60,7 @@ def _notes(found: IntegralSum, notation: str) -> list[str]:
         f"The indices are the powers of 1/p^2 for p = {momenta or 'nothing'}. The legs have "
         f"incoming momenta ki. The metric is {'Euclidean' if found.euclidean else 'mostly minus'}.",
         *(_MEANINGS[name] for name in found.symbols if name in _MEANINGS),
+        *couplings.note_on(_couplings(found), spell),
     ]
     if found.helicities:
         notes.append(
@@ -68,29 +75,39 @@ def _notes(found: IntegralSum, notation: str) -> list[str]:
     return notes
 
 
-def _comment(found: IntegralSum, mark: str, notation: str) -> str:
-    notes = _notes(found, notation)
+def _comment(found: IntegralSum, mark: str, notation: str, spell: Spell = str) -> str:
+    notes = _notes(found, notation, spell)
     lines = (line for note in notes for line in textwrap.wrap(note, 96, break_long_words=False))
     return "".join(f"{mark} {line}\n" for line in lines)
 
 
-def _coefficients(found: IntegralSum, divided: str = " / ({})") -> Iterator[tuple[Powers, str]]:
+def _spelling(found: IntegralSum, spell: Spell, **others: str) -> dict[str, str]:
+    """The symbols that a format spells in its own way: couplings, and any `others`."""
+    return couplings.changed(_couplings(found), spell) | others
+
+
+def _coefficients(
+    found: IntegralSum, spelling: dict[str, str], divided: str = " / ({})"
+) -> Iterator[tuple[Powers, str]]:
     """Each coefficient, with each factor of its denominator in the template `divided`."""
+    respelled = partial(couplings.respelled, spelling=spelling)
     spell, below = printed if found.modulus is None else str, found.denominator.context()
 
     @cache
     def factored(terms: tuple[tuple[Powers, int], ...]) -> str:
         factors = monic_factors(below.from_dict(dict(terms)))
-        return "".join(power(divided.format(x), n) for x, n in factors)
+        return "".join(power(divided.format(respelled(str(x))), n) for x, n in factors)
 
     for powers in track(found, "writing", len(found)):
         top, bottom = found.fraction(powers)
-        yield powers, f"({spell(top)}){factored(tuple(bottom.terms()))}"
+        yield powers, f"({respelled(spell(top))}){factored(tuple(bottom.terms()))}"
 
 
-def _sum(found: IntegralSum, integral: str, divided: str = " / ({})") -> Iterator[str]:
+def _sum(
+    found: IntegralSum, integral: str, spelling: dict[str, str], divided: str = " / ({})"
+) -> Iterator[str]:
     """One line for each integral, with its indices in the template `integral`."""
-    for powers, coefficient in _coefficients(found, divided):
+    for powers, coefficient in _coefficients(found, spelling, divided):
         head = f"{integral.format(','.join(map(str, powers)))} * " if powers else ""
         yield f"+ {head}{coefficient}\n"
     if not found:
@@ -117,41 +134,44 @@ def _minkowskian(found: IntegralSum) -> IntegralSum:
 
 def _text(found: IntegralSum) -> Iterator[str]:
     yield _comment(found, "#", f"{FAMILY}(...) is an integral, and d is the dimension.")
-    yield from _sum(found, FAMILY + "({})")
+    yield from _sum(found, FAMILY + "({})", {})
     yield f"# end: {summary(found)}\n"
 
 
 def as_form(found: IntegralSum, called: str = NAME) -> Iterator[str]:
     """Declarations and one local expression, in the notation of Kira's tables for FORM."""
     notation = f"{FAMILY}(...) is an integral, num(x) is x, den(x) is 1/x, and d is the dimension."
-    symbols = ", ".join(name for name in found.symbols if name != "I")
-    yield _comment(found, "*", notation)
+    spell = partial(couplings.in_form, expression=called)
+    spelling = _spelling(found, spell, I="i_")
+    symbols = ", ".join(spelling.get(name, name) for name in found.symbols if name != "I")
+    yield _comment(found, "*", notation, spell)
     yield f"Symbols {symbols};\nDimension d;\nCFunctions {FAMILY}, num, den;\nLocal {called} =\n"
-    yield from (line.replace("I", "i_") for line in _sum(found, FAMILY + "({})", " * den({})"))
+    yield from _sum(found, FAMILY + "({})", spelling, " * den({})")
     yield f";\n.sort\n* end: {summary(found)}\n"
 
 
 def _mathematica(found: IntegralSum) -> Iterator[str]:
     notation = f"{FAMILY}[...] is an integral, and d is the dimension."
-    yield f"(*\n{_comment(found, ' ', notation)}*)\n(\n"
-    yield from _sum(found, kira.Kira.integral)
+    yield f"(*\n{_comment(found, ' ', notation, couplings.in_mathematica)}*)\n(\n"
+    yield from _sum(found, kira.Kira.integral, _spelling(found, couplings.in_mathematica))
     yield f"(* end: {summary(found)} *))\n"
 
 
 def _feyncalc(found: IntegralSum) -> Iterator[str]:
     found = _minkowskian(found)
     notation = "With FeynCalc loaded, {topology, sum} = Get[file] reads it. D is the dimension."
-    yield f"(*\n{_comment(found, ' ', notation)}*)\n"
+    yield f"(*\n{_comment(found, ' ', notation, couplings.in_mathematica)}*)\n"
     yield f"{{{topology(found.family, _rules(found))},\n(\n"
-    yield from (line.replace("d", "D") for line in _sum(found, FeynCalc.integral))
+    yield from _sum(found, FeynCalc.integral, _spelling(found, couplings.in_mathematica, d="D"))
     yield f"(* end: {summary(found)} *))}}\n"
 
 
 def _pysecdec(found: IntegralSum) -> Iterator[str]:
     found = _minkowskian(found)
-    parameters = [name for name in found.symbols if name not in ("d", "I")]
-    terms = ((powers, (), coefficient) for powers, coefficient in _coefficients(found))
-    notes = _notes(found, pysecdec.NOTATION)
+    spelling = _spelling(found, couplings.in_pysecdec)
+    parameters = [spelling.get(name, name) for name in found.symbols if name not in ("d", "I")]
+    terms = ((powers, (), coefficient) for powers, coefficient in _coefficients(found, spelling))
+    notes = _notes(found, pysecdec.NOTATION, couplings.in_pysecdec)
     return pysecdec.document(notes, parameters, found.family, _rules(found), terms)
 
 

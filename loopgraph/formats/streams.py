@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -19,28 +18,21 @@ from loopgraph.algebra.numerators import numerator
 from loopgraph.algebra.signature import Signature
 from loopgraph.errors import InputError
 from loopgraph.files import PathLike
+from loopgraph.formats import couplings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 from loopgraph.progress import track
+from loopgraph.theories.fields import GHOST
 from loopgraph.wording import counted
 
 PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
 NAME = "integrand"  # of the expression, unless the user chooses another
 
-_DOT = re.compile(r"([ekl]\d+\.[ekl]\d+)")
-
 
 def title_of(source: DiagramSum | Expansion) -> str:
     """What a file says that it holds."""
     return "an expansion" if isinstance(source, Expansion) else repr(source)
-
-
-def respelled(text: str, spelling: Mapping[str, str]) -> str:
-    """The text of a polynomial with each dot product replaced by its entry in `spelling`."""
-    parts = _DOT.split(text)
-    parts[1::2] = map(spelling.__getitem__, parts[1::2])
-    return "".join(parts)
 
 
 def column(text: str) -> str:
@@ -84,15 +76,21 @@ class Layout:
         raise NotImplementedError
 
     def spelling(self, spell: Callable[[str, str], str]) -> dict[str, str]:
-        """A table for `respelled`, from the names of the two vectors of each dot product."""
-        return {name: spell(*name.split(".")) for name in self.signature.ring.dots}
+        """A table for `respelled`: the couplings, and each dot product from its two vectors."""
+        dots = {name: spell(*name.split(".")) for name in self.signature.ring.dots}
+        return dots | couplings.changed(self.signature.couplings, self.coupling)
+
+    def coupling(self, name: str) -> str:
+        """How the format spells a coupling."""
+        return name
 
     def notes(self, *notation: str) -> list[str]:
         """The sentences that explain a file: `notation`, among those that all formats share."""
         word, loops = self.signature.word, self.signature.loops
+        polarizations = " and polarizations ei" if any(self.signature.polarized) else ""
         found = [
             f"This is {self.title}, written by loopgraph {__version__} (arXiv:2604.20377).",
-            f"The legs have incoming momenta ki{' and polarizations ei' * ('g' in word)}; "
+            f"The legs have incoming momenta ki{polarizations}; "
             f"k{len(word)} is eliminated.{' The loop momenta are lj.' * bool(loops)}",
             *notation,
         ]
@@ -100,15 +98,25 @@ class Layout:
             found.append("z is nf/N, the quark flavours over the colours.")
         if "xi" in self.signature.symbols:
             found.append("xi is the gauge parameter: 0 in Feynman gauge and 1 in Landau gauge.")
-        if "c" in word:
-            found.append(f"The legs are {word}: this is the coefficient of b and c in that order.")
-        return found + self.choices()
+        theories = self.signature.theories
+        ghosts = "".join(model.letters(GHOST) for model in theories) if theories else "bc"
+        if set(word) & set(ghosts):
+            symbols = " and ".join(sorted(set(word) & set(ghosts)))
+            found.append(
+                f"The legs are {word}: this is the coefficient of {symbols} in that order."
+            )
+        return found + self.couplings_note() + self.choices()
+
+    def couplings_note(self) -> list[str]:
+        """The sentence that names the couplings, if there are any."""
+        return couplings.note_on(self.signature.couplings, self.coupling)
 
     def choices(self) -> list[str]:
         """The sentences that say what became of `on_shell` and `average`."""
-        word, loops, found = self.signature.word, self.signature.loops, []
+        loops, found = self.signature.loops, []
         if self.signature.on_shell:
-            found.append(f"On shell: ki.ki = 0{' and ei.ki = 0' * ('g' in word)} have been used.")
+            transverse = " and ei.ki = 0" if any(self.signature.polarized) else ""
+            found.append(f"On shell: ki.ki = 0{transverse} have been used.")
         if loops > 1 and self.average:
             found.append("The average over the labellings of the faces is written out in full.")
         elif loops > 1:

@@ -163,7 +163,8 @@ def deliver(
         if isinstance(source, Expansion):
             raise InputError(f"{name} holds diagrams, and an expansion has none: write the sum")
         if name in _GRAPHS:
-            _send(_GRAPHS[name](_numbered(source), _title(source)), target)
+            theories = [d.model for d in source] if isinstance(source, list) else source._models
+            _send(_GRAPHS[name](_numbered(source), _title(source), theories), target)
         else:
             whole = sum_of(source) if isinstance(source, list) else source
             products = FormDiagrams.of(whole, bool(average), on_shell, called)

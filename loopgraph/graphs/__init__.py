@@ -1,1 +1,1 @@
-"""Diagrams and the recursion that sews them. Nothing here knows a Feynman rule."""
+"""Diagrams and the recursion that sews them. It sees the words of a theory, and never its rules."""

@@ -1,4 +1,8 @@
-"""Integrands from kernels and currents: eq. n-loop, on shapes."""
+"""Integrands from kernels and currents: eq. n-loop, on shapes.
+
+A *hub* is what currents are fed into: a kernel, or without loops a tree vertex. A *word* is some
+consecutive legs.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,11 +10,13 @@ from fractions import Fraction
 from functools import cache
 from itertools import accumulate, combinations, pairwise
 
-from loopgraph.graphs.combs import comb_rows
+from loopgraph.graphs.combs import Degrees, comb_rows, no_rows
 from loopgraph.graphs.kernels import bare_kernel
 from loopgraph.graphs.surgery import glue
 from loopgraph.graphs.table import Table, add_up, product, unweighted
 from loopgraph.progress import track
+
+Word = Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -18,76 +24,99 @@ class Assembly:
     """The choices that stay fixed while one integrand is put together."""
 
     legs: int
-    quartic: bool
+    degrees: Degrees
     snails: bool
     on_shell: bool
 
-    def hub(self, loops: int, legs: int) -> Table | None:
-        """What currents are fed into: a kernel, or without loops a tree vertex."""
+    def hub(self, loops: int, legs: int) -> Table:
+        """The hubs with so many loops and legs. There may be none."""
         if loops:
-            return bare_kernel(loops, legs, self.quartic, self.snails).table
-        exists = legs == 3 or (legs == 4 and self.quartic)
-        return unweighted(comb_rows(((legs,),))) if exists else None
+            return bare_kernel(loops, legs, self.degrees, self.snails).table
+        if legs in self.degrees:
+            return unweighted(comb_rows(((legs,),), self.degrees))
+        return unweighted(no_rows(legs - 2, self.degrees))
 
     def fed(
-        self,
-        hub: Table,
-        words: Sequence[Sequence[int]],
-        loops: int,
-        scale: Fraction,
-        left_open: list[int],
+        self, hub: Table, words: Sequence[Word], loops: int, scale: Fraction, left_open: list[int]
     ) -> Iterator[Table]:
-        """`hub` with the current of each word on a leg, for every way to share out `loops`."""
+        """`hub` with the current of each word on a leg.
+
+        Parameters
+        ----------
+        loops
+            The loops of all the currents together. Each way to share them out gives one term.
+        scale
+            A factor for every term.
+        left_open
+            The number of the hub's last leg, if that gets no current.
+        """
         for shares in _compositions(loops, len(words), least=0):
-            names: list[int | str] = []
-            parts: list[tuple[Table, list[int | str]]] = [(hub, names)]
+            hub_legs: list[int | str] = []
+            feeds = []
             for word, share in zip(words, shares, strict=True):
                 if len(word) == 1 and not share:
-                    names.append(word[0])
-                elif self.on_shell and len(word) in (1, self.legs - 1):
-                    break  # the open line of this current would carry the momentum of one leg
+                    hub_legs.append(word[0])
                 else:
-                    names.append(f"line {len(names)}")
-                    parts.append((current(self, share, len(word)), [*word, names[-1]]))
-            else:
-                names += left_open
-                rows = glue((table.rows, labels) for table, labels in parts)
-                yield product(rows, [table for table, _ in parts], scale)
+                    line = f"line {len(hub_legs)}"
+                    hub_legs.append(line)
+                    feeds.append((share, word, line))
+            # The open line of such a current would carry the momentum of one leg.
+            if self.on_shell and any(len(word) in (1, self.legs - 1) for _, word, _ in feeds):
+                continue
+            parts = [(hub, hub_legs + left_open)]
+            for share, word, line in feeds:
+                parts.append((current(self, share, len(word)), [*word, line]))
+            tables = [table for table, _ in parts]
+            if all(tables):
+                rows = glue((table.rows, names) for table, names in parts)
+                yield product(rows, tables, scale)
 
 
 @cache
 def current(assembly: Assembly, loops: int, letters: int) -> Table:
-    """The current of a word: a tree vertex or kernel with one leg open, fed with currents.
+    """The current of a word of so many letters. Its open line is the last leg.
 
-    Without loops this is the Berends-Giele current. The open line is the last leg.
+    Without loops this is the Berends-Giele current.
     """
-    terms = (
-        term
-        for own in range(loops + 1)
-        for parts in range(1, letters + 1 if own else min(letters, 3) + 1)
-        if (hub := assembly.hub(own, parts + 1))
-        for sizes in _compositions(letters, parts, least=1)
-        for words in [[range(*ends) for ends in pairwise([0, *accumulate(sizes)])]]
-        for term in assembly.fed(hub, words, loops - own, Fraction(1), [letters])
-    )
-    return add_up(terms)[0]
+    nothing = no_rows(letters + 2 * loops - 1, assembly.degrees)
+    return add_up(_current_terms(assembly, loops, letters), nothing)[0]
+
+
+def _current_terms(assembly: Assembly, loops: int, letters: int) -> Iterator[Table]:
+    """Each hub with one leg open, fed with each way to cut the word into as many as it takes."""
+    for hub_loops in range(loops + 1):
+        for parts in range(1, letters + 1):
+            hub = assembly.hub(hub_loops, parts + 1)
+            if not hub:
+                continue
+            for lengths in _compositions(letters, parts, least=1):
+                cuts = [0, *accumulate(lengths)]
+                words = [range(start, stop) for start, stop in pairwise(cuts)]
+                yield from assembly.fed(hub, words, loops - hub_loops, Fraction(1), [letters])
 
 
 def integrand_table(assembly: Assembly, loops: int) -> Table:
+    """The shapes of the whole integrand, or without loops those of the tree amplitude."""
+    if not loops:
+        return current(assembly, 0, assembly.legs - 1)
+    nothing = no_rows(assembly.legs + 2 * loops - 2, assembly.degrees)
+    return add_up(_integrand_terms(assembly, loops), nothing)[0]
+
+
+def _integrand_terms(assembly: Assembly, loops: int) -> Iterator[Table]:
     """Eq. n-loop: each m-loop kernel on each division of the cyclic word, times m/L."""
     legs = assembly.legs
-    if not loops:
-        return current(assembly, 0, legs - 1)
-    cuts = [c for parts in range(2, legs + 1) for c in combinations(range(legs), parts)]
-    terms = (
-        term
-        for cut in track(cuts, "assembling")
-        for words in [[[i % legs for i in range(*e)] for e in pairwise([*cut, cut[0] + legs])]]
-        for own in range(1, loops + 1)
-        if (hub := assembly.hub(own, len(cut)))
-        for term in assembly.fed(hub, words, loops - own, Fraction(own, loops), [])
-    )
-    return add_up(terms)[0]
+    divisions = []
+    for parts in range(2, legs + 1):
+        divisions += combinations(range(legs), parts)
+    for cuts in track(divisions, "assembling"):
+        words = []
+        for start, stop in pairwise([*cuts, cuts[0] + legs]):
+            words.append([leg % legs for leg in range(start, stop)])
+        for hub_loops in range(1, loops + 1):
+            if hub := assembly.hub(hub_loops, len(cuts)):
+                share = Fraction(hub_loops, loops)
+                yield from assembly.fed(hub, words, loops - hub_loops, share, [])
 
 
 def _compositions(total: int, parts: int, least: int) -> Iterator[tuple[int, ...]]:

@@ -1,43 +1,71 @@
-"""Comb and contact components: the trees that sewing adds to a kernel."""
+"""Combs: the trees that sewing adds to a kernel.
+
+A comb is a row of vertices, its *spine*, with legs on one side. It is known by the degrees of
+those vertices. One with v lines takes v - 2 letters of the comb's word.
+"""
 
 from functools import cache, lru_cache
+from math import gcd
 
 import numpy as np
 
 from loopgraph.graphs.arrays import Rows
-from loopgraph.graphs.surgery import DART, EMPTY
+from loopgraph.graphs.surgery import DART, EMPTY, slots_for
 
 Degrees = tuple[int, ...]
 
 
-@cache
-def comb_degrees(letters: int, quartic: bool) -> tuple[Degrees, ...]:
-    """The combs that attach `letters` legs to a first one, as the degrees along the spine.
+def order_step(degrees: Degrees) -> int:
+    """The number that divides n + 2 L - 2 for every shape whose vertices have these degrees.
 
-    Each step takes the next letter on a cubic vertex, or the next two on a quartic one.
+    That *order* is the sum of v - 2 over the vertices.
     """
-    if letters < 2 or not quartic:
-        return ((3,) * letters,)
-    return tuple(
-        (degree, *rest) for degree in (3, 4) for rest in comb_degrees(letters + 2 - degree, True)
-    )
+    return gcd(*(degree - 2 for degree in degrees)) or 1
 
 
-def contact_degrees(letters: int, quartic: bool) -> tuple[Degrees, ...]:
-    """The combs whose first three legs share a quartic vertex."""
-    return tuple(degrees for degrees in comb_degrees(letters, quartic) if degrees[0] == 4)
+def no_rows(order: int, degrees: Degrees, count: int = 0) -> Rows:
+    """`count` empty rows, with room for any shape of this order."""
+    vertices = max(order // order_step(degrees), 1)
+    return np.full((count, vertices, slots_for(degrees)), EMPTY, DART)
+
+
+@cache
+def combs_of(letters: int, degrees: Degrees) -> tuple[Degrees, ...]:
+    """The combs that attach `letters` legs to a first one, with vertices of these `degrees`."""
+    if len(degrees) == 1:  # which may be thousands of vertices, too many to recurse over
+        vertices, left_over = divmod(letters, degrees[0] - 2)
+        return () if left_over else (degrees * vertices,)
+    if not letters:
+        return ((),)
+    combs = []
+    for degree in degrees:
+        if degree - 2 <= letters:
+            combs += [(degree, *rest) for rest in combs_of(letters + 2 - degree, degrees)]
+    return tuple(combs)
+
+
+def contacts_of(letters: int, degrees: Degrees, shared: int = 2) -> tuple[Degrees, ...]:
+    """The combs whose first vertex takes at least `shared` letters."""
+    return tuple(comb for comb in combs_of(letters, degrees) if comb[0] - 2 >= shared)
 
 
 @lru_cache(maxsize=256)
-def comb_rows(combs: tuple[Degrees, ...]) -> Rows:
-    """The combs as a table. The legs are the letters of the word in order, then the open line."""
+def comb_rows(combs: tuple[Degrees, ...], degrees: Degrees) -> Rows:
+    """Combs with equally many letters, as a table that fits others with these `degrees`.
+
+    The legs are the first one, the letters of the word in order, and then the open line.
+    """
     letters = sum(degree - 2 for degree in combs[0])
-    rows = np.full((len(combs), 4 * letters), EMPTY, DART)
-    for row, degrees in zip(rows, combs, strict=True):
-        behind, leg = ~0, 1
-        for vertex, degree in enumerate(degrees):
-            ahead = 4 * vertex + 4 if vertex + 1 < len(degrees) else ~(letters + 1)
+    rows = no_rows(letters, degrees, len(combs))
+    slots = rows.shape[2]
+    for row, comb in zip(rows, combs, strict=True):
+        behind = ~0
+        leg = 1
+        for vertex, degree in enumerate(comb):
             teeth = [~tooth for tooth in range(leg, leg + degree - 2)]
-            row[4 * vertex : 4 * vertex + degree] = [behind, *teeth, ahead]
-            behind, leg = 4 * vertex + degree - 1, leg + degree - 2
+            is_last = vertex == len(comb) - 1
+            ahead = ~(letters + 1) if is_last else (vertex + 1) * slots
+            row[vertex, :degree] = [behind, *teeth, ahead]
+            behind = vertex * slots + degree - 1
+            leg += degree - 2
     return rows

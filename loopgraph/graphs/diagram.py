@@ -1,32 +1,31 @@
-"""A diagram: a shape, its ghosts and quarks, its weight and its sign."""
+"""A diagram: a shape, a letter on each of its darts, its weight and its sign."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from copy import copy
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import prod
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from loopgraph.actions import Actions
 from loopgraph.errors import InputError
-from loopgraph.graphs import ghosts, routing
+from loopgraph.graphs import fermions, routing
+from loopgraph.graphs.heights import heights_of, letters_of
 from loopgraph.graphs.kernels import Kernel, bare_kernel
-from loopgraph.graphs.shape import Shape, node_of
-from loopgraph.graphs.size import LIMIT, check_size
-from loopgraph.graphs.theories import DEFAULT, SPECIES, THEORIES, Parameters, theory_with
+from loopgraph.graphs.labellings import UNUSED, Labellings, codes
+from loopgraph.graphs.shape import Part, Shape
+from loopgraph.graphs.size import LIMIT, log_shapes, refuse_above
+from loopgraph.graphs.theories import DEFAULT, Parameters, degrees_for, theory_with
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST
+from loopgraph.theories.theory import Theory, TheoryLike
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from loopgraph.graphs.sewing import Step
     from loopgraph.graphs.sums import DiagramSum
-
-# What follows a line's name in the printed form, by the field that the vertex has there.
-ARROWS = {"g": "", "s": "", "b": ">", "c": "<", "Q": ">>", "q": "<<"}
-_BY_RISE = ARROWS["g"], ARROWS["b"], ARROWS["c"]  # for a step in height of 0, 1 and -1
 
 
 class Line(NamedTuple):
@@ -45,118 +44,132 @@ class Line(NamedTuple):
     momentum: str
 
 
+class Setting(NamedTuple):
+    """What the diagrams of one sum share.
+
+    `on_shell` is kept so that a list which has lost it can be warned.
+    """
+
+    model: Theory
+    parameters: Parameters = DEFAULT
+    on_shell: bool = False
+
+
+def labelled(
+    shape: Shape,
+    letters: str,
+    setting: Setting,
+    sign: int | None = None,
+    weight: Fraction | None = None,
+) -> Diagram:
+    """The diagram with these letters, which are not checked. What is None is found on demand."""
+    diagram = object.__new__(Diagram)
+    diagram.shape = shape
+    diagram.letters = letters
+    diagram._setting = setting
+    diagram._sign = sign
+    diagram._weight = weight
+    return diagram
+
+
 class Diagram(Actions):
     """A graph drawn in a disk, with legs 1..n clockwise on the rim.
 
     Diagrams come from `kernel`, `integrand`, `sew`, `parse` and `from_graph`. Two are equal when
-    they are the same drawing with the same species, whatever their weights.
+    they are the same drawing with the same letters, whatever their weights.
 
     Attributes
     ----------
-    sign
-        -1 for each closed ghost or quark loop, times the sign of putting ghost legs in leg order.
     shape
-        The topology: equal for diagrams that differ in their ghosts and quarks only.
-    heights
-        The ghosts, as a height for each region that steps up across a ghost line.
-    quarks
-        The regions that carry flavour: the inside of each quark loop.
-    parameters
-        `nf_over_n` and `xi` of the sum that it is from.
+        The topology: equal for diagrams that differ in their letters only.
+    letters
+        The letter on each dart of the shape.
 
     Examples
     --------
     >>> import loopgraph as lg
     >>> d = lg.kernel(1, 2)[1]
-    >>> d.weight, d.sign, d.symmetry_factor, d.r
-    (Fraction(1, 1), -1, Fraction(1, 2), 0)
+    >>> d.words, d.weight, d.sign, d.symmetry_factor, d.r
+    (('gcb', 'bgc'), Fraction(1, 1), -1, Fraction(1, 2), 0)
     >>> [(line.species, line.momentum) for line in d.lines]
     [('gluon', 'k1'), ('gluon', 'k2'), ('ghost', '-l1-k1'), ('ghost', '-l1')]
     """
 
-    __slots__ = (
-        "_on_shell",
-        "_weight",
-        "heights",
-        "parameters",
-        "quarks",
-        "shape",
-        "sign",
-        "theory",
-    )
+    __slots__ = ("_setting", "_sign", "_weight", "letters", "shape")
 
     def __init__(
         self,
         shape: Shape,
-        heights: tuple[int, ...],
-        theory: str,
-        sign: int,
+        heights: Sequence[int],
+        theory: TheoryLike,
+        sign: int | None,
         weight: Fraction | None,
-        quarks: tuple[int, ...] = (),
+        quarks: Sequence[int] = (),
         parameters: Parameters = DEFAULT,
         on_shell: bool = False,
     ) -> None:
+        """The diagram with these `heights` and `quarks`."""
+        species = ["quark"] if quarks else []
+        if len(set(heights)) > 1:
+            species.append("ghost")
         self.shape = shape
-        self.heights = heights
-        self.theory = theory
-        self.sign = sign
+        self._setting = Setting(theory_with(species, theory), parameters, on_shell)
+        self.letters = letters_of(shape, heights, quarks, self.model)
+        self._sign = sign
         self._weight = weight
-        self.quarks = quarks
-        self.parameters = parameters
-        self._on_shell = on_shell  # of its sum, so that a list that has lost it can be warned
 
     @classmethod
     def of(
         cls,
         shape: Shape,
         heights: Sequence[int],
-        theory: str,
+        theory: TheoryLike,
         weight: Fraction | None = None,
         quarks: Iterable[int] = (),
         parameters: Parameters = DEFAULT,
     ) -> Diagram:
-        """The diagram with these heights, which may be off by a constant, and marked regions."""
-        level, marked = tuple(height - heights[0] for height in heights), sorted(quarks)
-        for darts in shape.darts:
-            corners = [shape.right[dart] for dart in darts]
-            rise = max(level[c] for c in corners) - min(level[c] for c in corners)
-            if rise + sum(corner in marked for corner in corners) > 4 - len(darts):
-                raise InputError(
-                    "these species do not fit: a ghost or a quark line must run on through cubic "
-                    "vertices, each with one gluon"
-                )
-        sign = ghosts.signs(shape.row, shape.regions, np.zeros(1, int), np.array([level], "i1"))
-        closed = sum(region >= shape.legs for region in marked)
-        signed = int(sign[0]) * (-1) ** closed
-        return cls(shape, level, theory, signed, weight, tuple(marked), parameters)
+        """The diagram with these `heights`, which may be off by a constant, and these `quarks`."""
+        diagram = cls(shape, heights, theory, None, weight, tuple(quarks), parameters)
+        for word in diagram.words:
+            diagram.model.check_word(word)
+        return diagram
 
-    def _carried_to(self, shape: Shape, regions: Sequence[int]) -> Diagram:
-        """`shape` with this diagram's species, where its region i is `regions[i]` of this one."""
-        heights = [self.heights[region] for region in regions]
-        marked = (own for own, region in enumerate(regions) if region in self.quarks)
-        return Diagram.of(shape, heights, self.theory, None, marked, self.parameters)
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle has the slots, or else the arguments of the constructor."""
+        _, values = state
+        if "heights" in values:
+            Diagram.__init__(self, **{name.lstrip("_"): value for name, value in values.items()})
+            return
+        for name, value in values.items():
+            setattr(self, name, value)
 
-    def _replace(
-        self, *, weight: Fraction | None = None, parameters: Parameters | None = None
-    ) -> Diagram:
-        """A copy with another weight or other parameters."""
-        other = copy(self)
-        other._weight = self._weight if weight is None else weight
-        other.parameters = parameters or self.parameters
-        return other
+    def _on(self, part: Part) -> Diagram:
+        """A piece of the diagram, with the letters that it has here."""
+        letters = [UNUSED] * len(part.shape.links)
+        for dart, source in part.darts.items():
+            letters[dart] = self.letters[source]
+        return labelled(part.shape, "".join(letters), Setting(self.model, self.parameters))
+
+    def _replace(self, *, weight: Fraction | None = None, **setting: Any) -> Diagram:
+        """A copy with another weight, or with other parts of its `Setting`."""
+        weight = self._weight if weight is None else weight
+        changed = self._setting._replace(**setting)
+        return labelled(self.shape, self.letters, changed, self._sign, weight)
 
     @classmethod
     def parse(
         cls,
         text: str,
         *,
-        theory: str = "ym",
+        theory: TheoryLike = "ym",
         nf_over_n: Fraction | float | None = None,
         xi: Fraction | float | None = 0,
+        couplings: Mapping[str, Fraction | float] | None = None,
     ) -> Diagram:
         """Read what ``str`` prints. Vertices may come in any order, and lines have any names.
 
-        Scalars print as gluons do, so they need ``theory="phi3"``. Arrows bring their own theory.
+        The other arguments are those of `kernel`. In ``ym`` and ``gluon``, the arrows of ghosts
+        and quarks bring the theory that has them.
 
         Examples
         --------
@@ -167,8 +180,8 @@ class Diagram(Actions):
         """
         from loopgraph.graphs.notation import graph_of
 
-        graph = graph_of(text)
-        graph.graph.update(theory=theory, nf_over_n=nf_over_n, xi=xi)
+        graph = graph_of(text, theory)
+        graph.graph.update(nf_over_n=nf_over_n, xi=xi, couplings=couplings)
         return cls.from_graph(graph)
 
     @classmethod
@@ -186,6 +199,21 @@ class Diagram(Actions):
         return to_graph(self)
 
     @property
+    def model(self) -> Theory:
+        """Its `Theory`."""
+        return self._setting.model
+
+    @property
+    def theory(self) -> Theory | str:
+        """The same, but by name if it is built in."""
+        return self.model.argument
+
+    @property
+    def parameters(self) -> Parameters:
+        """`nf_over_n`, `xi` and `couplings` of the sum that it is from."""
+        return self._setting.parameters
+
+    @property
     def loops(self) -> int:
         """The number of loops."""
         return self.shape.loops
@@ -197,26 +225,54 @@ class Diagram(Actions):
 
     @property
     def word(self) -> str:
-        """The fields of the legs: g, b, c, s for a scalar, or q and Q on an open quark line."""
+        """The letters of the legs."""
         return "".join(map(self.field, self.shape.line_darts[: self.legs]))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The letters at each vertex, clockwise."""
+        return tuple([self.letters[darts.start : darts.stop] for darts in self.shape.darts])
+
+    def field(self, dart: int) -> str:
+        """The letter that a vertex has on this dart."""
+        return self.letters[dart]
+
+    def flow(self, dart: int) -> int:
+        """+1 if a ghost's arrow leaves its vertex by this dart, -1 if one arrives, else 0."""
+        letter = self.letters[dart]
+        field = self.model.field_of.get(letter)
+        if field is None or field.kind != GHOST:
+            return 0
+        return 1 if letter == field.leaving else -1
+
+    @property
+    def heights(self) -> tuple[int, ...]:
+        """The ghosts, as a height for each region that steps up across a ghost line."""
+        return heights_of(self.shape, list(map(self.flow, range(len(self.letters)))))
+
+    @property
+    def quarks(self) -> tuple[int, ...]:
+        """The regions that carry flavour, such as the inside of each quark loop."""
+        spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
+        if not any(letter in self.letters for letter in spinors):
+            return ()
+        corners = zip(self.letters, self.shape.right, strict=True)
+        return tuple(sorted({region for letter, region in corners if letter in spinors}))
 
     @property
     def quark_loops(self) -> int:
         """The number of closed quark loops, each of which brings a factor nf/N."""
         return sum(region >= self.legs for region in self.quarks)
 
-    def field(self, dart: int) -> str:
-        """The letter of the field that a vertex has on this dart."""
-        right, left = self.shape.right[dart], self.shape.left[dart]
-        if rise := self.heights[right] - self.heights[left]:
-            return "b" if rise > 0 else "c"
-        if self.quarks and (right in self.quarks or left in self.quarks):
-            return "q" if right in self.quarks else "Q"
-        return THEORIES[self.theory].boson
-
-    def flow(self, dart: int) -> int:
-        """+1 if a ghost's arrow leaves its vertex by this dart, -1 if one arrives, else 0."""
-        return self.heights[self.shape.right[dart]] - self.heights[self.shape.left[dart]]
+    @property
+    def sign(self) -> int:
+        """-1 for each closed ghost or quark loop, times the sign of putting ghost legs in order."""
+        if self._sign is None:
+            row = self.shape.row
+            found = Labellings(np.zeros(1, int), codes(self.letters).reshape(row.shape))
+            flavoured = np.ones((1, self.quark_loops), bool)
+            self._sign = int(fermions.signs(row, found, self.model, flavoured)[0])
+        return self._sign
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -224,24 +280,38 @@ class Diagram(Actions):
         return tuple(self._line(dart) for dart in self.shape.line_darts)
 
     def _line(self, dart: int) -> Line:
-        shape, field = self.shape, self.field(dart)
-        ends = dart >> 2, node_of(shape.links[dart])
-        sides = shape.right[dart], shape.left[dart]
-        leg = ends[1] < 0
-        along = (
-            field in "bQ" if ARROWS[field] or leg else sides == routing.forward(*sides, self.legs)
-        )
-        text = routing.momentum_text(*(sides if along else sides[::-1]), self.legs)
-        if leg:
-            text = f"{'-' * along}k{-ends[1]}"
-        if not along:
-            ends, sides = ends[::-1], sides[::-1]
-        return Line(*ends, SPECIES[field], *sides, text)
+        shape = self.shape
+        field = self.model.field_of[self.letters[dart]]
+        here = shape.node_of(dart)
+        there = shape.node_of(shape.links[dart])
+        right = shape.right[dart]
+        left = shape.left[dart]
+        is_leg = there < 0
+        if field.has_arrow:
+            leaves = self.letters[dart] == field.leaving
+        else:  # legs come in, and inner lines run so that their momentum reads without a minus
+            leaves = not is_leg and (right, left) == routing.forward(right, left, self.legs)
+        if not leaves:
+            here, there = there, here
+            right, left = left, right
+        if not is_leg:
+            momentum = routing.momentum_text(right, left, self.legs)
+        elif leaves:
+            momentum = f"-k{-there}"
+        else:
+            momentum = f"k{-here}"
+        return Line(here, there, field.species, right, left, momentum)
 
     @property
     def vertices(self) -> tuple[tuple[int, ...], ...]:
         """For each vertex, the positions in `lines` of its lines, clockwise."""
         return tuple(tuple(map(self.shape.line_of.__getitem__, v)) for v in self.shape.darts)
+
+    def _needs_word(self, vertex: int) -> bool:
+        """Whether a vertex has a self-loop with an arrow, which `lines` cannot give a direction."""
+        darts = self.shape.darts[vertex]
+        on_loops = [self.letters[dart] for dart in darts if self.shape.links[dart] in darts]
+        return any(self.model.field_of[letter].has_arrow for letter in on_loops)
 
     @property
     def loop_values(self) -> tuple[int, ...]:
@@ -255,7 +325,7 @@ class Diagram(Actions):
 
     @property
     def symmetry_factor(self) -> Fraction:
-        """S = 1 / (`automorphisms` * `flips`). It does not depend on species."""
+        """S = 1 / (`automorphisms` * `flips`). It does not depend on the letters."""
         return self.shape.symmetry_factor
 
     @property
@@ -266,12 +336,12 @@ class Diagram(Actions):
 
     @property
     def automorphisms(self) -> int:
-        """|Aut| of the underlying graph, with its legs fixed and its species ignored."""
+        """|Aut| of the underlying graph, with its legs fixed and its letters ignored."""
         return self.shape.automorphisms
 
     @property
     def flips(self) -> int:
-        """The number of distinct diagrams that draw the underlying graph."""
+        """The number of distinct shapes that draw the underlying graph."""
         return self.symmetry_factor.denominator // self.automorphisms
 
     @property
@@ -285,23 +355,25 @@ class Diagram(Actions):
         return self._weight
 
     def _recursion(self) -> Kernel:
-        own = THEORIES[self.theory]
-        bare = theory_with(own.boson, "gluon")  # only the shapes are sewn
-        check_size(self.loops, self.legs, bare.name, True, LIMIT)
-        return bare_kernel(self.loops, self.legs, own.quartic, self.shape.has_snail)
+        """The bare kernel that has this diagram's shape."""
+        snails = self.shape.has_snail
+        degrees = degrees_for(self.model, self.loops, self.legs, snails)
+        shapes = log_shapes(self.loops, self.legs, degrees, kernel=True)
+        refuse_above(LIMIT, shapes, self.loops, self.legs, "diagrams")
+        return bare_kernel(self.loops, self.legs, degrees, snails)
 
     def _bare_weight(self) -> Fraction:
-        kernel = self._recursion()
-        index = kernel.table.find(self.shape)
-        return Fraction(0) if index is None else kernel.table.weight(index)
+        table = self._recursion().table
+        index = table.find(self.shape)
+        return Fraction(0) if index is None else table.weight(index)
 
     @property
     def kernels(self) -> tuple[Diagram, ...]:
         """The one-particle irreducible parts with loops, as diagrams of bare kernels."""
         if self.shape.is_kernel:
-            own = self.shape, self.heights, self.theory, self.sign
-            return (Diagram(*own, None, self.quarks, self.parameters),)
-        return tuple(self._carried_to(part, regions) for part, regions in self.shape.kernels)
+            setting = Setting(self.model, self.parameters)
+            return (labelled(self.shape, self.letters, setting, self._sign),)
+        return tuple(map(self._on, self.shape.kernels))
 
     @property
     def sewings(self) -> tuple[Step, ...]:
@@ -313,7 +385,8 @@ class Diagram(Actions):
     @property
     def history(self) -> tuple[Step, ...]:
         """`sewings`, those of their parents and so on, each once, from one loop upwards."""
-        steps, seen = list(self.sewings), set[Diagram]()
+        steps = list(self.sewings)
+        seen: set[Diagram] = set()
         for step in steps:
             if step.parent.loops and step.parent not in seen:
                 seen.add(step.parent)
@@ -325,30 +398,25 @@ class Diagram(Actions):
 
         return sum_of([self])
 
-    def _key(self) -> tuple[Shape, tuple[int, ...], tuple[int, ...], str]:
-        return self.shape, self.heights, self.quarks, THEORIES[self.theory].boson
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Diagram) and self._key() == other._key()
+        if not isinstance(other, Diagram):
+            return False
+        return self.shape == other.shape and self.letters == other.letters
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash((self.shape, self.letters))
 
     def __str__(self) -> str:
         """Each vertex with its lines clockwise: legs by number, inner lines by letter.
 
         On a ghost line, < marks the arrow arriving at the vertex and > the arrow leaving it.
-        A quark line has << and >>.
+        A quark line has << and >>. `Theory.marks` has those of any other field.
         """
-        return self.shape.form.format(*self._arrows())
+        return self.shape.form.format(*self._marks())
 
-    def _arrows(self) -> list[str]:
+    def _marks(self) -> list[str | None]:
         """What follows the name of the line on each dart."""
-        shape, heights = self.shape, self.heights
-        if self.quarks:
-            return [ARROWS[self.field(dart)] for dart in range(len(shape.links))]
-        sides = zip(shape.right, shape.left, strict=True)
-        return [_BY_RISE[heights[right] - heights[left]] for right, left in sides]
+        return list(map(self.model.marks.get, self.letters))
 
     def __repr__(self) -> str:
         return f"<Diagram {self}>"

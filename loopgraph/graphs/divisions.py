@@ -44,8 +44,9 @@ class Division:
     def turned(self, turn: int) -> "Division":
         """Step 1: the same division of the ordered set that starts `turn` legs later."""
         legs = len(self.comb) + len(self.rest)
-        comb, rest = ([(leg + turn - 1) % legs + 1 for leg in p] for p in (self.comb, self.rest))
-        return Division(tuple(comb), tuple(rest))
+        comb = tuple((leg + turn - 1) % legs + 1 for leg in self.comb)
+        rest = tuple((leg + turn - 1) % legs + 1 for leg in self.rest)
+        return Division(comb, rest)
 
     def __str__(self) -> str:
         return "(" + "|".join(",".join(map(str, part)) for part in self.parts) + ")"
@@ -72,7 +73,8 @@ class Division:
             raise InputError(
                 f"the legs of division {given!r} must be a cyclic rotation of 1..{len(names)}"
             )
-        legs, cut = tuple(map(int, names)), len(parts[1]) - 1
+        legs = tuple(map(int, names))
+        cut = len(parts[1]) - 1
         return cls(legs[:cut], legs[cut:])
 
 
@@ -98,14 +100,19 @@ def first_divisions(legs: int) -> Iterator[Division]:
     return (Division(word[:cut], word[cut:]) for cut in range(legs + 1))
 
 
-def sew_rows(lower: Rows | None, division: Division, combs: tuple[Degrees, ...]) -> Rows:
+def sew_rows(
+    lower: Rows | None, division: Division, combs: tuple[Degrees, ...], degrees: Degrees
+) -> Rows:
     """Step 3: graft each comb on leg 2 of each lower kernel, and join a to b, which is leg 1.
 
     With no lower kernel, b is the comb's own open line, and a one-loop kernel results (eq. bk).
+    `degrees` are all that the vertices of `lower` and of the combs can have.
     """
-    teeth, rest = [leg - 1 for leg in division.comb], [leg - 1 for leg in division.rest]
+    teeth = [leg - 1 for leg in division.comb]
+    rest = [leg - 1 for leg in division.rest]
     if lower is None:
-        return glue([(comb_rows(combs), ["sewn", *teeth, "sewn"])])
+        return glue([(comb_rows(combs, degrees), ["sewn", *teeth, "sewn"])])
     if not teeth:
         return glue([(lower, ["sewn", "sewn", *rest])])
-    return glue([(lower, ["sewn", "graft", *rest]), (comb_rows(combs), ["sewn", *teeth, "graft"])])
+    comb = comb_rows(combs, degrees), ["sewn", *teeth, "graft"]
+    return glue([(lower, ["sewn", "graft", *rest]), comb])

@@ -1,8 +1,8 @@
 """The loop-kernel recursion of the paper's section 4, on shapes.
 
-The graph factor does not depend on species, and each ghost assignment of a sewn shape comes
-from exactly one assignment of its lower kernel. So the weights are summed once per shape, and
-the ghosts are assigned afterwards.
+The graph factor does not depend on letters, and each labelling of a sewn shape comes from exactly
+one labelling of its lower kernel. So the weights are summed once per shape, and the letters are
+put on afterwards. All that the recursion knows of a theory is the degrees of its vertices.
 """
 
 from bisect import bisect_right
@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopgraph.graphs import factors, surgery
-from loopgraph.graphs.arrays import Counts, Positions
-from loopgraph.graphs.combs import Degrees, comb_degrees, comb_rows, contact_degrees
+from loopgraph.graphs import factors, regions, surgery
+from loopgraph.graphs.arrays import Counts, Mask, Positions
+from loopgraph.graphs.combs import Degrees, comb_rows, combs_of, contacts_of, no_rows
 from loopgraph.graphs.divisions import Division, first_divisions, sew_rows
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.table import Table, add_up, product, regrouped, stacked, unweighted
@@ -27,18 +27,28 @@ from loopgraph.progress import track
 
 
 class Batch(NamedTuple):
-    """The sewings of one division: each of some lower shapes with each comb."""
+    """The sewings of one division: each of some lower shapes with each comb.
+
+    At one loop there is no lower kernel.
+    """
 
     lower: Table | None
     division: Division
     combs: tuple[Degrees, ...]
 
-    def sewn(self) -> Table:
+    def sewn(self, degrees: Degrees) -> Table:
         """Their results, each with the bare weight of its lower kernel."""
         if self.lower is None:
-            return unweighted(sew_rows(None, self.division, self.combs))
-        rows = sew_rows(self.lower.rows, self.division, self.combs)
-        return product(rows, [self.lower, unweighted(comb_rows(self.combs))])
+            return unweighted(sew_rows(None, self.division, self.combs, degrees))
+        rows = sew_rows(self.lower.rows, self.division, self.combs, degrees)
+        return product(rows, [self.lower, unweighted(comb_rows(self.combs, degrees))])
+
+    @property
+    def size(self) -> int:
+        """The number of sewings."""
+        if self.lower is None:
+            return len(self.combs)
+        return len(self.lower) * len(self.combs)
 
 
 class Origin(NamedTuple):
@@ -54,9 +64,15 @@ class Origin(NamedTuple):
 class Kernel:
     """A bare kernel, with a record of where each sewing went.
 
-    The kernel is the sum of `cycles` with the legs turned by 0, 1, ... up to `turns`. The sewings
-    of `batches` are numbered through. Sewing s, turned by ``shifts[s]``, went into row
-    ``results[s]`` of `cycles`, unless that is -1 for a dropped snail.
+    Attributes
+    ----------
+    cycles, turns
+        The kernel is the sum of `cycles` with the legs turned by 0, 1, ..., `turns` - 1.
+    batches
+        The sewings, which are numbered through.
+    shifts, results
+        Sewing s, turned by ``shifts[s]``, went into row ``results[s]`` of `cycles`. That is -1
+        for a snail that was dropped.
     """
 
     legs: int
@@ -68,15 +84,16 @@ class Kernel:
 
     def terms(self) -> Iterator[Table]:
         """The kernel in parts, not added up nor canonical. That is enough to sew on."""
-        return regrouped(
-            replace(part, rows=surgery.turned(part.rows, self.legs, turn))
-            for turn in np.arange(self.turns)[:, None]
-            for part in self.cycles.chunks()
-        )
+        return regrouped(self._turned_cycles())
+
+    def _turned_cycles(self) -> Iterator[Table]:
+        for turn in range(self.turns):
+            for part in self.cycles.chunks():
+                yield replace(part, rows=surgery.turned(part.rows, self.legs, turn))
 
     @cached_property
     def _added(self) -> tuple[Table, Positions]:
-        return add_up(track(self.terms(), "adding up"))
+        return add_up(track(self.terms(), "adding up"), self.cycles.rows[:0])
 
     @property
     def table(self) -> Table:
@@ -86,71 +103,114 @@ class Kernel:
     @cached_property
     def _starts(self) -> list[int]:
         """The number of the first sewing of each batch."""
-        sizes = (len(b.combs) * (1 if b.lower is None else len(b.lower)) for b in self.batches)
-        return [0, *accumulate(sizes)]
+        return [0, *accumulate(batch.size for batch in self.batches)]
 
     def origins(self, shape: Shape) -> Iterator[Origin]:
         """The sewings that gave a shape, by ordered set, division, lower shape and comb."""
-        table, images = self._added
+        table, went_to = self._added
         index = table.find(shape)
         if index is None:
             return
-        weights: dict[tuple[int, Division, Shape | None, Degrees], Fraction] = defaultdict(Fraction)
-        for image in np.flatnonzero(images == index).tolist():
-            turn, result = divmod(image, len(self.cycles))
-            for sewing in np.flatnonzero(self.results == result).tolist():
-                batch = bisect_right(self._starts, sewing) - 1
-                terms, division, combs = self.batches[batch]
-                row, comb = divmod(sewing - self._starts[batch], len(combs))
-                lower, weight = None, Fraction(1)
-                if terms is not None:  # several of them can make up one lower shape
-                    legs, weight = len(division.parts), terms.weight(row)
-                    lower, _ = Shape.of(terms.rows[row, None], legs, shape.loops - 1)
-                start = (turn + int(self.shifts[sewing])) % self.legs
-                weights[start, division, lower, combs[comb]] += weight
-        for key in sorted(weights, key=lambda k: (k[0], k[1].comb, k[2] and k[2].code, k[3])):
-            start, division, lower, degrees = key
-            yield Origin(lower, division.turned(start), degrees, weights[key])
+        # Several rows of a lower kernel's `terms` can make up one lower shape.
+        weights: dict[tuple[int, Origin], Fraction] = defaultdict(Fraction)
+        for term in np.flatnonzero(went_to == index).tolist():
+            turn, cycle = divmod(term, len(self.cycles))
+            for sewing in np.flatnonzero(self.results == cycle).tolist():
+                origin = self._origin(sewing, shape.loops)
+                ordered_set = (turn + int(self.shifts[sewing])) % self.legs
+                weights[ordered_set, origin._replace(weight=Fraction(0))] += origin.weight
+
+        def place(key: tuple[int, Origin]) -> tuple[object, ...]:
+            ordered_set, (lower, division, comb, _) = key
+            return ordered_set, division.comb, lower and lower.code, comb
+
+        for ordered_set, origin in sorted(weights, key=place):
+            division = origin.division.turned(ordered_set)
+            yield origin._replace(division=division, weight=weights[ordered_set, origin])
+
+    def _origin(self, sewing: int, loops: int) -> Origin:
+        """The sewing with this number, before it was turned."""
+        batch = bisect_right(self._starts, sewing) - 1
+        lower, division, combs = self.batches[batch]
+        row, comb = divmod(sewing - self._starts[batch], len(combs))
+        if lower is None:
+            return Origin(None, division, combs[comb], Fraction(1))
+        shape, _ = Shape.of(lower.rows[row, None], len(division.parts), loops - 1)
+        return Origin(shape, division, combs[comb], lower.weight(row))
 
 
 @cache
-def bare_kernel(loops: int, legs: int, quartic: bool, snails: bool) -> Kernel:
+def bare_kernel(loops: int, legs: int, degrees: Degrees, snails: bool) -> Kernel:
     """Step 4: sum the sewings of every division, each with its factor 1/(L - r).
 
-    The ordered sets differ only in the names of the legs, so the first is sewn and the others are
-    its turned copies. As all turns are added in the end, each sewing may be turned at will before.
-    That brings together those which differ by a turn, and leaves far fewer rows.
+    Parameters
+    ----------
+    degrees
+        The numbers of lines that a vertex can have.
+    snails
+        Whether to keep the shapes in which a leg-free piece hangs on one vertex.
+
+    Notes
+    -----
+    The ordered sets differ only in the names of the legs. So only the first is sewn, and the
+    others are its turned copies.
     """
-    batches = list(_batches(loops, legs, quartic, snails))
+    batches = list(_batches(loops, legs, degrees, snails))
     steps = track(batches, f"sewing {loops} loops, {legs} legs")
-    scale = lcm(*range(1, loops + 1))
-    terms, kept, shifts = [], [], []
-    for sewn in regrouped(batch.sewn() for batch in steps):
-        right = surgery.regions(sewn.rows, legs)
-        r = factors.loop_values(sewn.rows, right, legs, loops).sum(axis=1)
-        keep = ~surgery.has_snail(sewn.rows, right) | snails
-        shift = surgery.usual_turn(right, legs) if loops > 1 else np.zeros_like(r)
-        rows = surgery.turned(sewn.rows.compress(keep, axis=0), legs, shift[keep])
-        numerators = sewn.numerators * (scale // (loops - r))
-        terms.append(Table(rows, numerators[keep], sewn.denominator * scale))
+    nothing = no_rows(legs + 2 * loops - 2, degrees)
+    terms = [unweighted(nothing)]
+    kept = [np.zeros(0, bool)]
+    shifts: list[Counts] = [np.zeros(0, np.int16)]
+    for sewn in regrouped(batch.sewn(degrees) for batch in steps):
+        term, keep, shift = _weighed(sewn, loops, legs, snails)
+        terms.append(term)
         kept.append(keep)
         shifts.append(shift)
-    keep = np.concatenate(kept)
-    results = np.full(len(keep), -1, np.int32)
-    if loops > 1:
-        turns, (cycles, results[keep]) = legs, add_up(terms)
-    else:  # the contact terms have made it cyclic already, and no two sewings are equal
-        turns, cycles, results[keep] = 1, stacked(terms), np.arange(keep.sum())
+
+    if loops == 1:  # the contact terms have made it cyclic already, and no two sewings are equal
+        turns = 1
+        cycles = stacked(terms)
+        went_to: Positions = np.arange(len(cycles))
+    else:
+        turns = legs
+        cycles, went_to = add_up(terms, nothing)
+    is_kept = np.concatenate(kept)
+    results = np.full(len(is_kept), -1, np.int32)
+    results[is_kept] = went_to
     return Kernel(legs, turns, cycles, batches, np.concatenate(shifts), results)
 
 
-def _batches(loops: int, legs: int, quartic: bool, snails: bool) -> Iterator[Batch]:
-    if loops == 1:  # eq. bk: the comb of (l, 1, ..., m) and the contact of (l, m, 1, ..., m-1)
-        word = tuple(range(1, legs + 1))
-        yield Batch(None, Division(word, ()), comb_degrees(legs, quartic))
-        if contacts := contact_degrees(legs, quartic):
-            yield Batch(None, Division((legs, *word[:-1]), ()), contacts)
+def _weighed(sewn: Table, loops: int, legs: int, snails: bool) -> tuple[Table, Mask, Counts]:
+    """Some sewings with their factors, which of them are kept, and the turn that each was given."""
+    right = regions.regions(sewn.rows, legs, loops)
+    keep = ~regions.has_snail(sewn.rows, right) | snails
+
+    # The factor 1/(L - r), over a denominator that serves for every r.
+    r = factors.loop_values(sewn.rows, right, legs, loops).sum(axis=1)
+    common = lcm(*range(1, loops + 1))
+    numerators = sewn.numerators * (common // (loops - r))
+
+    # As all turns are added in the end, each sewing may be turned at will before. That brings
+    # together those which differ by a turn, and leaves far fewer rows.
+    shifts = np.zeros(len(sewn), np.int16)
+    if loops > 1:
+        shifts[:] = regions.usual_turn(right, legs, loops)
+    rows = surgery.turned(sewn.rows.compress(keep, axis=0), legs, shifts[keep])
+    return Table(rows, numerators[keep], sewn.denominator * common), keep, shifts
+
+
+def _batches(loops: int, legs: int, degrees: Degrees, snails: bool) -> Iterator[Batch]:
+    """The sewings of the first ordered set, or at one loop all sewings."""
+    if loops == 1:
+        # Eq. bk: the loop is cut before the vertex of leg 1. If that vertex also has the last few
+        # legs, the word starts with those, and the comb is a contact term.
+        for early in range(min(legs, max(degrees, default=0) - 2)):
+            word = Division(tuple(range(1, legs + 1)), ()).turned(-early)
+            if combs := contacts_of(legs, degrees, shared=early + 1):
+                yield Batch(None, word, combs)
         return
     for division in first_divisions(legs):
-        for lower in bare_kernel(loops - 1, len(division.parts), quartic, snails).terms():
-            yield Batch(lower, division, comb_degrees(len(division.comb), quartic))
+        if combs := combs_of(len(division.comb), degrees):
+            lower = bare_kernel(loops - 1, len(division.parts), degrees, snails)
+            for terms in lower.terms():
+                yield Batch(terms, division, combs)

@@ -1,7 +1,6 @@
 """The diagrams of one whole kernel or integrand, generated on demand and in a fixed order."""
 
-import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,18 +8,55 @@ from itertools import chain, groupby, repeat
 
 import numpy as np
 
-from loopgraph.graphs import size, surgery
-from loopgraph.graphs.arrays import Counts, Positions, Rows
+from loopgraph.graphs import fermions, size, surgery
+from loopgraph.graphs.arrays import Positions, Rows
 from loopgraph.graphs.assembly import Assembly, integrand_table
-from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.diagram import Diagram, Setting, labelled
 from loopgraph.graphs.kernels import bare_kernel
-from loopgraph.graphs.quarks import marked_regions
+from loopgraph.graphs.labellings import UNUSED, Labellings, labellings, texts, with_legs
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.table import Table
-from loopgraph.graphs.theories import DEFAULT, THEORIES, Parameters
+from loopgraph.graphs.theories import DEFAULT, Parameters, degrees_for
+from loopgraph.progress import track
+from loopgraph.theories.theory import Theory, theory
 
-_STEP = 4096  # shapes at a time; each becomes several diagrams
+_TOGETHER = 12_000  # diagrams, roughly, that are made at a time
 _NEAR = 256  # shapes that are generated together when some of their diagrams are picked out
+
+
+def diagrams_on(
+    rows: Rows, word: str, loops: int, setting: Setting, weights: Sequence[Fraction]
+) -> Iterator[Diagram]:
+    """All diagrams on some canonical shapes, in the order in which they are listed.
+
+    Parameters
+    ----------
+    word
+        The letters of the legs.
+    weights
+        The weight of the diagrams of each shape.
+    """
+    model = setting.model
+    found = labellings(rows, with_legs(rows, word), model)
+    flavoured = fermions.flavour_faces(rows, found, model, len(word), loops)
+    signs = fermions.signs(rows, found, model, flavoured)
+    order = fermions.listing_order(found, model, flavoured)
+
+    # The order changes nothing between shapes, so the owners stay as they are.
+    shapes = np.fromiter(Shape.all_of(rows, len(word), loops), object).take(found.owner).tolist()
+    letters = texts(found.letters.take(order, axis=0))
+    if rows.shape[1:] != (len(word) + 2 * loops - 2, surgery.FEWEST_SLOTS):
+        letters = list(map(_fitted, letters, repeat(rows.shape[2]), shapes))
+    own_weights = np.fromiter(weights, object).take(found.owner).tolist()
+    return map(labelled, shapes, letters, repeat(setting), signs[order].tolist(), own_weights)
+
+
+def _fitted(letters: str, slots: int, shape: Shape) -> str:
+    """The letters of a row with so many `slots`, for the row that the shape has by itself."""
+    if slots != shape.slots:
+        starts = range(0, len(letters), slots)
+        letters = "".join([letters[start : start + shape.slots] for start in starts])
+    return letters.ljust(shape.slots * (shape.legs + 2 * shape.loops - 2), UNUSED)
 
 
 @dataclass(frozen=True)
@@ -30,12 +66,17 @@ class Listing:
     kind: str
     loops: int
     word: str
-    theory: str
+    theory: Theory | str
     weights: str
     snails: bool
     on_shell: bool
     limit: int | None
     parameters: Parameters
+
+    @property
+    def model(self) -> Theory:
+        """Its `Theory`."""
+        return theory(self.theory)
 
     @property
     def legs(self) -> int:
@@ -45,54 +86,55 @@ class Listing:
     @property
     def log_size(self) -> float:
         """The logarithm of the estimated number of diagrams, for which none is generated."""
-        return size.log_diagrams(self.loops, self.legs, self.theory, self.kind == "kernel")
+        return size.log_diagrams(self.loops, self.legs, self.model, self.kind == "kernel")
 
     @cached_property
     def _table(self) -> Table:
-        size.check_size(self.loops, self.legs, self.theory, self.kind == "kernel", self.limit)
-        quartic = THEORIES[self.theory].quartic
+        size.check_size(self.loops, self.legs, self.model, self.kind == "kernel", self.limit)
+        degrees = degrees_for(self.model, self.loops, self.legs, self.snails)
         if self.kind == "kernel":
-            return bare_kernel(self.loops, self.legs, quartic, self.snails).table
-        return integrand_table(Assembly(self.legs, quartic, self.snails, self.on_shell), self.loops)
+            return bare_kernel(self.loops, self.legs, degrees, self.snails).table
+        return integrand_table(Assembly(self.legs, degrees, self.snails, self.on_shell), self.loops)
+
+    def _labellings(self, rows: Rows) -> Labellings:
+        return labellings(rows, with_legs(rows, self.word), self.model)
+
+    @cached_property
+    def _step(self) -> int:
+        """The shapes that have about `_TOGETHER` diagrams, judged by a few from all over."""
+        rows = self._table.rows
+        sample = rows[:: len(rows) // 16 + 1]
+        diagrams = max(len(self._labellings(sample).owner), len(sample), 1)
+        return min(_TOGETHER * len(sample) // diagrams + 1, surgery.CHUNK)
+
+    def _runs(self) -> Sequence[int]:
+        """The first row of each run of shapes that is handled together."""
+        return range(0, len(self._table), self._step)
 
     @cached_property
     def _starts(self) -> Positions:
         """The index of the first diagram of each shape, and then the number of diagrams."""
-
-        def counts(rows: Rows) -> Counts:
-            found = THEORIES[self.theory].assignments(rows, self.word, self.loops, signed=False)
-            return np.bincount(found.owner, minlength=len(rows))
-
-        return np.concatenate([[0], surgery.in_chunks(counts, self._table.rows).cumsum()])
+        counts = [np.zeros(1, int)]
+        for start in track(self._runs(), "counting"):
+            rows = self._table.rows[start : start + self._step]
+            counts.append(np.bincount(self._labellings(rows).owner, minlength=len(rows)))
+        return np.concatenate(counts).cumsum()
 
     def _on_shapes(self, start: int, stop: int) -> Iterator[Diagram]:
         table = self._table
         rows = table.rows[start:stop]
-        codes = surgery.keys(rows).tolist()
-        shapes = list(map(Shape, codes, repeat(self.legs), repeat(self.loops)))
         numerators = table.numerators[start:stop].tolist()
         fractions = {top: Fraction(top, table.denominator) for top in set(numerators)}
         weights = [fractions[top] for top in numerators]
         if self.weights == "feynman":
-            weights = [w * shape.symmetry_factor for w, shape in zip(weights, shapes, strict=True)]
-        found = THEORIES[self.theory].assignments(rows, self.word, self.loops)
-        marked = found.quarks.tolist() if found.quarks.any() else []
-        regions = {faces: marked_regions(faces, self.legs) for faces in set(marked)}
-        return map(
-            Diagram,
-            np.fromiter(shapes, object).take(found.owner).tolist(),
-            struct.iter_unpack(f"{self.legs + self.loops}b", found.heights.tobytes()),
-            repeat(self.theory),
-            found.signs.tolist(),
-            np.fromiter(weights, object).take(found.owner).tolist(),
-            map(regions.__getitem__, marked) if marked else repeat(()),
-            repeat(self.parameters),
-            repeat(self.on_shell),
-        )
+            for number, shape in enumerate(Shape.all_of(rows, self.legs, self.loops)):
+                weights[number] *= shape.symmetry_factor
+        setting = Setting(self.model, self.parameters, self.on_shell)
+        return diagrams_on(rows, self.word, self.loops, setting, weights)
 
     def __iter__(self) -> Iterator[Diagram]:
-        starts = range(0, len(self._table), _STEP)
-        return chain.from_iterable(self._on_shapes(start, start + _STEP) for start in starts)
+        runs = (self._on_shapes(start, start + self._step) for start in self._runs())
+        return chain.from_iterable(runs)
 
     def __len__(self) -> int:
         return int(self._starts[-1])
@@ -100,26 +142,41 @@ class Listing:
     def at(self, indices: Iterable[int]) -> Iterator[Diagram]:
         """The diagrams with these indices. Neighbours are generated together."""
         wanted = np.fromiter(indices, np.intp)
-        owners = (self._starts.searchsorted(wanted, side="right") - 1).tolist()
-        for _, near in groupby(zip(owners, wanted.tolist(), strict=True), lambda x: x[0] // _NEAR):
-            shapes, run = zip(*near, strict=True)
-            made = list(self._on_shapes(min(shapes), max(shapes) + 1))
-            offset = int(self._starts[min(shapes)])
+        owners = self._starts.searchsorted(wanted, side="right") - 1
+        pairs = zip(owners.tolist(), wanted.tolist(), strict=True)
+        near = min(_NEAR, self._step)
+        for _, neighbours in groupby(pairs, lambda pair: pair[0] // near):
+            rows, run = zip(*neighbours, strict=True)
+            made = list(self._on_shapes(min(rows), max(rows) + 1))
+            offset = int(self._starts[min(rows)])
             yield from (made[index - offset] for index in run)
 
     def find(self, diagram: Diagram) -> int | None:
         """The index of a diagram, if it is here."""
-        shape = self._table.find(diagram.shape)
-        run = [] if shape is None else list(self._on_shapes(shape, shape + 1))
-        return int(self._starts[shape]) + run.index(diagram) if diagram in run else None
+        row = self._table.find(diagram.shape)
+        if row is None:
+            return None
+        run = list(self._on_shapes(row, row + 1))
+        return int(self._starts[row]) + run.index(diagram) if diagram in run else None
 
     def __str__(self) -> str:
-        plain = {"theory": "ym", "weights": "planar", "snails": False, "on_shell": False}
-        options = [f"{key}={v!r}" for key in plain if (v := getattr(self, key)) != plain[key]]
-        named = zip(Parameters._fields, self.parameters, DEFAULT, strict=True)
-        options += [f"{key}={value}" for key, value, usual in named if value != usual]
-        legs = self.legs if len(set(self.word)) == 1 else self.word
-        return f"{self.kind}({', '.join([str(self.loops), repr(legs), *options])})"
+        """The call that makes it, without the arguments that have their defaults."""
+        is_plain = set(self.word) == {self.model.all_fields[0].arriving}
+        arguments = [str(self.loops), repr(self.legs if is_plain else self.word)]
+        defaults = {"theory": "ym", "weights": "planar", "snails": False, "on_shell": False}
+        for name, default in defaults.items():
+            if (value := getattr(self, name)) != default:
+                shown = value.name if isinstance(value, Theory) else value
+                arguments.append(f"{name}={shown!r}")
+        nf_over_n, xi, couplings = self.parameters
+        if nf_over_n != DEFAULT.nf_over_n:
+            arguments.append(f"nf_over_n={nf_over_n}")
+        if xi != DEFAULT.xi:
+            arguments.append(f"xi={xi}")
+        if couplings:
+            numbers = ", ".join(f"{name!r}: {value}" for name, value in couplings)
+            arguments.append(f"couplings={{{numbers}}}")
+        return f"{self.kind}({', '.join(arguments)})"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Without the table, which the receiver can sew for itself."""

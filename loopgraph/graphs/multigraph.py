@@ -10,11 +10,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from loopgraph.errors import InputError, one_of
-from loopgraph.graphs.diagram import Diagram
-from loopgraph.graphs.shape import Shape, node_of
-from loopgraph.graphs.surgery import DART, EMPTY, check_vertices, regions
-from loopgraph.graphs.theories import DEFAULT, SPECIES, Theory, theory_named, theory_with
+from loopgraph.errors import InputError
+from loopgraph.graphs.diagram import Diagram, Setting, labelled
+from loopgraph.graphs.labellings import UNUSED
+from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.surgery import EMPTY, check_vertices, slots_for
+from loopgraph.graphs.theories import DEFAULT, parameters_in, theory_with
+from loopgraph.theories.fields import Field
+from loopgraph.theories.stored import stored_theory
+from loopgraph.theories.theory import Theory, theory
 
 End = tuple[Hashable, Hashable, Hashable]  # a node, its neighbour, the key of their edge
 
@@ -34,13 +38,19 @@ def to_graph(diagram: Diagram) -> nx.MultiGraph:
     )
     if diagram._weight is not None:
         graph.graph["weight"] = diagram.weight
-    if diagram.parameters != DEFAULT:
-        graph.graph.update(diagram.parameters._asdict())
+    nf_over_n, xi, couplings = diagram.parameters
+    if (nf_over_n, xi) != (DEFAULT.nf_over_n, DEFAULT.xi):
+        graph.graph.update(nf_over_n=nf_over_n, xi=xi)
+    if couplings:
+        graph.graph["couplings"] = dict(couplings)
     for leg, letter in enumerate(diagram.word):
         graph.add_node(node_name(~leg), kind="leg", leg=leg + 1, field=letter)
     for vertex, darts in enumerate(shape.darts):
-        order = tuple((node_name(node_of(shape.links[d])), shape.line_of[d]) for d in darts)
+        neighbours = [node_name(shape.node_of(shape.links[dart])) for dart in darts]
+        order = tuple(zip(neighbours, map(shape.line_of.get, darts), strict=True))
         graph.add_node(node_name(vertex), kind="vertex", order=order)
+        if diagram._needs_word(vertex):
+            graph.nodes[node_name(vertex)]["word"] = diagram.words[vertex]
     for key, line in enumerate(diagram.lines):
         ends = {"tail": node_name(line.tail), "head": node_name(line.head)}
         graph.add_edge(*ends.values(), key, **(line._asdict() | ends))
@@ -77,14 +87,14 @@ def stated(data: dict[str, Any]) -> dict[str, Any]:
 
     That has each attribute on every node, with a filler where there is none, and floats only.
     """
-    found = {}
+    meant = {}
     for key, value in data.items():
         if isinstance(value, float | np.floating):
             if not np.isnan(value):
-                found[key] = int(value) if float(value).is_integer() else value
+                meant[key] = int(value) if float(value).is_integer() else value
         elif value is not None and not (isinstance(value, str) and value in _FILLERS):
-            found[key] = value
-    return found
+            meant[key] = value
+    return meant
 
 
 def _undo_graphml(graph: nx.MultiGraph) -> None:
@@ -100,49 +110,73 @@ def _undo_graphml(graph: nx.MultiGraph) -> None:
             lines = graph.edges(node, keys=True, data="line")
             named = {str(line): (far, key) for _, far, key, line in lines}
             data["order"] = [named.get(line, line) for line in order.split()]
-    for name in ("theory", "weight", *DEFAULT._fields):
-        if len(values := {str(x) for _, x in graph.nodes(data=name) if x is not None}) > 1:
+    shared = {}
+    for name in ("theory", "weight", "nf_over_n", "xi", "couplings"):
+        texts = {str(value) for _, value in graph.nodes(data=name) if value is not None}
+        if len(texts) > 1:
             raise InputError(f"the nodes of one diagram differ in their {name}")
-        for text in values:
-            number = re.fullmatch(r"-?[0-9]{1,999}(/[1-9][0-9]{0,999})?", text)
-            graph.graph[name] = Fraction(text) if number else None if text == "symbol" else text
+        if texts:
+            shared[name] = texts.pop()
+    if "theory" in shared:
+        graph.graph["theory"] = stored_theory(shared.pop("theory"), graph.graph.get("theories"))
+    if "couplings" in shared:
+        pairs = (pair.partition("=") for pair in shared.pop("couplings").split())
+        graph.graph["couplings"] = {name: _number(text) for name, _, text in pairs}
+    graph.graph.update({name: _number(text) for name, text in shared.items()})
     if graph.graph.get("nf_over_n") is not None:
-        graph.graph.setdefault("theory", theory_with("q").name)
+        graph.graph.setdefault("theory", "qcd")
+
+
+def _number(text: str) -> Fraction | str | None:
+    """A parameter as GraphML has it. Other text is left for the check that names the parameter."""
+    if re.fullmatch(r"-?[0-9]{1,999}(/[1-9][0-9]{0,999})?", text):
+        return Fraction(text)
+    return None if text == "symbol" else text
 
 
 def from_graph(given: nx.MultiGraph) -> Diagram:
     """Read a graph without changing it. Momenta and signs are worked out, not read."""
     graph = usual_form(given)
+    model = theory_of(graph)
     legs = numbered_legs(graph)
-    vertices = [node for node in graph if node not in legs]
-    ends = {
-        4 * position + slot: end
-        for position, node in enumerate(vertices)
-        for slot, end in enumerate(_clockwise(graph, node))
-    }
-    darts: dict[End, list[int]] = {}
-    for dart, end in ends.items():
-        darts.setdefault(end, []).append(dart)
-    links = [EMPTY] * (4 * len(vertices))
-    for dart, (node, far, key) in ends.items():
-        links[dart] = ~legs[far] if far in legs else min(set(darts[far, node, key]) - {dart})
+    orders = {node: _clockwise(graph, node) for node in graph if node not in legs}
+    slots = slots_for(map(len, orders.values()))
+    check_vertices(len(graph), slots)
     loops = graph.number_of_edges() - len(graph) + 1
-    _check_in_disk(links, len(legs), loops)
-    shape, moved = Shape.from_links(links, len(legs), loops)
-    if any(shape.left[dart] == shape.right[dart] for dart in shape.line_darts):
-        raise InputError("the graph has a tadpole: a leg-free piece that hangs on one line")
-    ghost, quark = (
-        {moved[dart]: flow_at(graph, end, species) for dart, end in ends.items()}
-        for species in ("ghost", "quark")
-    )
-    weight = graph.graph.get("weight")
+    shape, moved = Shape.from_links(_links(orders, legs, slots), len(legs), loops, slots)
+    _check_in_disk(shape)
+
+    letters = [UNUSED] * len(shape.links)
+    for vertex, (node, ends) in enumerate(orders.items()):
+        word = _word_at(graph, node, ends, model)
+        for dart, letter in enumerate(word, vertex * slots):
+            letters[moved[dart]] = letter
+
+    attributes = graph.graph
+    weight = attributes.get("weight")
     if weight is not None and not isinstance(weight, Rational):
         raise InputError(f"the graph's weight must be an integer or a Fraction, not {weight!r}")
+    parameters = parameters_in(
+        model, attributes.get("nf_over_n"), attributes.get("xi", 0), attributes.get("couplings")
+    )
     exact = None if weight is None else Fraction(weight)
-    theory = theory_of(graph)
-    parameters = theory.parameters(graph.graph.get("nf_over_n"), graph.graph.get("xi", 0))
-    heights, marked = _heights(shape, ghost), _marked(shape, quark)
-    return Diagram.of(shape, heights, theory.name, exact, marked, parameters)
+    return labelled(shape, "".join(letters), Setting(model, parameters), weight=exact)
+
+
+def _links(orders: dict[Hashable, list[End]], legs: dict[Hashable, int], slots: int) -> list[int]:
+    """The row of a graph, with its vertices in the order of `orders`."""
+    darts: dict[End, list[int]] = {}  # a self-loop has two
+    for vertex, ends in enumerate(orders.values()):
+        for dart, end in enumerate(ends, vertex * slots):
+            darts.setdefault(end, []).append(dart)
+    links = [EMPTY] * (slots * len(orders))
+    for (node, far, key), own in darts.items():
+        for dart in own:
+            if far in legs:
+                links[dart] = ~legs[far]
+            else:
+                (links[dart],) = set(darts[far, node, key]) - {dart}
+    return links
 
 
 def numbered_legs(graph: nx.MultiGraph) -> dict[Hashable, int]:
@@ -165,94 +199,102 @@ def numbered_legs(graph: nx.MultiGraph) -> dict[Hashable, int]:
     if len(graph) == len(numbers):
         raise InputError("the graph has no vertex")
     for node, degree in graph.degree:
-        if node not in numbers and degree not in (3, 4):
-            raise InputError(f"vertex {node!r} has {degree} lines, not 3 or 4")
+        if node not in numbers and degree < 3:
+            raise InputError(f"vertex {node!r} has {degree} lines, and needs at least 3")
     return {node: int(leg) - 1 for node, leg in numbers.items()}
 
 
 def _clockwise(graph: nx.MultiGraph, node: Hashable) -> list[End]:
+    """The ends at a vertex, in the order of its attribute `order`."""
     lines = [(far, key) for _, far, key in graph.edges(node, keys=True)]
-    lines += [line for line in lines if line[0] == node]
+    lines += [(far, key) for far, key in lines if far == node]  # a self-loop has two ends here
     order: Any = graph.nodes[node].get("order")
     try:
-        named = [
-            (item, next(iter(graph[node][item]))) if item in list(graph[node]) else tuple(item)
-            for item in order
-        ]
+        named = []
+        for item in order:
+            if item in list(graph[node]):  # a neighbour alone stands for its first line
+                named.append((item, next(iter(graph[node][item]))))
+            else:
+                named.append(tuple(item))
         complete = Counter(named) == Counter(lines)
     except TypeError:
         complete = False
     if not complete:
+        hint = (
+            ". For a graph without cyclic orders, use loopgraph.drawings" if order is None else ""
+        )
         raise InputError(
             f"vertex {node!r} needs an attribute `order` that lists its lines clockwise, "
             f"as (neighbour, key) pairs: some order of {lines}, not {order!r}"
-            + ". For a graph without cyclic orders, use loopgraph.drawings"
-            * (order is None)
+            f"{hint}"
         )
     return [(node, far, key) for far, key in named]
 
 
-def _check_in_disk(links: list[int], legs: int, loops: int) -> None:
+def _check_in_disk(shape: Shape) -> None:
     """Euler's formula must hold, and each leg must have the right outer region before it."""
-    right = regions(np.array([links], DART), legs).reshape(-1)
-    faces = int(right.max()) + 1 - legs
-    before = [
-        dart - 1 if dart % 4 else dart + 3 for dart in (links.index(~leg) for leg in range(legs))
-    ]
-    if faces != loops or right[before].tolist() != list(range(legs)):
+    legs = shape.legs
+    faces = max(shape.right) + 1 - legs
+    before_legs = [shape.left[dart] for dart in shape.line_darts[:legs]]
+    if faces != shape.loops or before_legs != list(range(legs)):
         raise InputError(
             "with these cyclic orders the graph is not planar in a disk with its legs "
             f"1..{legs} clockwise on the rim"
         )
-
-
-def flow_at(graph: nx.MultiGraph, end: End, species: str) -> int:
-    """+1 if an arrow of this species leaves the node by this end, -1 if one arrives, else 0."""
-    data = graph.edges[end]
-    if data.get("species") != species:
-        return 0
-    if data.get("tail") not in end[:2]:
-        raise InputError(
-            f"{species} line {end!r} needs an attribute `tail`: the end at which its arrow starts"
-        )
-    return 1 if data["tail"] == end[0] else -1
-
-
-def _heights(shape: Shape, flows: dict[int, int]) -> list[int]:
-    sides = nx.Graph((shape.left[dart], shape.right[dart]) for dart in flows)
-    rise = {(shape.left[dart], shape.right[dart]): flow for dart, flow in flows.items()}
-    heights = [0] * (shape.legs + shape.loops)
-    for known, new in nx.bfs_edges(sides, 0):
-        step = rise[known, new] if (known, new) in rise else -rise[new, known]
-        heights[new] = heights[known] + step
-    if any(heights[shape.right[d]] - heights[shape.left[d]] != flow for d, flow in flows.items()):
-        raise InputError("a ghost line ends at a vertex, or its arrows do not run one way")
-    return heights
-
-
-def _marked(shape: Shape, flows: dict[int, int]) -> set[int]:
-    """The regions on the left of the quarks' arrows, which quarks alone may border."""
-    marked = {shape.left[dart] for dart, flow in flows.items() if flow > 0}
-    marked |= {shape.right[dart] for dart, flow in flows.items() if flow < 0}
-    for dart, flow in flows.items():
-        if (shape.left[dart] in marked, shape.right[dart] in marked) != (flow > 0, flow < 0):
-            raise InputError(
-                "at leading colour a quark line runs anticlockwise round one face, so that each "
-                "of its vertices reads (in, out, gluon) clockwise. This one ends, runs the "
-                "other way or has something inside it"
-            )
-    return marked
+    if any(shape.left[dart] == shape.right[dart] for dart in shape.line_darts):
+        raise InputError("the graph has a tadpole: a leg-free piece that hangs on one line")
 
 
 def theory_of(graph: nx.MultiGraph) -> Theory:
     """The stated theory, or a wider one if the species need it."""
-    stated = theory_named(graph.graph.get("theory", "ym"))
-    letters = {name: letter for letter, name in SPECIES.items()}
-    fields = {
-        letters[one_of("species", name, tuple(letters))]
-        for *_, name in graph.edges(data="species", default=SPECIES[stated.boson])
-    }
-    theory = theory_with(fields, stated.name) if stated.gauged else stated
-    if fields - set(theory.fields) or max(n for _, n in graph.degree) > max(theory.degrees):
-        raise InputError("a phi3 diagram has scalar lines and cubic vertices only")
-    return theory
+    model = theory(graph.graph.get("theory", "ym"))
+    lines = graph.edges(data="species", default=model.all_fields[0].species)
+    return theory_with({str(species) for *_, species in lines}, model)
+
+
+def field_on(graph: nx.MultiGraph, end: End, model: Theory) -> Field:
+    """The field of a line: by its species, or its key. Without either, the theory's first."""
+    species = graph.edges[end].get("species")
+    if species is None:
+        return model.all_fields[0]
+    for field in model.all_fields:
+        if species in (field.species, field.key):
+            return field
+    known = ", ".join(field.species for field in model.all_fields)
+    raise InputError(f"unknown species: theory {model.name!r} has no {species} lines, only {known}")
+
+
+def letter_at(graph: nx.MultiGraph, end: End, model: Theory) -> str:
+    """The letter that the node ``end[0]`` has on a line. A self-loop is taken to leave."""
+    field = field_on(graph, end, model)
+    tail = graph.edges[end].get("tail")
+    if field.has_arrow and tail not in end[:2]:
+        raise InputError(
+            f"{field.species} line {end!r} needs an attribute `tail`: the end at which its arrow "
+            "starts"
+        )
+    return field.leaving if tail == end[0] else field.arriving
+
+
+def _word_at(graph: nx.MultiGraph, node: Hashable, ends: list[End], model: Theory) -> str:
+    """The letters on the `ends` of a vertex, if the theory has such a vertex."""
+    given = graph.nodes[node].get("word")
+    letters: list[str] = []
+    for slot, end in enumerate(ends):
+        letter = letter_at(graph, end, model)
+        first = ends.index(end)
+        if first < slot:  # the second end of a self-loop
+            letter = model.conjugate[letters[first]]
+        elif end[1] == node and model.conjugate[letter] != letter:
+            letter = given[slot : slot + 1] if isinstance(given, str) else ""
+            if not letter or letter not in field_on(graph, end, model).key:
+                raise InputError(
+                    f"vertex {node!r} has a self-loop with an arrow, so it needs an attribute "
+                    "`word`: its letters in the same order as its lines"
+                )
+        letters.append(letter)
+    try:
+        model.check_word("".join(letters))
+    except InputError as error:
+        raise InputError(f"at vertex {node!r}, {error}") from None
+    return "".join(letters)

@@ -68,7 +68,9 @@ class Part:
             return str(self.source)
         if self.conditions:
             return f"{self.source}.where({', '.join(map(repr, self.conditions))})"
-        shown = ", ".join(map(str, self.chosen[:6])) + ", ..." * (len(self.chosen) > 6)
+        shown = ", ".join(map(str, self.chosen[:6]))
+        if len(self.chosen) > 6:
+            shown += ", ..."
         return f"{self.source}.where([{shown}])"
 
 
@@ -82,6 +84,7 @@ def added(parts: Iterable[Part]) -> tuple[Part, ...]:
 
 
 def _merged(group: list[Part]) -> list[Part]:
+    """Parts of one source as one part for each factor that its diagrams add up to."""
     first = group[0]
     if all(part.chosen == first.chosen for part in group):  # then nothing needs to be listed
         return [replace(first, factor=sum((part.factor for part in group), Fraction()))]
@@ -101,9 +104,13 @@ def _merged(group: list[Part]) -> list[Part]:
 
 def spelled(parts: Sequence[Part]) -> str:
     """Some parts as the expression that makes them."""
-    terms = (
-        f" {'+-'[part.factor < 0]} {f'{abs(part.factor)} * ' * (abs(part.factor) != 1)}{part}"
-        for part in parts
-    )
-    text = "".join(terms) or " + an empty sum"
-    return text[3:] if text[1] == "+" else f"-{text[3:]}"
+    text = ""
+    for part in parts:
+        if text:
+            text += " - " if part.factor < 0 else " + "
+        elif part.factor < 0:
+            text = "-"
+        if abs(part.factor) != 1:
+            text += f"{abs(part.factor)} * "
+        text += str(part)
+    return text or "an empty sum"

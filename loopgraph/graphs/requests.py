@@ -1,25 +1,31 @@
 """`kernel` and `integrand`: from a user's arguments to a sum."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from math import log
 
 from loopgraph.errors import InputError, TooLargeError, flag, whole_number
 from loopgraph.graphs import size
 from loopgraph.graphs.sums import DiagramSum
-from loopgraph.graphs.theories import theory_named
+from loopgraph.graphs.theories import degrees_for, leg_word, parameters_in, weighting
+from loopgraph.theories.theory import Theory, TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 from loopgraph.wording import counted
+
+Numbers = Mapping[str, Fraction | float | None]
 
 
 def kernel(
     loops: int,
     legs: int | str,
     *,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     weights: str = "planar",
     snails: bool = False,
     limit: int | None = size.LIMIT,
     nf_over_n: Fraction | float | None = None,
     xi: Fraction | float | None = 0,
+    couplings: Numbers | None = None,
 ) -> DiagramSum:
     """The loop kernel: the sum of the planar one-particle irreducible diagrams.
 
@@ -28,10 +34,11 @@ def kernel(
     loops
         1 or more.
     legs
-        A number of gluons, or a word over g, b (antighost) and c (ghost) such as ``"cbg"``.
+        A word over the theory's letters, such as ``"cbg"`` for a ghost, an antighost and a gluon.
+        A number means so many of its first letter.
     theory
-        ``"ym"`` (gluons and ghosts), ``"qcd"`` (quark loops too), ``"gluon"`` (no ghosts) or
-        ``"phi3"``.
+        ``"ym"`` (gluons and ghosts), ``"qcd"`` (quark loops too), or anything else that
+        `loopgraph.theory` takes: another name, a path or a `Theory`.
     weights
         ``"planar"``: the paper's bare kernel, the coefficient of N^L Tr(1...n).
         ``"feynman"``: each diagram also has its symmetry factor S.
@@ -44,6 +51,8 @@ def kernel(
     xi
         A gluon line is (eta - xi p p / p^2) / p^2: 0 is Feynman gauge and 1 Landau gauge. None
         leaves it the symbol xi.
+    couplings
+        Rational numbers for the theory's couplings. One that is left out stays a symbol.
 
     Examples
     --------
@@ -53,25 +62,27 @@ def kernel(
     >>> len(lg.kernel(2, 4, theory="qcd").where("quarks=1"))
     48
     """
-    return requested("kernel", loops, legs, theory, weights, snails, False, limit, nf_over_n, xi)
+    options = theory, weights, snails, False, limit, nf_over_n, xi, couplings
+    return requested("kernel", loops, legs, *options)
 
 
 def integrand(
     loops: int,
     legs: int | str,
     *,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     weights: str = "planar",
     snails: bool = False,
     on_shell: bool = False,
     limit: int | None = size.LIMIT,
     nf_over_n: Fraction | float | None = None,
     xi: Fraction | float | None = 0,
+    couplings: Numbers | None = None,
 ) -> DiagramSum:
     """The whole planar integrand of eq. n-loop; with no loops, the tree amplitude.
 
-    The arguments are those of `kernel`, but all legs are gluons. `on_shell` drops the loop
-    corrections on external legs, and makes the symbolic forms use k_i^2 = 0 and e_i.k_i = 0.
+    The arguments are those of `kernel`. `on_shell` drops the loop corrections on external legs,
+    and makes the symbolic forms use k_i^2 = 0 and e_i.k_i = 0.
 
     Examples
     --------
@@ -79,7 +90,7 @@ def integrand(
     >>> len(lg.integrand(2, 4)), len(lg.integrand(2, 4, on_shell=True))
     (1876, 814)
     """
-    options = theory, weights, snails, on_shell, limit, nf_over_n, xi
+    options = theory, weights, snails, on_shell, limit, nf_over_n, xi, couplings
     return requested("integrand", loops, legs, *options)
 
 
@@ -87,44 +98,49 @@ def requested(
     kind: str,
     loops: int,
     legs: int | str,
-    theory: str,
+    theory: TheoryLike,
     weights: str,
     snails: bool,
     on_shell: bool,
     limit: int | None,
     nf_over_n: Fraction | float | None,
     xi: Fraction | float | None,
+    couplings: object = None,
 ) -> DiagramSum:
     """The kernel or the integrand, once its arguments have been checked."""
-    loops, model = whole_number("loops", loops, 0), theory_named(theory)
+    loops = whole_number("loops", loops, 0)
+    model = theory_from(theory)
     if kind == "kernel" and not loops:
         raise InputError("a kernel has at least 1 loop; for trees, ask for the integrand")
-    weights, parameters = model.weighting(weights), model.parameters(nf_over_n, xi)
-    snails, on_shell = flag("snails", snails), flag("on_shell", on_shell)
+    weights = weighting(model, weights)
+    parameters = parameters_in(model, nf_over_n, xi, couplings)
+    snails = flag("snails", snails)
+    on_shell = flag("on_shell", on_shell)
     if kind == "kernel" and on_shell:
         raise InputError(
             "on_shell applies to integrands, and this is a kernel: leave one of them out"
         )
     limit = size.read_limit(limit)
     if isinstance(legs, int) and legs > 2:  # before so long a word is spelt out
-        _check_within_reach(kind, loops, legs, theory, limit)
-    word = model.word(legs, least=2 if loops else 3)
-    _check_within_reach(kind, loops, len(word), theory, limit)
-    if kind == "integrand" and set(word) != {model.boson}:
-        raise InputError(f"an integrand has gluon legs only; for {word!r}, ask for the kernel")
-    if snails and loops > 2 and model.quartic:
+        _check_within_reach(kind, loops, legs, model, limit)
+    word = leg_word(legs, model, least=2 if loops else 3)
+    _check_within_reach(kind, loops, len(word), model, limit)
+    degrees = degrees_for(model, loops, len(word), snails)
+    if snails and loops > 2 and degrees != (3,):  # a cubic vertex can carry none
         raise InputError(
             "snails are available through two loops only: from three loops on, some diagrams "
             "with snails have r = L, so no sewing reaches them and the sum would be incomplete"
         )
-    return DiagramSum(kind, loops, word, theory, weights, snails, on_shell, limit, *parameters)
+    return DiagramSum(kind, loops, word, model, weights, snails, on_shell, limit, *parameters)
 
 
-def _check_within_reach(kind: str, loops: int, legs: int, theory: str, limit: int | None) -> None:
+def _check_within_reach(kind: str, loops: int, legs: int, model: Theory, limit: int | None) -> None:
     """A sum with too many diagrams to list is still of use if currents can evaluate it."""
-    diagrams = size.log_diagrams(loops, legs, theory, kind == "kernel")
     steps = size.log_steps(loops, legs)
-    if limit is not None and min(diagrams, steps) > log(limit):
+    if limit is None or steps <= log(limit):
+        return
+    diagrams = size.log_diagrams(loops, legs, model, kind == "kernel")
+    if diagrams > log(limit):
         raise TooLargeError(
             f"too large: {counted(loops, 'loop')} and {legs} legs make about "
             f"{size.about(diagrams)} diagrams, and even a value without them takes about "

@@ -11,12 +11,14 @@ Momentum = tuple[int, ...]  # coefficients of k_1 ... k_(n-1), l_1 ... l_L
 
 def momentum(right: int, left: int, legs: int, loops: int) -> Momentum:
     """The momentum of a line, with k_n eliminated."""
-    sides = [
-        [-(leg < region < legs) for leg in range(legs - 1)]
-        + [int(region == legs + face) for face in range(loops)]
-        for region in (right, left)
-    ]
-    return tuple(a - b for a, b in zip(*sides, strict=True))
+    coefficients = [0] * (legs - 1 + loops)
+    for region, sign in (right, 1), (left, -1):
+        if region >= legs:
+            coefficients[region - 1] += sign
+        else:
+            for leg in range(region):
+                coefficients[leg] -= sign
+    return tuple(coefficients)
 
 
 def momentum_names(legs: int, loops: int) -> list[str]:

@@ -1,4 +1,4 @@
-"""Single sewing steps, with species: for a user's graph, and for a diagram's history."""
+"""Single sewing steps, with letters: for a user's graph, and for a diagram's history."""
 
 from __future__ import annotations
 
@@ -8,16 +8,20 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from loopgraph.actions import Pictured
 from loopgraph.errors import InputError
-from loopgraph.graphs.combs import Degrees, comb_rows
-from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.combs import Degrees, comb_rows, combs_of
+from loopgraph.graphs.diagram import Diagram, Setting, labelled
 from loopgraph.graphs.divisions import Division, sew_rows
-from loopgraph.graphs.ghosts import rim_heights
 from loopgraph.graphs.kernels import Origin
-from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import check_vertices
-from loopgraph.graphs.theories import SPECIES, THEORIES, Theory
+from loopgraph.graphs.labellings import OPEN, labellings, texts, with_legs
+from loopgraph.graphs.shape import Part, Shape
+from loopgraph.graphs.surgery import check_vertices, resized, slots_for
+from loopgraph.graphs.theories import leg_word
+from loopgraph.theories.fields import GHOST
+from loopgraph.theories.theory import Theory
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -60,14 +64,20 @@ class Step(Pictured):
     @property
     def grafted(self) -> Diagram:
         """The stage in between: `child` with the new line open. Its legs are b, a and the rest."""
-        shape, legs = self.child.shape, self.child.legs
-        dart = shape.line_darts[self.line]
-        b = dart if shape.right[dart] == legs + self.face else shape.links[dart]
-        place = {-leg: ~i for i, leg in enumerate(self.division.comb + self.division.rest, 2)}
-        links = [place.get(link, link) for link in shape.links]
-        links[b], links[shape.links[b]] = ~0, ~1
-        opened, moved = Shape.from_links(links, legs + 2, self.loops - 1)
-        return _with_species(opened, {moved[d]: d for v in shape.darts for d in v}, self.child)
+        shape = self.child.shape
+        legs = shape.legs
+        b = shape.line_darts[self.line]
+        if shape.right[b] != legs + self.face:  # b has the new face on its right
+            b = shape.links[b]
+        a = shape.links[b]
+        links = list(shape.links)
+        for place, leg in enumerate(self.division.comb + self.division.rest, 2):
+            links[shape.line_darts[leg - 1]] = ~place
+        links[b] = ~0
+        links[a] = ~1
+        opened, moved = Shape.from_links(links, legs + 2, self.loops - 1, shape.slots)
+        darts = {moved[dart]: dart for darts in shape.darts for dart in darts}
+        return self.child._on(Part(opened, darts))
 
     @property
     def loops(self) -> int:
@@ -77,7 +87,8 @@ class Step(Pictured):
     @property
     def species(self) -> str:
         """That of the new line; for a ghost, the fields at b and a: ``cb`` or ``bc``."""
-        return line_species(self.parent.word[0 if self.parent.loops else -1])
+        at_b = self.parent.word[0 if self.parent.loops else -1]
+        return line_species(at_b, self.parent.model)
 
     @property
     def loop_values(self) -> tuple[int, ...]:
@@ -112,6 +123,7 @@ def sew(
     *,
     comb: Sequence[int] | None = None,
     legs: str | None = None,
+    spine: str | None = None,
 ) -> Step:
     """Sew one more loop on a kernel's diagram, which is left as it is.
 
@@ -123,9 +135,12 @@ def sew(
     division
         A k-division, such as ``"b|a,1|2"``.
     comb
-        The degrees of the comb's vertices, starting at a; all cubic by default.
+        The degrees of the comb's vertices, starting at a; the lowest there are by default.
     legs
-        The species of the result's legs, if the comb is to carry ghost or quark legs.
+        The letters of the result's legs. By default those of the comb have the theory's first.
+    spine
+        The letter with which each vertex of the comb hands on to the next, starting at a. It is
+        needed only where the theory leaves a choice.
 
     Examples
     --------
@@ -143,106 +158,176 @@ def sew(
             f"division {division} has {len(division.parts)} parts, "
             f"but the graph has {parent.legs} legs"
         )
-    order = division.comb + division.rest
-    check_vertices(len(order) + 2 * parent.loops)
-    theory = THEORIES[parent.theory]
-    degrees = _comb_for(division, comb, theory)
-    inherited = dict(zip(division.rest, parent.word[2:], strict=True))
-    word = "".join(inherited.get(leg, theory.boson) for leg in sorted(order))
-    if legs is not None:
-        word = theory.word(legs, open_quarks=True)
-    elif word.count("b") != word.count("c") or word.count("q") != word.count("Q"):
-        species = "ghost" if word.count("b") != word.count("c") else "quark"
-        raise InputError(
-            f"legs 1 and 2 ({parent.word[:2]}) leave a {species} line open: "
-            "say with legs=... which leg of the comb it is"
-        )
-    if len(word) != len(order):
-        raise InputError(f"legs={word!r} must have one letter for each of the {len(order)} legs")
+    model = parent.model
+    degrees = _comb_for(division, comb, model)
+    word = _legs_for(parent, division, legs)
+    check_vertices(len(word) + 2 * parent.loops, slots_for([parent.shape.slots, *degrees]))
+    sewn = _sewn(parent.shape, division, degrees)
+    letters = _completed(sewn, parent, word, spine)
+    child = labelled(sewn.shape, letters, Setting(model, parent.parameters))
+    return _step(parent, child, division, degrees, sewn.b)
 
-    shape, moved, b = _sewn(parent.shape, division, degrees)
-    rim = rim_heights(word)
-    heights = [height - rim[order[0] - 1] for height in rim] + [0] * shape.loops
-    marked = {(leg + 1) % len(word) for leg, letter in enumerate(word) if letter == "q"}
-    darts = {dart: moved[dart] for darts in parent.shape.darts for dart in darts}
-    for dart, new in darts.items():
-        region, before = shape.right[new], parent.shape.right[dart]
-        if region >= len(word):
-            heights[region] = parent.heights[before]
-            marked |= {region} if before in parent.quarks else set()
-    misfit = InputError(f"legs {word!r} do not fit the graph's legs {parent.word!r}")
-    for dart, new in darts.items():
-        region, before = shape.right[new], parent.shape.right[dart]
-        if (heights[region], region in marked) != (parent.heights[before], before in parent.quarks):
-            raise misfit
-    child = Diagram.of(shape, heights, parent.theory, None, marked, parent.parameters)
-    if child.word != word:
-        raise misfit
-    return _step(parent, child, division, degrees, b)
+
+def _comb_for(division: Division, comb: Sequence[int] | None, model: Theory) -> Degrees:
+    """The degrees that a user gives for a comb, if they fit, or else the first that do."""
+    letters = len(division.comb)
+    if comb is None:
+        lowest = combs_of(letters, model.degrees[:1]) or combs_of(letters, model.degrees)
+        if not lowest:
+            raise InputError(
+                f"no comb of theory {model.name!r} takes up the {letters} legs in a's part: a "
+                "vertex with v lines takes v - 2"
+            )
+        return lowest[0]
+    known = isinstance(comb, list | tuple) and all(degree in model.degrees for degree in comb)
+    if not known or sum(comb) - 2 * len(comb) != letters:
+        raise InputError(
+            f"comb={comb!r} must list vertex degrees from {model.degrees} that take up the "
+            f"{letters} legs in a's part: a vertex with v lines takes v - 2"
+        )
+    return tuple(map(int, comb))
+
+
+def _legs_for(parent: Diagram, division: Division, legs: str | None) -> str:
+    """The letters of the child's legs: as a user gives them, or the simplest."""
+    model = parent.model
+    count = len(division.comb + division.rest)
+    if legs is not None:
+        word = leg_word(legs, model, open_quarks=True)
+        if len(word) != count:
+            raise InputError(f"legs={word!r} must have one letter for each of the {count} legs")
+        return word
+    inherited = dict(zip(division.rest, parent.word[2:], strict=True))
+    usual = model.all_fields[0].arriving
+    word = "".join(inherited.get(leg, usual) for leg in range(1, count + 1))
+    for field in model.all_fields:
+        if field.is_fermion and word.count(field.arriving) != word.count(field.leaving):
+            raise InputError(
+                f"legs 1 and 2 ({parent.word[:2]}) leave a {field.species} line open: "
+                "say with legs=... which leg of the comb it is"
+            )
+    return word
+
+
+def _completed(sewn: _Sewn, parent: Diagram, word: str, spine: str | None) -> str:
+    """The letters of a child: its parent's, those of its legs, and what that leaves the comb."""
+    given = with_legs(sewn.shape.row, word)
+    flat = given.reshape(-1)
+    for dart, new in sewn.parent_darts.items():
+        if chr(flat[new]) not in (OPEN, parent.letters[dart]):
+            raise InputError(f"legs {word!r} do not fit the graph's legs {parent.word!r}")
+        flat[new] = ord(parent.letters[dart])
+    choices = {}
+    for letters in texts(labellings(sewn.shape.row, given, parent.model).letters):
+        choices["".join(letters[dart] for dart in sewn.spine)] = letters
+    if not choices:
+        raise InputError(
+            f"these species do not fit: no vertices of theory {parent.model.name!r} make this comb "
+            f"with the legs {word!r}"
+        )
+    if spine is None and len(choices) == 1:
+        (spine,) = choices
+    if not isinstance(spine, str) or spine not in choices:
+        raise InputError(
+            f"the lines inside the comb can have the letters {' or '.join(map(repr, choices))}: "
+            "say which with spine=..."
+        )
+    return choices[spine]
+
+
+class _Sewn(NamedTuple):
+    """The shape that a sewing makes, and which of its darts are which.
+
+    Attributes
+    ----------
+    parent_darts
+        What each dart of the parent has become. At one loop the parent is the comb.
+    b
+        The dart that was leg b.
+    spine
+        The dart by which each vertex of the comb hands on to the next.
+    """
+
+    shape: Shape
+    parent_darts: dict[int, int]
+    b: int
+    spine: list[int]
+
+
+@lru_cache(maxsize=4096)
+def _sewn(lower: Shape | None, division: Division, comb: Degrees) -> _Sewn:
+    """One sewing of shapes, by the surgery that the recursion does on whole tables."""
+    legs = len(division.comb + division.rest)
+    if lower is None:
+        row = sew_rows(None, division, (comb,), comb)
+        parent = _comb_shape(comb)
+        before_comb = 0
+        loops = 1
+    else:
+        degrees = (*comb, lower.slots)
+        before_comb = len(lower.darts)
+        fitted = resized(lower.row, before_comb, slots_for(degrees))
+        row = sew_rows(fitted, division, (comb,), degrees)
+        parent = lower
+        loops = lower.loops + 1
+    shape, moved = Shape.of(row, legs, loops)
+
+    # Before it is renumbered, the row has the parent's vertices in their order, and then the comb.
+    new_number = np.reshape(moved, row.shape[1:]).tolist()  # [vertex, slot]
+    parent_darts = {}
+    for darts, new in zip(parent.darts, new_number, strict=False):
+        parent_darts.update(zip(darts, new, strict=False))
+    spine = [new_number[vertex][degree - 1] for vertex, degree in enumerate(comb, before_comb)]
+    b = spine[-1] if lower is None else parent_darts[0]
+    return _Sewn(shape, parent_darts, b, spine[:-1])
+
+
+def _comb_shape(comb: Degrees) -> Shape:
+    """A comb as a shape. Its row is canonical as it stands."""
+    legs = sum(comb) - 2 * len(comb) + 2
+    return Shape.of(comb_rows((comb,), comb), legs, 0)[0]
 
 
 class Replay(NamedTuple):
-    """A recorded sewing of shapes, which serves all the ghost assignments of its result."""
+    """A recorded sewing of shapes, which serves all the labellings of its result.
+
+    Attributes
+    ----------
+    parent
+        The lower kernel, or at one loop the comb, as a part of the result.
+    b
+        The dart of the result that was leg b.
+    """
 
     origin: Origin
-    parent: Shape
-    moved: list[int]  # where each dart of the parent went
-    b: int  # where that of leg b went
+    parent: Part
+    b: int
 
     def step(self, child: Diagram) -> Step:
-        """The step that gives `child`, with its species."""
-        darts = {dart: self.moved[dart] for own in self.parent.darts for dart in own}
-        parent = _with_species(self.parent, darts, child)
-        return _step(parent, child, self.origin.division, self.origin.comb, self.b)
+        """The step that gives `child`, with its letters."""
+        return _step(child._on(self.parent), child, self.origin.division, self.origin.comb, self.b)
 
 
 def replays(kernel: Diagram) -> list[Replay]:
     """The sewings that the recursion has recorded for the shape of a kernel's diagram."""
-    found = []
+    recorded = []
     for origin in kernel._recursion().origins(kernel.shape):
-        shape, moved, b = _sewn(origin.lower, origin.division, origin.comb)
-        if shape != kernel.shape:
+        sewn = _sewn(origin.lower, origin.division, origin.comb)
+        if sewn.shape != kernel.shape:
             raise RuntimeError(f"a sewing that is recorded for {kernel} gives another diagram")
-        # A comb's row is canonical as it stands, so at one loop `moved` applies to it.
-        parent = origin.lower or Shape.of(comb_rows((origin.comb,)), kernel.legs + 2, 0)[0]
-        found.append(Replay(origin, parent, moved, b))
-    return found
+        parent = origin.lower or _comb_shape(origin.comb)
+        recorded.append(Replay(origin, Part(parent, sewn.parent_darts), sewn.b))
+    return recorded
 
 
-def line_species(field: str) -> str:
-    """`Step.species`, from the field at b."""
-    return {"c": "cb", "b": "bc"}.get(field, SPECIES[field])
+def line_species(letter: str, model: Theory) -> str:
+    """`Step.species`, from the letter at b."""
+    field = model.field_of[letter]
+    if field.kind == GHOST:
+        return letter + model.conjugate[letter]
+    return field.species
 
 
 def _step(parent: Diagram, child: Diagram, division: Division, comb: Degrees, b: int) -> Step:
     shape = child.shape
     return Step(parent, child, division, comb, shape.line_of[b], shape.right[b] - shape.legs)
-
-
-@lru_cache(maxsize=4096)
-def _sewn(lower: Shape | None, division: Division, comb: Degrees) -> tuple[Shape, list[int], int]:
-    """The sewn shape, where each dart of the parent went, and where that of leg b did."""
-    row = sew_rows(None if lower is None else lower.row, division, (comb,))
-    loops = 1 if lower is None else lower.loops + 1
-    shape, moved = Shape.of(row, len(division.comb + division.rest), loops)
-    return shape, moved, moved[4 * len(comb) + comb[-1] - 5 if lower is None else 0]
-
-
-def _with_species(shape: Shape, darts: dict[int, int], source: Diagram) -> Diagram:
-    """`shape` with the species of `source`, given which dart of `source` each of its own is."""
-    regions = {shape.right[own]: source.shape.right[dart] for own, dart in darts.items()}
-    return source._carried_to(shape, [regions[own] for own in range(len(regions))])
-
-
-def _comb_for(division: Division, comb: Sequence[int] | None, theory: Theory) -> Degrees:
-    letters = len(division.comb)
-    if comb is None:
-        return (3,) * letters
-    allowed = theory.degrees
-    known = isinstance(comb, list | tuple) and all(degree in allowed for degree in comb)
-    if not known or sum(comb) - 2 * len(comb) != letters:
-        raise InputError(
-            f"comb={comb!r} must list vertex degrees from {allowed} that take up the {letters} "
-            "legs in a's part: one on a cubic vertex, two on a quartic one"
-        )
-    return tuple(map(int, comb))

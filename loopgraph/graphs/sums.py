@@ -19,9 +19,12 @@ from loopgraph.graphs.conditions import Condition
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.parts import Part, added, spelled
-from loopgraph.graphs.theories import Parameters, theory_named
+from loopgraph.graphs.theories import Parameters, with_own_letters
 from loopgraph.linear import Linear
 from loopgraph.progress import track
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.theory import Couplings, Theory
+from loopgraph.theories.theory import theory as theory_from
 from loopgraph.wording import counted
 
 Choice: TypeAlias = str | Callable[[Diagram], object] | int | Iterable[int]
@@ -32,8 +35,8 @@ class DiagramSum(Actions, Linear):
     """A sum of diagrams with the same legs and loops. It reads like a list of `Diagram`.
 
     Make one with `kernel` or `integrand`, whose arguments it keeps as attributes; `word` holds
-    the fields of the legs. `where`, +, - and rational factors give sums again, which have the
-    attributes of their first term.
+    the letters of the legs, and `theory` is a name if it is built in. `where`, +, - and rational
+    factors give sums again, which have the attributes of their first term.
 
     Examples
     --------
@@ -49,17 +52,40 @@ class DiagramSum(Actions, Linear):
     kind: str
     loops: int
     word: str
-    theory: str = "ym"
+    theory: Theory | str = "ym"
     weights: str = "planar"
     snails: bool = False
     on_shell: bool = False
     limit: int | None = size.LIMIT
     nf_over_n: Fraction | None = None
     xi: Fraction | None = Fraction(0)
+    couplings: Couplings = ()
     _made_of: tuple[Part, ...] | None = field(default=None, kw_only=True)  # None: all of it
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "word", self.word.replace("g", theory_named(self.theory).boson))
+        object.__setattr__(self, "theory", self.model.argument)
+        object.__setattr__(self, "word", with_own_letters(self.word, self.model))
+
+    @property
+    def model(self) -> Theory:
+        """Its `Theory`."""
+        return theory_from(self.theory)
+
+    @property
+    def _models(self) -> list[Theory]:
+        """The theories of all its terms."""
+        models = [self.model]
+        for part in self._parts:
+            if isinstance(part.source, Listing):
+                models.append(part.source.model)
+            else:
+                models += (diagram.model for diagram in part.source)
+        return list(dict.fromkeys(models))
+
+    @property
+    def _polarized(self) -> tuple[bool, ...]:
+        """Whether each leg has a polarization."""
+        return self.model.polarized(self.word)
 
     @property
     def legs(self) -> int:
@@ -71,7 +97,7 @@ class DiagramSum(Actions, Linear):
         if self._made_of is not None:
             return self._made_of
         options = self.theory, self.weights, self.snails, self.on_shell, self.limit
-        parameters = Parameters(self.nf_over_n, self.xi)
+        parameters = Parameters(self.nf_over_n, self.xi, self.couplings)
         return (Part(Listing(self.kind, self.loops, self.word, *options, parameters)),)
 
     def _with(self, parts: tuple[Part, ...]) -> DiagramSum:
@@ -138,9 +164,11 @@ class DiagramSum(Actions, Linear):
 
         A condition is a function of a diagram, one or more indices, or a text such as ``"r=0"``
         or ``"S<1/2"``. A text can name ``index``, ``weight``, ``sign``, ``S``, ``r``, or the
-        number of ghost lines (``ghosts``), quark loops (``quarks``) or ``quartic`` vertices.
+        number of ghost lines (``ghosts``), quark loops (``quarks``) or ``quartic`` vertices. A
+        field counts its lines, legs included, as in ``"s=2"``, and a word its vertices, as in
+        ``"ssg>0"``.
         """
-        texts = [Condition.parse(text) for text in conditions if isinstance(text, str)]
+        texts = [Condition.parse(x, *self._models) for x in conditions if isinstance(x, str)]
         functions = [function for function in conditions if callable(function)]
         total = self
         for condition in conditions:
@@ -150,14 +178,16 @@ class DiagramSum(Actions, Linear):
             return total
 
         def selected(part: Part) -> Part:
-            listed = zip(part.indices, track(part, "selecting", len(part.indices)), strict=True)
-            kept = (
-                index
-                for index, d in listed
-                if all(text.holds(d, index) for text in texts) and all(f(d) for f in functions)
-            )
-            in_words = not functions and (part.chosen is None or bool(part.conditions))
-            return part.keeping(kept, (*part.conditions, *map(str, texts)) if in_words else ())
+            diagrams = track(part, "selecting", len(part.indices))
+            kept = []
+            for index, diagram in zip(part.indices, diagrams, strict=True):
+                meets_texts = all(text.holds(diagram, index) for text in texts)
+                if meets_texts and all(function(diagram) for function in functions):
+                    kept.append(index)
+            # The part can be named by its conditions only if all of them were texts.
+            if functions or (part.chosen is not None and not part.conditions):
+                return part.keeping(kept)
+            return part.keeping(kept, (*part.conditions, *map(str, texts)))
 
         return total._with(tuple(map(selected, total._parts)))
 
@@ -172,11 +202,15 @@ class DiagramSum(Actions, Linear):
             if not -count <= whole_number("an index", index, None) < count:
                 raise InputError(f"no diagram {index}: the indices run from 0 to {count - 1}")
             wanted[int(index) % count] = None  # each once, in the order given
-        held = ((p, p.indices if p.chosen is None else set(p.chosen)) for p in self._parts)
-        return self._with(tuple(p.keeping(i for i in wanted if i in own) for p, own in held))
+        parts = []
+        for part in self._parts:
+            held = part.indices if part.chosen is None else set(part.chosen)
+            parts.append(part.keeping(index for index in wanted if index in held))
+        return self._with(tuple(parts))
 
     def _plus(self, other: DiagramSum) -> DiagramSum:
         self._check_alike(*((s.word, s.loops, s.on_shell) for s in (self, other)))
+        self._check_same_kinds(self._polarized, other._polarized)
         return self._with(added(self._parts + other._parts))
 
     def _times(self, factor: Fraction) -> DiagramSum:
@@ -188,12 +222,13 @@ class DiagramSum(Actions, Linear):
     @property
     def _name(self) -> str:
         """Text that differs for different sums, which `repr` need not."""
-        if self._made_of is None:
+        if self._made_of is None and isinstance(self.theory, str):
             return repr(self)
-        lines = (f"{d} {d.theory} {d.parameters} {d.sign * d.weight}\n" for d in self)
-        digest = hashlib.sha256(repr(self.indices).encode())
-        for line in lines:
-            digest.update(line.encode())
+        digest = hashlib.sha256(repr([model.text for model in self._models]).encode())
+        if self._made_of is not None:
+            digest.update(repr(self.indices).encode())
+            for d in self:
+                digest.update(f"{d} {d.theory} {d.parameters} {d.sign * d.weight}\n".encode())
         return f"{self!r} ({digest.hexdigest()[:16]})"
 
     def __repr__(self) -> str:
@@ -203,14 +238,14 @@ class DiagramSum(Actions, Linear):
 def sum_of(diagrams: Iterable[Diagram]) -> DiagramSum:
     """Diagrams that a user has listed, as a sum."""
     listed = tuple(diagrams)
-    if len({(diagram.word, diagram.loops) for diagram in listed}) != 1:
+    if len({(d.word, d.model.polarized(d.word), d.loops) for d in listed}) != 1:
         raise InputError("expected one or more diagrams, all with the same legs and loops")
     first = listed[0]
-    if set(first.word) & set("qQ"):
+    if set(first.word) & set(first.model.letters(FUNDAMENTAL_SPINOR)):
         raise InputError(
             f"{first!r} has quark legs, and there are rules for closed quark loops only"
         )
-    nf_over_n, xi = first.parameters
+    nf_over_n, xi, couplings = first.parameters
     return DiagramSum(
         "diagrams",
         first.loops,
@@ -219,5 +254,6 @@ def sum_of(diagrams: Iterable[Diagram]) -> DiagramSum:
         limit=None,
         nf_over_n=nf_over_n,
         xi=xi,
+        couplings=couplings,
         _made_of=(Part(listed),),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from loopgraph.graphs.arrays import Numerators, Positions, Rows
 from loopgraph.graphs.shape import Shape
-from loopgraph.graphs.surgery import CHUNK, keys, renumber
+from loopgraph.graphs.surgery import CHUNK, keys, renumber, resized
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,14 @@ class Table:
 
     def find(self, shape: Shape) -> int | None:
         """The row of a shape in a sum that `add_up` made, if it is there."""
-        if shape.row.shape[1] != self.rows.shape[1]:
+        _, vertices, slots = self.rows.shape
+        if len(shape.darts) > vertices or shape.slots > slots:
             return None
-        index = int(keys(self.rows).searchsorted(keys(shape.row)[0]))
-        return index if self.rows[index : index + 1].tobytes() == shape.code else None
+        wanted = resized(shape.row, vertices, slots)
+        index = int(keys(self.rows).searchsorted(keys(wanted)[0]))
+        if self.rows[index : index + 1].tobytes() != wanted.tobytes():
+            return None
+        return index
 
     def chunks(self) -> Iterator["Table"]:
         """The table in parts of `CHUNK` rows."""
@@ -59,36 +63,54 @@ def product(glued: Rows, factors: Sequence[Table], scale: Fraction = Fraction(1)
     return Table(glued, numerators * scale.numerator, denominator)
 
 
-def add_up(terms: Iterable[Table]) -> tuple[Table, Positions]:
-    """Add the weights of equal shapes; also say which row of the sum each given row went to."""
-    return _merged(stacked([replace(t, rows=renumber(t.rows)) for t in regrouped(terms)]))
+def add_up(terms: Iterable[Table], nothing: Rows) -> tuple[Table, Positions]:
+    """Add the weights of equal shapes.
 
+    Parameters
+    ----------
+    terms
+        Tables in any numbering.
+    nothing
+        The rows of the sum if there are no terms.
 
-def _merged(table: Table) -> tuple[Table, Positions]:
-    """Sort canonical rows, and add the weights of equal ones."""
-    order = keys(table.rows).argsort(kind="stable")
+    Returns
+    -------
+    The sum, canonical and sorted, and the row of it that each given row went to.
+    """
+    canonical = [replace(term, rows=renumber(term.rows)) for term in regrouped(terms)]
+    if not canonical:
+        return unweighted(nothing), np.zeros(0, np.int32)
+    table = stacked(canonical)
+    del canonical  # which is as large as the table
+
+    # Sort the rows, and mark each that differs from the one before it.
+    row_keys = keys(table.rows)
+    order = row_keys.argsort(kind="stable")
     is_new = np.ones(len(table), bool)
-    for start in range(0, len(table), CHUNK):
-        run = table.rows.take(order[start : start + CHUNK + 1], axis=0).view(np.int64)
-        is_new[start + 1 : start + len(run)] = (run[1:] != run[:-1]).T.copy().any(axis=0)
-    firsts, places = np.flatnonzero(is_new), np.empty(len(table), np.int32)
-    places[order] = is_new.cumsum() - 1
+    for start in range(0, len(table), CHUNK):  # a sorted copy of all would double the memory
+        run = row_keys.take(order[start : start + CHUNK + 1])
+        is_new[start + 1 : start + len(run)] = run[1:] != run[:-1]
+
+    firsts = np.flatnonzero(is_new)
     totals = np.add.reduceat(table.numerators[order], firsts)
-    return Table(
-        table.rows.take(order[firsts], axis=0), totals, table.denominator
-    ).reduced(), places
+    total = Table(table.rows.take(order[firsts], axis=0), totals, table.denominator)
+    went_to = np.empty(len(table), np.int32)
+    went_to[order] = is_new.cumsum() - 1
+    return total.reduced(), went_to
 
 
 def regrouped(terms: Iterable[Table]) -> Iterator[Table]:
     """The same rows in the same order, in tables of about `CHUNK`, which is fastest."""
     waiting: list[Table] = []
     count = 0
-    for part in (part for term in terms for part in term.chunks()):
-        if waiting and count + len(part) > CHUNK:
-            yield stacked(waiting)
-            waiting, count = [], 0
-        waiting.append(part)
-        count += len(part)
+    for term in terms:
+        for part in term.chunks():
+            if waiting and count + len(part) > CHUNK:
+                yield stacked(waiting)
+                waiting = []
+                count = 0
+            waiting.append(part)
+            count += len(part)
     if waiting:
         yield stacked(waiting)
 
@@ -97,4 +119,5 @@ def stacked(tables: Sequence[Table]) -> Table:
     """The rows of all the tables, with equal shapes left apart."""
     denominator = lcm(*(table.denominator for table in tables))
     numerators = [table.numerators * (denominator // table.denominator) for table in tables]
-    return Table(np.concatenate([t.rows for t in tables]), np.concatenate(numerators), denominator)
+    rows = [table.rows for table in tables]
+    return Table(np.concatenate(rows), np.concatenate(numerators), denominator)

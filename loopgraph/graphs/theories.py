@@ -1,188 +1,167 @@
-"""The table of theories. All else asks it, and compares no theory's name.
+"""What a request may ask of a theory: its legs, its parameters, its weighting and its degrees."""
 
-A *field* is one letter: g gluon, b antighost, c ghost, s scalar, and q and Q for a quark that
-arrives at a vertex and one that leaves it. The Feynman rules of the fields are in
-`loopgraph.algebra.rules`.
-"""
-
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+import reprlib
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
+from loopgraph.errors import InputError, TooLargeError, fraction, one_of, whole_number
+from loopgraph.graphs.combs import Degrees
+from loopgraph.graphs.surgery import FEWEST_SLOTS, check_vertices
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR
+from loopgraph.theories.theory import Couplings, Theory, TheoryLike, theory
+from loopgraph.wording import listing
 
-from loopgraph.errors import InputError, fraction, one_of, whole_number
-from loopgraph.graphs import ghosts, quarks, surgery
-from loopgraph.graphs.arrays import FaceSets, Heights, Positions, Rows, Signs
-
-SPECIES = {"g": "gluon", "b": "ghost", "c": "ghost", "s": "scalar", "q": "quark", "Q": "quark"}
 WEIGHTS = ("planar", "feynman")
+#: The theories whose colour factors are structure constants, which a flip changes by a sign only.
+WITH_FEYNMAN_WEIGHTS = ("ym", "gluon", "phi3")
+#: Those that a graph or a file can be in without saying so, since its species tell.
+UNSTATED = ("ym", "gluon", "phi3", "qcd")
 
 
 class Parameters(NamedTuple):
-    """nf/N and the gauge parameter. None stands for a symbol."""
+    """nf/N, the gauge parameter and the couplings. What is None, or left out, is a symbol."""
 
     nf_over_n: Fraction | None = None
     xi: Fraction | None = Fraction(0)
+    couplings: Couplings = ()
 
 
 DEFAULT = Parameters()
 
 
-class Assignments(NamedTuple):
-    """Diagrams on a table of shapes: for each its shape, its ghosts, its quarks and its sign."""
+def leg_word(legs: object, model: Theory, least: int = 2, *, open_quarks: bool = False) -> str:
+    """The legs as a word.
 
-    owner: Positions
-    heights: Heights
-    quarks: FaceSets
-    signs: Signs
-
-
-# The logarithm of the factor by which each ingredient multiplies the cubic diagrams, from the
-# loops, the legs and whether the sum is a kernel. These are fits.
-Growth = Callable[[float, float, bool], float]
-
-
-def _quartic_growth(loops: float, legs: float, kernel: bool) -> float:
-    return 0.46 * max(legs - 2, 0) + (0.8 if kernel else 0.72) * loops + 0.1 * (loops > 4) - 0.5
-
-
-def _ghost_growth(loops: float, legs: float, kernel: bool) -> float:
-    return 0.5 * loops / (1 + 0.12 * (legs - 2) * kernel)
-
-
-def _quark_growth(loops: float, legs: float, kernel: bool) -> float:
-    return (0.1 if kernel else 0.17) * loops
-
-
-@dataclass(frozen=True)
-class Theory:
-    """What a theory is.
-
-    Attributes
+    Parameters
     ----------
-    fields
-        Its letters. The first is the boson, which legs are unless they are named.
-    degrees
-        The numbers of lines that a vertex can have.
-    growth
-        The terms of its size estimate.
+    legs
+        A word, or a number of the theory's first letter.
+    least
+        The fewest legs that will do.
+    open_quarks
+        Whether legs can be spinors, as they are in the parents of a quark loop.
     """
-
-    name: str
-    fields: str
-    degrees: tuple[int, ...]
-    growth: tuple[Growth, ...]
-
-    @property
-    def boson(self) -> str:
-        """g or s."""
-        return self.fields[0]
-
-    @property
-    def gauged(self) -> bool:
-        """Whether there are gluons, and with them Lorentz indices and a gauge parameter."""
-        return "g" in self.fields
-
-    @property
-    def quartic(self) -> bool:
-        """Whether there is a vertex with four lines."""
-        return 4 in self.degrees
-
-    @property
-    def ghosts(self) -> bool:
-        """Whether there are ghosts."""
-        return "c" in self.fields
-
-    @property
-    def quarks(self) -> bool:
-        """Whether there are quarks."""
-        return "q" in self.fields
-
-    def word(self, legs: object, least: int = 2, *, open_quarks: bool = False) -> str:
-        """The legs as a word over the fields. A number, or the letter g, stands for the boson."""
-        letters = {*"gbc", self.boson, *("qQ" if open_quarks and self.quarks else "")}
-        if isinstance(legs, str) and set(legs) - letters:
-            hint = ": quarks run in closed loops only" * (set(legs) <= set("gbcqQ"))
+    count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, None)
+    word = _known_letters(legs, model, open_quarks) if isinstance(legs, str) else None
+    if count < least:
+        raise InputError(f"too few legs: this needs at least {least}, not {count}")
+    check_vertices(count)
+    if word is None:
+        word = _known_letters(model.all_fields[0].arriving * count, model, open_quarks)
+    for field in model.all_fields:
+        arriving = word.count(field.arriving)
+        leaving = word.count(field.leaving)
+        if field.kind == GHOST and arriving != leaving:
             raise InputError(
-                f"legs must be a number or a word over g, b and c, not the text {legs!r}{hint}"
+                f"unbalanced ghost legs in {word!r}: {arriving} {field.arriving} against "
+                f"{leaving} {field.leaving}, but every ghost line needs one of each"
             )
-        count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, None)
-        if count < least:
-            raise InputError(f"too few legs: this needs at least {least}, not {count}")
-        surgery.check_vertices(count)
-        word = (legs if isinstance(legs, str) else "g" * count).replace("g", self.boson)
-        if set(word) - set(self.fields):
-            raise InputError(f"theory {self.name!r} has no ghosts, so the legs cannot be {legs!r}")
-        ghosts.rim_heights(word)
+    return word
+
+
+def with_own_letters(word: str, model: Theory) -> str:
+    """In ``phi3`` the letter g stands for the scalar, so that one word serves as a gluon's does."""
+    if "g" not in model.field_of and known_as(model, ["phi3"]):
+        return word.replace("g", "s")
+    return word
+
+
+def _known_letters(legs: str, model: Theory, open_quarks: bool) -> str:
+    word = with_own_letters(legs, model)
+    spinors = "" if open_quarks else model.letters(FUNDAMENTAL_SPINOR)
+    letters = [x for field in model.all_fields for x in sorted(field.key) if x not in spinors]
+    unknown = set(word) - set(letters)
+    if not unknown:
         return word
-
-    def parameters(self, nf_over_n: object = None, xi: object = 0) -> Parameters:
-        """The two parameters as fractions, or why this theory cannot have them."""
-        if nf_over_n is not None and not self.quarks:
-            raise InputError(
-                f"nf_over_n counts quark flavours, and theory {self.name!r} has no quarks: "
-                "use theory 'qcd' (--theory qcd)"
-            )
-        gauge = None if xi is None else fraction("xi", xi)
-        if gauge != 0 and not self.gauged:
-            raise InputError(
-                f"xi is a gauge parameter, and theory {self.name!r} has no gluon: leave it out"
-            )
-        return Parameters(None if nf_over_n is None else fraction("nf_over_n", nf_over_n), gauge)
-
-    def weighting(self, weights: object) -> str:
-        """The name of a weighting, if this theory has it."""
-        if one_of("weights", weights, WEIGHTS) == "feynman" and self.quarks:
-            raise InputError(
-                "feynman weights have no meaning with quarks: they share a graph's symmetry "
-                "factor among its flips, and a flip can take a quark loop out of leading colour"
-            )
-        return str(weights)
-
-    def assignments(self, rows: Rows, word: str, loops: int, signed: bool = True) -> Assignments:
-        """Every way to put the fields on some shapes with these legs.
-
-        To count them, the ghosts' signs can be left out.
-        """
-        legs = len(word)
-        if not self.ghosts:
-            zeros = np.zeros(len(rows), np.int64)
-            flat = np.zeros((len(rows), legs + loops), np.int8)
-            return Assignments(np.arange(len(rows)), flat, zeros, zeros + 1)
-        right = surgery.regions(rows, legs)
-        owner, heights = ghosts.assignments(rows, right, ghosts.rim_heights(word), loops)
-        signs = ghosts.signs(rows, right, owner, heights) if signed else np.ones(len(owner), "i1")
-        if not self.quarks:
-            return Assignments(owner, heights, np.zeros(len(owner), np.int64), signs)
-        source, marked = quarks.markings(rows, right, legs, owner, heights)
-        odd = (marked[:, None] >> np.arange(loops)).sum(axis=1) & 1
-        return Assignments(owner[source], heights[source], marked, signs[source] * (1 - 2 * odd))
-
-
-THEORIES = {
-    theory.name: theory
-    for theory in (
-        Theory("ym", "gbc", (3, 4), (_quartic_growth, _ghost_growth)),
-        Theory("gluon", "g", (3, 4), (_quartic_growth,)),
-        Theory("phi3", "s", (3,), ()),
-        Theory("qcd", "gbcqQ", (3, 4), (_quartic_growth, _ghost_growth, _quark_growth)),
+    if unknown <= set("bc") and not model.letters(GHOST):
+        raise InputError(f"theory {model.name!r} has no ghosts, so the legs cannot be {legs!r}")
+    hint = ""
+    if unknown <= set(spinors or "qQ"):
+        hint = ": quarks run in closed loops only"
+    raise InputError(
+        f"legs must be a number or a word over {listing(letters)}, not the text "
+        f"{reprlib.repr(legs)}{hint}"
     )
-}
 
 
-def theory_named(name: object) -> Theory:
-    """The theory that a user names."""
-    return THEORIES[one_of("theory", name, tuple(THEORIES))]
+def parameters_in(
+    model: Theory, nf_over_n: object = None, xi: object = 0, couplings: object = None
+) -> Parameters:
+    """A user's numbers as fractions, or why this theory cannot have them."""
+    if nf_over_n is not None and not model.letters(FUNDAMENTAL_SPINOR):
+        raise InputError(
+            f"nf_over_n counts quark flavours, and theory {model.name!r} has no quarks: "
+            "use theory 'qcd' (--theory qcd)"
+        )
+    flavours = None if nf_over_n is None else fraction("nf_over_n", nf_over_n)
+    gauge = None if xi is None else fraction("xi", xi)
+    if gauge != 0 and not model.letters(VECTOR):
+        raise InputError(
+            f"xi is a gauge parameter, and theory {model.name!r} has no gluon: leave it out"
+        )
+    numbers = coupling_numbers(couplings, model.couplings, f"theory {model.name!r}")
+    return Parameters(flavours, gauge, numbers)
 
 
-def theory_with(fields: Collection[str], preferred: str = "ym") -> Theory:
-    """The `preferred` theory if it has these fields, or else the first that does."""
-    candidates = theory_named(preferred), *THEORIES.values()
-    return next((t for t in candidates if set(fields) <= set(t.fields)), candidates[0])
+def coupling_numbers(given: object, names: Collection[str], owner: str) -> Couplings:
+    """A user's mapping from couplings to numbers, if its `owner` has couplings of those `names`."""
+    if isinstance(given, tuple) and all(isinstance(x, tuple) and len(x) == 2 for x in given):
+        given = dict(given)  # as a sum keeps them
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"couplings must be like {{'y': 1}}, not {reprlib.repr(given)}")
+    numbers = {}
+    for name, value in (given or {}).items():
+        if name not in names:
+            known = f"its couplings are {', '.join(names)}" if names else "it has none"
+            raise InputError(f"{owner} has no coupling {reprlib.repr(name)}: {known}")
+        if value is not None:
+            numbers[name] = fraction(f"the coupling {name}", value)
+    return tuple(sorted(numbers.items()))
 
 
-def leg_word(legs: object, least: int = 2) -> str:
-    """The legs as a word, where no theory is given."""
-    return theory_with(legs if isinstance(legs, str) else "g").word(legs, least)
+def known_as(model: Theory, names: Collection[str]) -> str | None:
+    """The one of these built-in theories that a theory is, or is a copy of."""
+    return next((name for name in names if model == theory(name)), None)
+
+
+def weighting(model: Theory, weights: object) -> str:
+    """The name of a weighting, if this theory has it."""
+    if one_of("weights", weights, WEIGHTS) == "planar" or known_as(model, WITH_FEYNMAN_WEIGHTS):
+        return str(weights)
+    if model.letters(FUNDAMENTAL_SPINOR):
+        raise InputError(
+            "feynman weights have no meaning with quarks: they share a graph's symmetry "
+            "factor among its flips, and a flip can take a quark loop out of leading colour"
+        )
+    raise InputError(
+        f"feynman weights are for {', '.join(WITH_FEYNMAN_WEIGHTS)} only, not for theory "
+        f"{model.name!r}: they strip a graph of its colour factor, which needs all its flips to "
+        "have the same one up to a sign, and single traces in general do not"
+    )
+
+
+def degrees_for(model: Theory, loops: int, legs: int, snails: bool) -> Degrees:
+    """The degrees of the theory's vertices that diagrams of this size can have.
+
+    Without snails no region meets a vertex twice, so it has at most one line for each region.
+    """
+    most = legs + 2 * loops if snails else legs + loops
+    if model.truncated and most > model.degrees[-1]:
+        raise TooLargeError(
+            f"too large: these diagrams can have vertices with {most} lines, and theory "
+            f"{model.name!r} lists its vertices through {model.degrees[-1]} only"
+        )
+    # Small requests keep the quartic vertices too, and so share their tables with larger ones.
+    return tuple(degree for degree in model.degrees if degree <= max(most, FEWEST_SLOTS))
+
+
+def theory_with(species: Collection[str], stated: TheoryLike) -> Theory:
+    """The `stated` theory, or if that is a gauge theory of `UNSTATED`, one with these species."""
+    model = theory(stated)
+    if model.argument not in UNSTATED or not model.letters(VECTOR):
+        return model
+    for candidate in model, *map(theory, UNSTATED):
+        if set(species) <= {field.species for field in candidate.all_fields}:
+            return candidate
+    return model

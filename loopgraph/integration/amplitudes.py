@@ -12,7 +12,7 @@ from loopgraph.errors import InputError, PoleError, TooLargeError, warn, whole_n
 from loopgraph.evaluation import estimate
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.surgery import check_vertices
-from loopgraph.graphs.theories import theory_named
+from loopgraph.graphs.theories import known_as, parameters_in
 from loopgraph.integration import gluons
 from loopgraph.integration.amplitude_series import Amplitude
 from loopgraph.integration.masters.series import Series, number
@@ -24,6 +24,9 @@ from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, in_complex, until_stable, working
 from loopgraph.kinematics.request import Request, check_modulus
 from loopgraph.kinematics.scales import Channel, Scales, channel_name, tree_channels
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.theory import TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 
 #: The (loops, legs) whose masters are known here.
 SIZES = ((1, 4), (1, 5), (2, 4))
@@ -33,7 +36,7 @@ def amplitude(
     loops: int,
     point: Point,
     *,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     nf_over_n: Fraction | float | None = None,
     xi: Fraction | float | None = 0,
 ) -> Amplitude:
@@ -64,10 +67,11 @@ def amplitude(
     4.0
     """
     loops = whole_number("loops", loops, 0)
-    model = theory_named(theory)
-    if not model.ghosts:  # without them, gluon loops are not gauge invariant
-        raise InputError(f"amplitudes are for the theories 'ym' and 'qcd', not {theory!r}")
-    z, gauge = model.parameters(nf_over_n, xi)
+    model = theory_from(theory)
+    name = known_as(model, ("ym", "qcd"))
+    if name is None:
+        raise InputError(f"amplitudes are for the theories 'ym' and 'qcd', not {model.name!r}")
+    z, gauge, _ = parameters_in(model, nf_over_n, xi)
     _check_point(loops, point)
     scales = point._scales if isinstance(point, HelicityPoint) else Scales(GivenMomenta.of(point))
     invariants = _invariants(loops, point, scales)
@@ -81,15 +85,15 @@ def amplitude(
                 "two loops are reduced in Feynman gauge: the amplitude does not depend on xi, "
                 f"but xi = {gauge} is no test of that"
             )
-        request = loops, theory, gauge if gauge and loops == 1 else Fraction(0)
+        request = loops, name, gauge if gauge and loops == 1 else Fraction(0)
         s = [Fraction(x.real) for x in invariants.values()]
         *rows, summed = (tuple(map(in_complex, row)) for row in _series(request, point, s, z or 0))
     if not point.exact:
-        invariants = {name: x + 0.0 for name, x in invariants.items()}
+        invariants = {key: x + 0.0 for key, x in invariants.items()}
     helicities = point.helicities if isinstance(point, HelicityPoint) else None
-    series = tuple(rows[: None if model.quarks else 1])
+    series = tuple(rows[: None if model.letters(FUNDAMENTAL_SPINOR) else 1])
     return Amplitude(
-        loops, helicities, theory, z, invariants, tree, series, summed, _to_physical(point)
+        loops, helicities, name, z, invariants, tree, series, summed, _to_physical(point)
     )
 
 
@@ -107,7 +111,7 @@ def _tree(point: Point, scales: Scales) -> Any:
     bare = point._without_loops()
     if bare._recipe is None:
         return total.evaluate(bare)
-    return stable_value(Request(bare, total.word, 0), partial(estimate, total, None))
+    return stable_value(Request(bare, total._polarized, 0), partial(estimate, total, None))
 
 
 def _rarer(point: HelicityPoint) -> int:

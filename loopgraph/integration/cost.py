@@ -4,7 +4,6 @@ from math import exp
 
 from loopgraph.errors import warn
 from loopgraph.graphs.sums import DiagramSum
-from loopgraph.graphs.theories import THEORIES
 from loopgraph.resources import check_room, free_memory
 from loopgraph.wording import duration
 
@@ -14,8 +13,8 @@ LONG = 60  # seconds, from which on the time is announced
 def estimated(total: DiagramSum) -> tuple[float, float]:
     """The seconds and the bytes, each good to a factor of about three.
 
-    They are fitted to runs through four loops. With gluons the numerators take most of both.
-    Without, the time goes into finding the integrals that have no scale.
+    They are fitted to runs through four loops. Numerators with momenta take most of both.
+    Without any, the time goes into finding the integrals that have no scale.
     """
     diagrams = sum(
         len(part.indices) if part.whole is None else exp(min(part.whole.log_size, 100))
@@ -23,7 +22,7 @@ def estimated(total: DiagramSum) -> tuple[float, float]:
     )
     loops = min(total.loops, 30)
     seconds, room = 1e-3 * 4.0 ** (loops - 3), 3e3
-    if THEORIES[total.theory].gauged:
+    if total.model.has_momenta:
         seconds += 1e-3 * 2.0 ** (loops - 1)
         room += 30e3 * 3.0 ** (loops - 1) * (total.legs / 4) ** 3
     return diagrams * seconds, diagrams * room

@@ -75,13 +75,13 @@ def gram(legs: int, ring: Ring, squares: dict[Line, Poly]) -> tuple[Poly, Matrix
 
 
 def point_frame(point: Point, total: DiagramSum, modulus: int | None) -> Frame:
-    """The frame of a point for a sum. A leg that is no gluon has the polarization zero.
+    """The frame of a point for a sum. A leg that is no vector has the polarization zero.
 
     For an on-shell sum, legs that are null to the digits that people type are taken to be null.
     """
     word, k = total.word, [vector.tolist() for vector in point.momenta[:-1]]
-    given = zip(word, point.polarizations, strict=True)
-    e: list[list[complex]] = [v.tolist() if x == "g" and v is not None else [] for x, v in given]
+    given = zip(total._polarized, point.polarizations, strict=True)
+    e: list[list[complex]] = [v.tolist() if x and v is not None else [] for x, v in given]
     ring = Ring(("I",) if any(x.imag for v in k + e for x in v) else (), modulus)
     signs, legs = signature(point.metric, point.dimension), point.legs
     momenta, polarizations = ([list(map(ring.number, v)) for v in group] for group in (k, e))
@@ -105,7 +105,7 @@ def point_frame(point: Point, total: DiagramSum, modulus: int | None) -> Frame:
         if not vanishes(dot(between, between), size(momenta[a:b]), typed):
             squares[a, b] = dot(between, between)
     along = [[ring.zero] * (legs - 1) for _ in word]
-    if "g" not in word or (total.loops and not squares):  # loops without a scale are zero
+    if not any(total._polarized) or (total.loops and not squares):  # loops without a scale are zero
         return Frame(ring, squares, along, [[] for _ in word], [], ring.one)
     determinant, adjugate = gram(legs, ring, squares)
     if vanishes(determinant, prod((size([v]) for v in momenta), start=ring.one)):

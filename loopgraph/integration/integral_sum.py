@@ -45,7 +45,7 @@ class IntegralSum(Mapping[Powers, "sympy.Expr"]):
 
     @property
     def symbols(self) -> tuple[str, ...]:
-        """The names in the coefficients: d, and any of z, xi, s12, s23 and I."""
+        """The names in the coefficients: d, and any of z, xi, the couplings, s12, s23 and I."""
         return tuple(self.denominator.context().names())
 
     @property

@@ -7,7 +7,7 @@ from math import prod
 
 from loopgraph.algebra.denominators import Group, by_denominator
 from loopgraph.algebra.dots import Poly
-from loopgraph.algebra.runs import SYMBOLS, symbols_of
+from loopgraph.algebra.runs import in_order, symbols_of
 from loopgraph.errors import InputError, PoleError
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum, sum_of
@@ -68,7 +68,7 @@ def integrals(
     if modulus == 2:
         raise InputError("the modulus must be an odd prime: dot products hold a factor 1/2")
     if isinstance(point, str):
-        if len(point) != 4 or set(point) - set("+-") or total.word != "gggg":
+        if len(point) != 4 or set(point) - set("+-") or total._polarized != (True,) * 4:
             raise InputError(
                 "s12 and s23 stay symbols for four gluons with helicities such as '--++', not for "
                 f"{point!r} with the legs {total.word}: give a point, such as a helicity_point"
@@ -76,7 +76,7 @@ def integrals(
         with long_work(foresee(total)):
             return replace(in_frame(total, helicity_frame(point, modulus)), helicities=point)
     # A request checks that the point fits, and here any number of loop momenta does.
-    Request(point, total.word, getattr(point, "loops", 0), total.on_shell, modulus)
+    Request(point, total._polarized, getattr(point, "loops", 0), total.on_shell, modulus)
     if point.batch is not None:
         raise InputError("scalar integrals need a single point, not a batch")
     frame = point_frame(_with_enough_digits(point), total, modulus)
@@ -108,11 +108,11 @@ def in_frame(total: DiagramSum, frame: Frame) -> IntegralSum:
     """`integrals` for legs that are already resolved."""
     family = frame.family(total.loops)
     groups = _with_a_scale(total, family)
-    held = {name for group in groups for run, _ in group.members for name in symbols_of(run[0])}
-    scalars = ("d", *(name for name in SYMBOLS if name in held))
+    held = {name for group in groups for run, _ in group.members for name in symbols_of(run)}
+    scalars = ("d", *in_order(held))
     products = Products(frame, total.loops, scalars)
     ring, squares = products.ring, products.squares
-    numerators = Numerators(ring, products.dots, total.word, total.loops)
+    numerators = Numerators(ring, products.dots, total)
     # Over one denominator for all, the whole sum is a polynomial.
     highest = Counter[Line]()
     for group in groups:

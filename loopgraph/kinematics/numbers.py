@@ -96,7 +96,8 @@ class Modular(Floats):
     def divide(self, tensor: Array, by: Array) -> Array:
         if not all(map(int, by)):
             raise InputError(
-                f"the modulus {self.modulus} divides L!, or the denominator of a weight, xi or nf/N"
+                f"the modulus {self.modulus} divides L!, or the denominator of a weight, xi, nf/N "
+                "or a rule"
             )
         return super().divide(tensor, by)
 

@@ -18,7 +18,8 @@ class Kinematics:
     """Some points of a batch, as arrays [component, point] of one kind of number.
 
     Exact vectors are scaled to integers, and floats by a power of two to a size near 1, so that
-    long products stay in range; `finish` undoes that. `word` has one of g, b, c, s for each leg.
+    long products stay in range; `finish` undoes that. `scale` is the factor of the momenta,
+    and so what a mass of 1 has become. `polarized` says for each leg whether it is a vector.
 
     Points in floats stand there once for each of the `stretches`, by which their scale is
     multiplied. That changes every rounding and nothing else, so the values of such copies differ
@@ -28,7 +29,7 @@ class Kinematics:
     def __init__(
         self,
         point: Point,
-        word: str,
+        polarized: Sequence[bool],
         numbers: Numbers[Tensor],
         part: slice,
         d: int,
@@ -40,7 +41,7 @@ class Kinematics:
                 return numbers.entries(array)
             return np.concatenate([array] * len(stretches), axis=-1)
 
-        self.word, self.numbers, self.loops = word, numbers, point.loops
+        self.numbers, self.loops = numbers, point.loops
         self.legs, self.dimension, self.d = point.legs, point.dimension, d
         self.signs = np.array(signature(point.metric, point.dimension), object)
         self._first = None if point.batch is None else part.start
@@ -54,13 +55,13 @@ class Kinematics:
         #: Whether to warn, once, of a pole that only the rounding of the input hides.
         self.watching = not isinstance(numbers, Modular)
         self.on_a_rounded_pole = False
-        self.regions, self._scale = self._whole(steps)
+        self.regions, self.scale = self._whole(steps)
         self.metric = self.constant(self.signs)
         self.polarizations: list[Array | None] = []
         self._polarization_scale = self.number(1)
-        for letter, vector in zip(word, point.polarizations, strict=True):
+        for is_vector, vector in zip(polarized, point.polarizations, strict=True):
             entries, scale = None, self.number(1)
-            if letter == "g" and vector is not None:
+            if is_vector and vector is not None:
                 entries, scale = self._whole(columns([vector])[0])
             self.polarizations.append(entries)
             self._polarization_scale = self._polarization_scale * scale
@@ -81,10 +82,10 @@ class Kinematics:
             )
         return self.numbers.entries(array * scale // 1), self.numbers.entries(scale)
 
-    def constant(self, array: Array | Sequence[int]) -> Array:
+    def constant(self, array: Array | Sequence[int] | int) -> Array:
         """Integers that are the same at every point."""
         kind = object if self.regions.dtype == object else float
-        return self.numbers.entries(np.asarray(array).astype(kind))[..., None]
+        return self.numbers.entries(np.asarray(array).astype(kind)[..., None])
 
     def number(self, value: int) -> Array:
         """One integer, at each point."""
@@ -141,7 +142,9 @@ class Kinematics:
                 ". It belongs to a loop correction on an on-shell leg: "
                 "drop those with on_shell=True (--on-shell)"
             )
-        return PoleError(message)
+        error = PoleError(message)
+        error.line = right, left
+        return error
 
     def basis(self, labellings: Array) -> list[Array]:
         """e_1 ... e_n, k_1 ... k_(n-1), l_1 ... l_L, as arrays [labelling, component, point]."""
@@ -152,16 +155,17 @@ class Kinematics:
             *regions[self.legs :],
         ]
 
-    def finish(self, labelled: Tensor | None, denominator: int = 1) -> Array:
-        """The values, from their sum over the labellings times `denominator`."""
+    def finish(self, labelled: Tensor | None, degree: int, denominator: int = 1) -> Array:
+        """The values, from their sum over the labellings times `denominator`.
+
+        `degree` is the power of `scale` that they hold: their mass dimension.
+        """
         numbers = self.numbers
         if labelled is None:
             labelled = numbers.tensor(self.number(0) * self.regions[0, 0])
-        n, loops = self.legs, self.loops
-        degree = -2 * (n + 3 * loops - 3) if "s" in self.word else 4 - n - 4 * loops
-        above = numbers.tensor(self._scale ** max(-degree, 0))
-        below = self._scale ** max(degree, 0) * self._polarization_scale
-        below = below * self.number(factorial(loops) * denominator)
+        above = numbers.tensor(self.scale ** max(-degree, 0))
+        below = self.scale ** max(degree, 0) * self._polarization_scale
+        below = below * self.number(factorial(self.loops) * denominator)
         values = numbers.values(numbers.divide(numbers.contract("z,z->z", labelled, above), below))
         if values.dtype != object and ((abs(values) < 1e-315) & (labelled != 0)).any():
             warn("the value is too small for a float: rescale the point, or make it exact")

@@ -11,12 +11,14 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 import numpy as np
 
 from loopgraph.errors import InputError, fraction
+from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.numbers import Array, Numbers, Tensor, numbers_for
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import Precise, in_working, is_precise, precision_of, working
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.shell import warn_off_shell, warn_slip
 from loopgraph.progress import track
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
 
 T = TypeVar("T")
 Dimension: TypeAlias = int | Fraction | float | complex
@@ -54,12 +56,16 @@ def check_modulus(point: Point, modulus: int | None) -> None:
 
 
 class Request:
-    """A point that fits some legs and loops. `d` is by default the length of its vectors."""
+    """A point that fits some legs and loops.
+
+    `polarized` says for each leg whether it is a vector, and `d` is by default the length of the
+    point's vectors.
+    """
 
     def __init__(
         self,
         point: Point,
-        word: str,
+        polarized: Sequence[bool],
         loops: int,
         on_shell: bool = False,
         modulus: int | None = None,
@@ -67,11 +73,12 @@ class Request:
     ) -> None:
         if not isinstance(point, Point):
             raise InputError(f"expected a loopgraph.Point, not {type(point).__name__}")
-        if point.legs != len(word):
-            raise InputError(f"the point has {point.legs} momenta, but there are {len(word)} legs")
+        legs = len(polarized)
+        if point.legs != legs:
+            raise InputError(f"the point has {point.legs} momenta, but there are {legs} legs")
         check_loops(point, loops)
-        for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
-            if letter == "g" and vector is None:
+        for leg, vector in enumerate(point.polarizations, 1):
+            if polarized[leg - 1] and vector is None:
                 raise InputError(
                     f"leg {leg} is a gluon, but the point gives it no polarization: add one, or "
                     "choose helicities with helicity_point(..., momenta=) or --helicity"
@@ -82,11 +89,11 @@ class Request:
                 "a value modulo a prime needs a point and a d of integers or fractions"
             )
         check_modulus(point, modulus)
-        self.word, self._given_d = word, d
+        self.polarized, self._given_d = polarized, d
         self.numbers = numbers_for(point.exact, modulus)
         self.modulus = None if modulus is None else int(modulus)
         #: The highest power of d. Each comes from one closed loop of a Lorentz index.
-        self.degree = 0 if "s" in word else loops
+        self.degree = loops
         #: The scales at which a point in floats is computed.
         self.stretches = _STRETCHES[:FEW_COPIES]
         #: Whether this repeats a request, to measure errors that a cheap bound has left in doubt.
@@ -95,9 +102,27 @@ class Request:
         self.on_a_rounded_pole = False
         self._take(point)
         if on_shell:
-            warn_off_shell(point, word, self.modulus)
+            warn_off_shell(point, polarized, self.modulus)
         else:
             warn_slip(point)
+
+    @classmethod
+    def of(
+        cls,
+        total: DiagramSum,
+        point: Point,
+        modulus: int | None = None,
+        d: Dimension | None = None,
+        *,
+        warns_off_shell: bool = True,
+    ) -> "Request":
+        """The request for the value of a sum."""
+        on_shell = total.on_shell and warns_off_shell
+        request = cls(point, total._polarized, total.loops, on_shell, modulus, d)
+        kinds = VECTOR, FUNDAMENTAL_SPINOR
+        if not any(model.letters(kind) for model in total._models for kind in kinds):
+            request.degree = 0
+        return request
 
     def _take(self, point: Point) -> None:
         """Choose the kind of number for a point, and put d into it."""
@@ -180,7 +205,7 @@ class Request:
         stretches: Sequence[float] = (1,),
     ) -> T:
         """What `compute` makes of part of a batch, in this request's kind of number."""
-        kinematics = Kinematics(point, self.word, self.numbers, part, d, stretches)
+        kinematics = Kinematics(point, self.polarized, self.numbers, part, d, stretches)
         kinematics.watching &= not self.measuring
         result = compute(kinematics)
         self.on_a_rounded_pole |= kinematics.on_a_rounded_pole

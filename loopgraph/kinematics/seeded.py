@@ -1,7 +1,8 @@
 """Seeded exact points, off shell and on shell."""
 
 import random
-from collections.abc import Callable
+import reprlib
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
 
@@ -13,6 +14,8 @@ from loopgraph.kinematics.helicity import helicity_point, padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import METRICS, Point, signature
 from loopgraph.kinematics.vectors import outer_regions
+from loopgraph.theories.theory import TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 
 LONG, LONGEST = 10_000, 1_000_000  # components: what takes seconds, and what takes gigabytes
 
@@ -25,12 +28,14 @@ def random_point(
     dimension: int = 4,
     metric: str = "minkowski",
     on_shell: bool = False,
+    theory: TheoryLike | None = None,
 ) -> Point:
     """A seeded exact point on no pole of any diagram. Off shell, its components are integers.
 
     With `on_shell`, k_i^2 = 0 and e_i.k_i = 0, so that the loops on external legs do have their
     poles. Three real null momenta are parallel in Minkowski space, so three legs on shell get the
-    split metric in its place.
+    split metric in its place. `theory` says which letters are vectors. Without it, g is one, and
+    b, c and s are not.
 
     Examples
     --------
@@ -40,7 +45,14 @@ def random_point(
     >>> [p.dot(k, k) == p.dot(e, k) == 0 for k, e in zip(p.momenta, p.polarizations)]
     [True, True, True, True]
     """
-    word, on_shell = leg_word(legs), flag("on_shell", on_shell)
+    model = theory_from("ym-scalar" if theory is None else theory)
+    if theory is None and isinstance(legs, str) and set(legs) - set("gbcsqQ"):
+        raise InputError(
+            f"legs must be a number or a word over g, b and c, or s for a scalar, not the text "
+            f"{reprlib.repr(legs)}: for other letters, give their theory"
+        )
+    word, on_shell = leg_word(legs, model), flag("on_shell", on_shell)
+    polarized = model.polarized(word)
     loops, dimension = whole_number("loops", loops, 0), whole_number("dimension", dimension, 1)
     if on_shell and len(word) == 3 and metric == "minkowski":
         metric = "split"
@@ -61,13 +73,13 @@ def random_point(
 
     if on_shell:
         _check_null_vectors(len(word), metric, dimension)
-        while _on_a_pole(point := legs_point(word, True, generator, dimension, metric)):
+        while _on_a_pole(point := legs_point(polarized, True, generator, dimension, metric)):
             pass
         faces = apart(outer_regions(point.momenta), len(word) + loops)[len(word) :]
         return Point(point.momenta, point.polarizations, faces, metric)
     regions = apart(np.zeros((1, dimension), int), len(word) + loops)
     outer = regions[: len(word)]
-    polarizations = [vector() if letter == "g" else None for letter in word]
+    polarizations = [vector() if is_vector else None for is_vector in polarized]
     return Point(outer - np.roll(outer, -1, axis=0), polarizations, regions[len(word) :], metric)
 
 
@@ -99,10 +111,10 @@ def nonzero(generator: random.Random) -> int:
 
 
 def legs_point(
-    word: str, on_shell: bool, generator: random.Random, dimension: int, metric: str
+    polarized: Sequence[bool], on_shell: bool, generator: random.Random, dimension: int, metric: str
 ) -> Point:
     """Random momenta and polarizations. Three legs on shell need the split metric."""
-    legs, signs = len(word), signature(metric, dimension)
+    legs, signs = len(polarized), signature(metric, dimension)
     dot: Callable[[Array, Array], Fraction] = lambda one, other: (one * other) @ signs  # noqa: E731
 
     def vector() -> Array:
@@ -126,8 +138,8 @@ def legs_point(
         momenta[-1] *= -dot(rest, rest) / (2 * dot(rest, momenta[-1]) or 1)
     momenta.append(-sum(momenta[1:], momenta[0]))
     polarizations = []
-    for letter, k in zip(word, momenta, strict=True):
+    for is_vector, k in zip(polarized, momenta, strict=True):
         a, b = vector(), vector()
         transverse = a * dot(b, k) - b * dot(a, k)
-        polarizations.append(None if letter != "g" else transverse if on_shell else a)
+        polarizations.append(None if not is_vector else transverse if on_shell else a)
     return Point(momenta, polarizations, (), metric)

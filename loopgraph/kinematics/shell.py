@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from loopgraph.errors import as_fraction, warn
@@ -28,15 +30,15 @@ def warn_slip(point: Point) -> None:
         warn(f"the momenta are not all null, but would be if read another way: {slip}")
 
 
-def warn_off_shell(point: Point, word: str, modulus: int | None = None) -> None:
+def warn_off_shell(point: Point, polarized: Sequence[bool], modulus: int | None = None) -> None:
     """Warn unless k_i^2 = 0 and e_i.k_i = 0 for every leg, to within rounding."""
     if point.batch is None:  # first all at once, since a call costs more than a vector
-        gluons = [leg for leg, letter in enumerate(word) if letter == "g"]
+        gluons = [leg for leg, is_vector in enumerate(polarized) if is_vector]
         ones = np.array([*point.momenta, *(point.polarizations[leg] for leg in gluons)])
-        if not len(_not_orthogonal(point, ones, ones[[*range(len(word)), *gluons]], modulus)):
+        if not len(_not_orthogonal(point, ones, ones[[*range(point.legs), *gluons]], modulus)):
             return
     for leg, (k, e) in enumerate(zip(point.momenta, point.polarizations, strict=True), 1):
-        for letter, vector in (("k", k), ("e", e if word[leg - 1] == "g" else None)):
+        for letter, vector in (("k", k), ("e", e if polarized[leg - 1] else None)):
             if vector is None or not len(wrong := _not_orthogonal(point, vector, k, modulus)):
                 continue
             start = f"the point is off shell, as {letter}{leg}.k{leg} is not zero, but the sum "

@@ -5,7 +5,6 @@ from functools import reduce
 from itertools import combinations, pairwise, product
 from operator import mul
 
-from loopgraph.algebra.rules import Term, vertex_terms
 from loopgraph.paper.legs import (
     Current,
     Word,
@@ -24,6 +23,8 @@ from loopgraph.paper.tensors import (
     total,
 )
 from loopgraph.progress import track
+from loopgraph.theories.rules import Term, Vector
+from loopgraph.theories.theory import theory
 
 
 def vertex(*lines: Current) -> Tensor:
@@ -36,16 +37,20 @@ def vertex(*lines: Current) -> Tensor:
         [name for name, field in zip("gbc", (x.A, x.b, x.c), strict=True) if has_terms(field)]
         for x in lines
     )
-    assignments = map("".join, product(*present))
-    terms = (_term(term, fields, lines) for fields in assignments for term in vertex_terms(fields))
+    model = theory("ym")
+    words = [word for word in map("".join, product(*present)) if word in model.listed_as]
+    terms = (_term(term, word, lines) for word in words for term in model.rule(word).terms)
     return total(legs._space, terms)
 
 
 def _term(term: Term, fields: str, lines: Word) -> Tensor:
-    factors = [lines[one].A * lines[other].A for one, other in term.metrics]
-    if term.slot is not None:
-        momenta = (line.k * n for line, n in zip(lines, term.momentum, strict=True) if n)
-        factors.append(total(lines[0]._legs._space, momenta) * lines[term.slot].A)
+    def vector(which: Vector) -> Tensor:
+        if isinstance(which, int):
+            return lines[which].A
+        momenta = (line.k * n for line, n in zip(lines, which, strict=True) if n)
+        return total(lines[0]._legs._space, momenta)
+
+    factors = [vector(other) * vector(one) for one, other in term.products]
     if "c" in fields:
         factors += [lines[fields.index("c")].c, lines[fields.index("b")].b]
     return reduce(mul, factors[1:], factors[0] * term.coefficient)

@@ -10,7 +10,10 @@ from numbers import Integral
 from typing import overload
 
 from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_number
-from loopgraph.graphs.theories import THEORIES, Theory
+from loopgraph.graphs.theories import leg_word
+from loopgraph.theories.fields import GHOST
+from loopgraph.theories.theory import Theory
+from loopgraph.theories.theory import theory as theory_from
 from loopgraph.kinematics.point import Point
 from loopgraph.paper.spaces import Numbers, Space, Symbols
 from loopgraph.paper.tensors import Tensor, ghost, metric, total, vector
@@ -107,8 +110,7 @@ class Legs:
         theory: str = "ym",
         snails: bool = False,
     ) -> None:
-        own = tuple(name for name, t in THEORIES.items() if t.gauged and not t.quarks)
-        self._theory = THEORIES[one_of("theory", theory, own)]
+        self._theory = theory_from(one_of("theory", theory, ("ym", "gluon")))
         self._snails = flag("snails", snails)
         self._word = _species(legs, self._theory)
         count = len(self._word)
@@ -159,14 +161,14 @@ class Legs:
 
 def _species(legs: int | str, theory: Theory) -> str:
     if not isinstance(legs, str) or "*" not in legs:
-        return theory.word(legs)
+        return leg_word(legs, theory)
     if set(legs) - set("gbc*"):
         raise InputError(f"legs must be a number or a word over g, b, c and *, not {legs!r}")
-    if not theory.ghosts:
+    if not theory.letters(GHOST):
         raise InputError(f"theory {theory.name!r} has no ghosts, so the legs cannot be {legs!r}")
     if legs.count("*") > MOST_STARS:
         raise TooLargeError(f"too large: at most {MOST_STARS} legs can be *; name their species")
-    theory.word(len(legs))
+    leg_word(len(legs), theory)
     return legs
 
 
@@ -197,7 +199,8 @@ def face(legs: Legs, loop: int) -> int:
 def open_letter(legs: Legs, name: str, start: int, end: int) -> Current:
     """A letter whose polarization is the open index `name`, with ghosts b_name and c_name."""
     space = legs._space
-    b, c = (ghost(space, f"{f}_{name}") if legs._theory.ghosts else total(space, ()) for f in "bc")
+    has_ghosts = bool(legs._theory.letters(GHOST))
+    b, c = (ghost(space, f"{f}_{name}") if has_ghosts else total(space, ()) for f in "bc")
     return Current(legs, (name,), start, end, metric(space, "mu", name), b, c)
 
 

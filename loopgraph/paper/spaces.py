@@ -84,7 +84,7 @@ class Numbers:
             outer.append(outer[-1] - momentum)
         self._regions = [self._vector(region) for region in (*outer, *point.loop_momenta)]
         kind = numbers_for(point.exact)
-        self._poles = Kinematics(point, "s" * point.legs, kind, slice(0, 1), self.d)
+        self._poles = Kinematics(point, [False] * point.legs, kind, slice(0, 1), self.d)
 
     def number(self, number: Any) -> Scalar:
         """A number as a coefficient."""

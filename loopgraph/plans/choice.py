@@ -92,8 +92,10 @@ def _route(account: _Account, request: Request, steps: float) -> str:
 
 
 def _fits_a_word(total: Listing, p: int) -> bool:
-    """Whether a prime is odd, is below 2^63, and divides no denominator of the weights."""
-    below = [x.denominator for x in total.parameters if x is not None]
+    """Whether a prime is odd, is below 2^63, and divides no denominator of the rules."""
+    nf_over_n, xi, couplings = total.parameters
+    below = [x.denominator for x in (nf_over_n, xi) if x is not None]
+    below += [total.model.rule(word, couplings).denominator for word in total.model.vertices]
     return max(total.loops, 2) < p < 2**63 and all(x % p for x in below)
 
 

@@ -16,20 +16,23 @@ from loopgraph.plans.sizes import sizes_of
 from loopgraph.plans.sums import LOOP, Sums
 from loopgraph.plans.tape import Input, Integers, Nodes, Tape, unpacked
 
+_UNIT = ("unit", 0, 0)  # the input that is `Kinematics.scale`
+
 
 class _Unknown(Kinematics):
     """One point, each of whose numbers is an input of the tape."""
 
     def __init__(self, total: Listing, signs: list[int], tape: Tape) -> None:
         self.tape, self.numbers = tape, cast(Numbers[Tensor], tape)
-        self.word, self.legs, self.loops, self.size = total.word, total.legs, total.loops, 1
+        self.legs, self.loops, self.size = total.legs, total.loops, 1
+        self.scale = self._entries([tape.input(_UNIT)])
         self.signs, self.dimension = np.array(signs), len(signs)
         self.metric = self.constant(self.signs)
         regions = [self._vector("region", i) for i in range(1, self.legs + self.loops)]
         self.regions = self._entries([0 * self._vector("region", 0), *regions])
         self.polarizations = [
-            self._entries(self._vector("polarization", leg)) if letter == "g" else None
-            for leg, letter in enumerate(self.word)
+            self._entries(self._vector("polarization", leg)) if is_vector else None
+            for leg, is_vector in enumerate(total.model.polarized(total.word))
         ]
 
     def _vector(self, name: str, which: int) -> Integers:
@@ -44,10 +47,13 @@ class _Unknown(Kinematics):
     def number(self, value: int) -> Array:
         return self._entries([self.tape.input(Fraction(value))])
 
+    def dot(self, one: Array, other: Array) -> Array:
+        return self.metric[:, 0] @ (one * other)
+
     def square(self, one: int, other: int) -> Array:
         return self._entries([self.tape.input(("square", *forward(one, other, self.legs)))])
 
-    def finish(self, labelled: Tensor | None, denominator: int = 1) -> Array:
+    def finish(self, labelled: Tensor | None, degree: int, denominator: int = 1) -> Array:
         """The node of the result. The scales and L! are left to the point's own `finish`."""
         value = cast(Nodes, self.number(0) if labelled is None else labelled)
         return self.tape.values(self.tape.divide(value, self.number(denominator)))
@@ -56,19 +62,23 @@ class _Unknown(Kinematics):
 class Plan(Sums):
     """The record of a sum, for vectors whose metric has these `signs`.
 
-    Its inputs are the `constants`, then each component of each gluon's polarization and of each
-    region's momentum, and then one over the square of the line between each of the `pairs`.
+    Its inputs are the `constants`, then each component of each vector's polarization and of each
+    region's momentum, and then one over the square of the line between each of the `pairs`. The
+    last constant is the unit of mass, which has to be scaled if the momenta are.
     """
 
     def __init__(self, total: Listing, signs: list[int], room: float) -> None:
         tape = Tape(room)
         result = int(by_currents(total, _Unknown(total, signs, tape))[0])
         given = tape.inputs.values()
-        self.constants = [x for x in given if isinstance(x, Fraction)]
+        numbers = [x for x in given if isinstance(x, Fraction)]
+        self.constants = [*numbers, Fraction(1)]
+        self.mass_dimension = total.model.mass_dimension(total.loops, total.legs)
         named = [x for x in given if isinstance(x, tuple)]
         self.pairs = [x[1:] for x in named if x[0] == "square"]
         inputs: list[Input] = [
-            *self.constants,
+            *numbers,
+            _UNIT,
             *(x for x in named if x[0] == "polarization"),
             *sorted(x for x in named if x[0] == "region"),
             *(("inverse", *pair) for pair in self.pairs),
@@ -111,6 +121,6 @@ class Plan(Sums):
 
 
 def _has_loop(meaning: Input, legs: int) -> bool:
-    if isinstance(meaning, Fraction) or meaning[0] == "polarization":
+    if isinstance(meaning, Fraction) or meaning[0] in ("polarization", "unit"):
         return False
     return (meaning[1] if meaning[0] == "region" else max(meaning[1:])) >= legs

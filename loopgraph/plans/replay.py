@@ -46,6 +46,7 @@ def _chunk(plan: Plan, request: Request) -> int:
 def _inputs(plan: Plan, kinematics: Kinematics, squares: Array) -> Array:
     """The floats that a plan starts from, as [input, point]."""
     constants = np.array(plan.constants, float)[:, None].repeat(kinematics.size, axis=1)
+    constants[-1] = kinematics.scale
     vectors = [vector for vector in kinematics.polarizations if vector is not None]
     return np.concatenate([constants, *vectors, *kinematics.regions, 1 / squares])
 
@@ -53,13 +54,14 @@ def _inputs(plan: Plan, kinematics: Kinematics, squares: Array) -> Array:
 def _by_numpy(plans: dict[int, Plan], kinematics: Kinematics) -> Array:
     plan = plans[kinematics.dimension]
     inputs = _inputs(plan, kinematics, kinematics.squares(plan.pairs)[0])
-    return kinematics.finish(np.array([plan.by_numpy(point)[-1] for point in inputs.T]))
+    results = np.array([plan.by_numpy(point)[-1] for point in inputs.T])
+    return kinematics.finish(results, plan.mass_dimension)
 
 
 def _by_numba(plans: dict[int, Plan], kinematics: Kinematics) -> Array:
     plan = plans[kinematics.dimension]
     inputs = _inputs(plan, kinematics, kinematics.squares(plan.pairs)[0])
-    return kinematics.finish(_in_lanes(plan, inputs, kinematics))
+    return kinematics.finish(_in_lanes(plan, inputs, kinematics), plan.mass_dimension)
 
 
 def _with_bounds(plans: dict[int, Plan], kinematics: Kinematics) -> Estimate:
@@ -78,7 +80,7 @@ def _with_bounds(plans: dict[int, Plan], kinematics: Kinematics) -> Estimate:
     # With each loop, more terms share one error. This is some five times the worst case measured.
     margin = 5 ** (kinematics.loops + 1)
     errors = terms * (_ROUNDINGS + lost) * margin * 2.0**-DOUBLE
-    values = kinematics.finish(results)
+    values = kinematics.finish(results, plan.mass_dimension)
     return Estimate(values, abs(values) * (errors / abs(results)))
 
 
@@ -107,8 +109,8 @@ def _in_residues(
         )
 
     plan, p, results = plans[d], int(request.modulus or 0), None
-    legs = zip(request.word, point.polarizations, strict=True)
-    vectors = [rows(e) for letter, e in legs if letter == "g" and e is not None]
+    legs = zip(request.polarized, point.polarizations, strict=True)
+    vectors = [rows(e) for is_vector, e in legs if is_vector and e is not None]
     momenta = [rows(k) for k in point.momenta[:-1]]
     outer = accumulate(momenta, np.subtract, initial=np.zeros((1, d), object))
     blocks = [np.array([plan.constants]), *vectors, *outer, *map(rows, point.loop_momenta)]
@@ -123,7 +125,7 @@ def _in_residues(
         factor = pow(factorial(point.loops), -1, p)
         results = residues.replay(plan, inputs, first, signature(point.metric, d), factor, p)
     if results is None:  # `Kinematics` says what has no inverse, and at which point
-        kinematics = Kinematics(point, request.word, request.numbers, part, d)
+        kinematics = Kinematics(point, request.polarized, request.numbers, part, d)
         for pair in plan.pairs:
             kinematics.square(*pair)
     assert results is not None

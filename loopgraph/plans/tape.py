@@ -55,8 +55,8 @@ class Nodes:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __getitem__(self, index: Integers | int) -> Nodes:
-        return self.tape.known(self.numbers[index])
+    def __getitem__(self, index: object) -> Nodes:
+        return self.tape.known(self.numbers[index])  # type: ignore[call-overload]
 
     def __array_function__(
         self, function: Callable[..., Integers], _: object, given: tuple[list[Nodes]], options: dict

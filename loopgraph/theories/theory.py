@@ -14,15 +14,13 @@ from typing import TypeAlias
 
 from loopgraph.errors import InputError, flag
 from loopgraph.theories import files
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR, Field, Kind, read_fields
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR, Field, Kind, read_fields
 from loopgraph.theories.parsing import Polynomial
 from loopgraph.theories.rules import Rule, Term, rule_of
 from loopgraph.theories.vertices import checked_vertex, turned_factor, turns
 
 #: The numbers of some couplings, sorted by name.
 Couplings: TypeAlias = tuple[tuple[str, Fraction], ...]
-#: What an argument `theory` can be.
-TheoryLike: TypeAlias = "Theory | str | os.PathLike[str]"
 
 
 class Theory:
@@ -62,7 +60,7 @@ class Theory:
     >>> import loopgraph as lg
     >>> T = lg.Theory({"pP": "scalar"}, {"pPpP": "lam"})
     >>> T.couplings, lg.kernel(1, "pPpP", theory=T)[0]
-    (('lam',), <Diagram (1:p 2:P a:p b:P)(a:P 3:p 4:P b:p)>)
+    (('lam',), <Diagram (1:p a:P b:p 4:P)(a:p 2:P 3:p b:P)>)
     >>> dict(lg.theory("qcd").fields)
     {'g': 'vector', 'cb': 'ghost', 'qQ': 'fundamental spinor'}
     """
@@ -87,7 +85,7 @@ class Theory:
             letter: field.key[::-1][field.key.index(letter)]
             for letter, field in self.field_of.items()
         }
-        #: Each turn of each vertex word, with the word as it is listed.
+        #: For each turn of each vertex word, the word as it is listed.
         self.listed_as: dict[str, str] = {}
         self._polynomials: dict[str, Polynomial] = {}
         for word, rule in text.vertices.items():
@@ -128,6 +126,36 @@ class Theory:
     def degrees(self) -> tuple[int, ...]:
         """The numbers of lines that a vertex can have, from the lowest."""
         return tuple(sorted(set(map(len, self.vertices))))
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Each turn of each vertex word, sorted as the diagrams of one shape are.
+
+        The letters count in the order of the fields, but ghosts first and antighosts last.
+        """
+        ghosts = self.arriving(GHOST)
+        antighosts = [self.conjugate[letter] for letter in ghosts]
+        others = [letter for letter, field in self.field_of.items() if field.kind != GHOST]
+        alphabet = [*ghosts, *others, *antighosts]
+        return sorted(self.listed_as, key=lambda word: list(map(alphabet.index, word)))
+
+    def check_word(self, word: str) -> None:
+        """Refuse letters that are no vertex, read clockwise, and say why they are none."""
+        if word in self.listed_as:
+            return
+        cause = f"It has {reprlib.repr(list(self.vertices))}"
+        for field in self.all_fields:
+            if field.is_fermion and word.count(field.arriving) != word.count(field.leaving):
+                cause = f"A {field.species} line ends there, or its arrows do not run one way"
+            elif field.kind == FUNDAMENTAL_SPINOR and field.arriving in word:
+                cause += (
+                    ". At leading colour a quark line runs anticlockwise round one face, with "
+                    "nothing inside it"
+                )
+        raise InputError(
+            f"these species do not fit: theory {self.name!r} has no vertex that reads {word} "
+            f"clockwise. {cause}"
+        )
 
     @cached_property
     def argument(self) -> Theory | str:
@@ -201,6 +229,13 @@ class Theory:
         return wanted - self._dimension_at(word, len(term.momenta))
 
     @cached_property
+    def has_momenta(self) -> bool:
+        """Whether numerators can hold momenta. If not, they are numbers and couplings."""
+        if self.letters(VECTOR) or self.letters(FUNDAMENTAL_SPINOR):
+            return True
+        return any(term.momenta for word in self.vertices for term in self.rule(word).terms)
+
+    @cached_property
     def has_missing_masses(self) -> bool:
         """Whether any term has `missing_masses`."""
         terms = ((word, term) for word in self.vertices for term in self.rule(word).terms)
@@ -221,6 +256,10 @@ class Theory:
 
     def __repr__(self) -> str:
         return f"<Theory {self.name}: {' '.join(self.fields)}; {reprlib.repr(list(self.vertices))}>"
+
+
+#: What an argument `theory` can be.
+TheoryLike: TypeAlias = Theory | str | os.PathLike
 
 
 def _plain_name(name: object) -> str:

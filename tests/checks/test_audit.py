@@ -10,12 +10,14 @@ import pytest
 from click.testing import CliRunner
 
 import loopgraph as lg
-from loopgraph.algebra import rules
 from loopgraph.checks.audit import audit, plan
 from loopgraph.cli import cli
-from loopgraph.graphs import assembly, factors, ghosts
+from loopgraph.graphs import assembly, factors, fermions, listing
+from loopgraph.graphs.labellings import Labellings, texts
 from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.table import Table
+from loopgraph.plans import choice
+from loopgraph.theories import theory
 
 _spec = importlib.util.spec_from_file_location(
     "audit_all", Path(__file__).parents[2] / "scripts" / "audit_all.py"
@@ -31,8 +33,10 @@ def table_of(*arguments, **options):
 
 
 def forget():
+    theory._rule.cache_clear()
+    choice._accounts.clear()
     for name, module in list(sys.modules.items()):
-        if name.startswith(("loopgraph.graphs", "loopgraph.algebra")):
+        if name.startswith(("loopgraph.graphs", "loopgraph.algebra", "loopgraph.currents")):
             for value in list(vars(module).values()):
                 if hasattr(value, "cache_clear"):
                     value.cache_clear()
@@ -122,8 +126,8 @@ def test_a_dropped_shape_is_missing(plant, size):
 
 
 def test_a_dropped_ghost_assignment_is_missing(plant):
-    last, assignments = lg.kernel(1, 2)[2], ghosts.assignments
-    plant.setattr(ghosts, "assignments", lambda *a: tuple(x[:-1] for x in assignments(*a)))
+    last, right = lg.kernel(1, 2)[2], listing.labellings
+    plant.setattr(listing, "labellings", lambda *a: Labellings(*(x[:-1] for x in right(*a))))
     assert [(row.diagram, row.problems) for row in audit(1, 2).problems] == [(last, ("missing",))]
 
 
@@ -193,8 +197,8 @@ def test_loop_values_on_the_wrong_faces_are_caught(plant):
 
 @WEIGHTS
 def test_a_flipped_ghost_sign_is_caught(plant, weights):
-    negative, signs = [i for i, d in enumerate(lg.kernel(2, 2)) if d.sign < 0], ghosts.signs
-    plant.setattr(ghosts, "signs", lambda *a: abs(signs(*a)))
+    negative, signs = [i for i, d in enumerate(lg.kernel(2, 2)) if d.sign < 0], fermions.signs
+    plant.setattr(fermions, "signs", lambda *a: abs(signs(*a)))
     result = audit(2, 2, weights=weights)
     assert [(row.index, row.problems) for row in result.problems] == [
         (index, ("sign",)) for index in negative
@@ -204,14 +208,12 @@ def test_a_flipped_ghost_sign_is_caught(plant, weights):
 
 @pytest.mark.parametrize("fields", ["gggg", "bcg"])
 def test_a_wrong_vertex_coefficient_is_traced_to_its_diagrams(plant, fields):
-    first, *rest = rules.RULES[fields]
-    plant.setitem(rules.RULES, fields, (first._replace(coefficient=3), *rest))
+    rule = lg.theory("ym")._polynomials[fields]
+    plant.setitem(rule, next(iter(rule)), Fraction(3))
     result = audit(1, 3)
 
     def has_the_vertex(d):
-        around = (tuple(d.heights[d.shape.right[dart]] for dart in v) for v in d.shape.darts)
-        words = (rules.fields_around(heights, "g") for heights in around)
-        return any(len(word) == len(fields) and fields in 2 * word for word in words)
+        return any(len(word) == len(fields) and fields in 2 * word for word in d.words)
 
     expected = [index for index, d in enumerate(result.sum) if has_the_vertex(d)]
     assert [row.index for row in result.problems] == expected
@@ -239,10 +241,14 @@ def test_rows_that_share_the_work_of_a_shape_are_those_worked_out_one_by_one(tot
 
 
 def test_without_points_one_wrong_sign_among_the_diagrams_of_a_shape_is_caught(plant):
-    signs = ghosts.signs
-    plant.setattr(
-        ghosts, "signs", lambda *a: signs(*a) * np.where(np.arange(len(a[2])) == 6, -1, 1)
-    )
+    signs, sixth = fermions.signs, lg.kernel(2, 2)[6].letters
+
+    def wrong(rows, found, *others):
+        return signs(rows, found, *others) * np.where(
+            np.array(texts(found.letters)) == sixth, -1, 1
+        )
+
+    plant.setattr(fermions, "signs", wrong)
     result = audit(2, 2, points=0)
     assert result.sum[5].shape == result.sum[6].shape == result.sum[7].shape
     assert [(row.index, row.problems) for row in result.problems] == [(6, ("sign",))]
@@ -262,7 +268,7 @@ def test_the_script_exits_with_the_verdict(plant):
     arguments = ["--most-loops", "0"]
     plant.setattr(script, "INTEGRANDS", {0: [4]})
     assert CliRunner().invoke(script.main, arguments).exit_code == 0
-    plant.setitem(rules.RULES, "sss", (rules.Term(2),))
+    plant.setitem(lg.theory("phi3")._polynomials["sss"], (), Fraction(2))
     forget()
     run = CliRunner().invoke(script.main, arguments)
     assert run.exit_code == 1 and run.stdout.splitlines()[-1].startswith("FAIL: 4 of 12")

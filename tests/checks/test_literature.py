@@ -12,9 +12,10 @@ def test_every_check_passes():
 
 def test_a_wrong_ghost_vertex_is_noticed():
     code = """
-from loopgraph.algebra.rules import RULES
+from loopgraph import theory
 from loopgraph.checks.literature import checks
-RULES["bcg"] = (RULES["bcg"][0]._replace(coefficient=2),)
+for name in "ym", "qcd":
+    theory(name)._polynomials["bcg"][("e3", "k1"),] = 2
 print([name for name, computed, expected in checks(0) if computed != expected])
 """
     failed = subprocess.check_output([sys.executable, "-c", code], text=True)

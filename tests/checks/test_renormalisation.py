@@ -18,9 +18,10 @@ def test_every_check_passes(full, count):
 @pytest.mark.slow
 def test_a_wrong_ghost_vertex_fails_every_kind_of_check():
     code = """
-from loopgraph.algebra.rules import RULES
+from loopgraph import theory
 from loopgraph.checks.renormalisation import checks
-RULES["bcg"] = (RULES["bcg"][0]._replace(coefficient=2),)
+for name in "ym", "qcd":
+    theory(name)._polynomials["bcg"][("e3", "k1"),] = 2
 print([name for name, computed, expected in checks() if computed != expected])
 """
     failed = subprocess.check_output([sys.executable, "-c", code], text=True)

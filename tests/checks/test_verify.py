@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import loopgraph as lg
 from loopgraph import evaluation
-from loopgraph.algebra import rules
 from loopgraph.checks import (
     amplitudes,
     expressions,
@@ -18,6 +18,7 @@ from loopgraph.checks import (
     known_amplitudes,
     literature,
     renormalisation,
+    theories,
     values,
     verify,
 )
@@ -44,7 +45,7 @@ def cheap(monkeypatch):
     monkeypatch.setattr(identities, "checks", lambda seed: iter([(f"own {seed}", 1, 1)]))
     monkeypatch.setattr(literature, "checks", lambda seed: iter([(f"published {seed}", 2, 2)]))
     monkeypatch.setattr(renormalisation, "checks", lambda full: iter([]))
-    for group in values, expressions, amplitudes, known_amplitudes:
+    for group in values, theories, expressions, amplitudes, known_amplitudes:
         monkeypatch.setattr(group, "checks", lambda *_: iter([]))
 
 
@@ -113,11 +114,9 @@ def test_a_wrong_published_value_fails_the_command(cheap, monkeypatch):
 
 
 def test_a_wrong_rule_is_caught(monkeypatch):
-    def flipped(fields):
-        sign = -1 if len(fields) == 4 else 1
-        return [t._replace(coefficient=sign * t.coefficient) for t in rules.vertex_terms(fields)]
-
-    monkeypatch.setattr(currents, "vertex_terms", flipped)
+    ym = lg.theory("ym")
+    flipped = lg.Theory(ym.fields, {**ym.vertices, "gggg": f"-({ym.vertices['gggg']})"})
+    monkeypatch.setattr(currents, "theory", lambda name: flipped)
     assert first_failure().startswith("eq. gluoncurrent")
 
 

@@ -153,7 +153,7 @@ def test_no_diagrams_are_zero(form, tmp_path):
 
 def test_every_declared_name_is_refused(text_of):
     text = text_of(lg.kernel(2, 2, theory="qcd", xi=None), "form-diagrams")
-    lists = re.findall(r"(?m)^(?:Symbol|Vectors|C?Functions?|Indices) (.*);", text)
+    lists = re.findall(r"(?m)^(?:Symbols?|Vectors|C?Functions?|Indices) (.*);", text)
     names = re.findall(r"\w+", " ".join(lists))
     assert {"z", "e2", "Vggg", "ix1", "lgx"} < set(names)
     for name in names:

@@ -36,7 +36,9 @@ def bare(text):
 def test_drawings_are_the_enumerators(loops, legs, theory, one_pi):
     for graph in graphs(loops, legs, theory=theory, one_pi=one_pi):
         found = lg.drawings(graph.to_networkx())
-        assert list(map(str, found)) == sorted(d.text for d in demands(graph))
+        assert list(map(str, found)) == sorted(
+            d.text for d in demands(graph, lg.theory(theory).marks)
+        )
         assert all(d.sign == graph.sign for d in found) and bool(found) != bool(found.reason)
 
 

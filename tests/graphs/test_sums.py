@@ -82,7 +82,8 @@ def test_sums_and_diagrams_can_be_sent_to_workers():
         (lg.kernel, (1, "ccb"), {}, "unbalanced ghost legs"),
         (lg.kernel, (1, "gx"), {}, "word over g, b and c"),
         (lg.kernel, (1, "cb"), {"theory": "gluon"}, "has no ghosts"),
-        (lg.integrand, (1, "cb"), {}, "gluon legs only"),
+        (lg.integrand, (1, "qQ"), {"theory": "qcd"}, "closed loops only"),
+        (lg.kernel, (12, 4), {"theory": "phi4"}, "too large"),
         (lg.kernel, (3, 2), {"snails": True}, "r = L"),
         (lg.kernel, (50, 2), {}, r"about 10\^\d+ diagrams.*limit"),
         (lg.integrand, (10**400, 10**400), {}, "too large"),
@@ -100,12 +101,14 @@ def test_the_limit_applies_when_diagrams_are_listed_and_can_be_lifted():
     with pytest.raises(lg.TooLargeError, match="limit is 50"):
         len(lg.kernel(2, 4, limit=50))
     assert len(lg.kernel(2, 4, limit=None)) == 226
-    assert all(exp(log_diagrams(*size, "ym", False)) < LIMIT for size in [(5, 2), (3, 5)])
+    assert all(
+        exp(log_diagrams(*size, lg.theory("ym"), False)) < LIMIT for size in [(5, 2), (3, 5)]
+    )
 
 
-@pytest.mark.parametrize("theory", ["ym", "gluon", "phi3"])
+@pytest.mark.parametrize("theory", ["ym", "gluon", "phi3", "ym-scalar"])
 @pytest.mark.parametrize("make", [lg.kernel, lg.integrand])
 @pytest.mark.parametrize(("loops", "legs"), [(1, 8), (2, 6), (3, 4), (4, 2)])
 def test_the_size_estimate_is_close(make, theory, loops, legs):
-    estimate = exp(log_diagrams(loops, legs, theory, make is lg.kernel))
+    estimate = exp(log_diagrams(loops, legs, lg.theory(theory), make is lg.kernel))
     assert 1 / 3 < estimate / len(make(loops, legs, theory=theory)) < 3

@@ -8,19 +8,21 @@ import numpy as np
 import pytest
 
 import loopgraph as lg
-from loopgraph.graphs import factors, kernels, surgery, table
+from loopgraph.graphs import factors, kernels, regions, surgery, table
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import DART, EMPTY
 
+SLOTS = 9  # more than any of these shapes needs
 SUMS = pytest.mark.parametrize(
     "total",
     [
         lg.kernel(3, 2, theory="gluon"),
         lg.integrand(2, 2, theory="gluon", snails=True),
         lg.integrand(0, 5, theory="gluon"),
-        # The widest rows that bytes can hold, and the first that they cannot, in both functions.
-        *(lg.kernel(2, legs, theory="phi3") for legs in (13, 14)),
-        *(lg.kernel(1, legs, theory="phi3") for legs in (28, 29, 70)),
+        lg.kernel(2, 14, theory="phi3"),
+        lg.kernel(1, 70, theory="phi3"),
+        lg.kernel(2, 4, theory="pions", snails=True),
+        lg.integrand(1, 6, theory="pions"),
     ],
     ids=repr,
 )
@@ -28,12 +30,12 @@ SUMS = pytest.mark.parametrize(
 
 def scrambled(shape, rng):
     """The row with its vertices in another order, each read from another dart."""
-    homes = rng.sample(range(len(shape.links) // 4), len(shape.darts))
+    homes = rng.sample(range(len(shape.links) // shape.slots), len(shape.darts))
     new = {}
     for home, darts in zip(homes, shape.darts, strict=True):
         turn = rng.randrange(len(darts))
-        new |= {dart: 4 * home + (slot + turn) % len(darts) for slot, dart in enumerate(darts)}
-    row = [EMPTY] * len(shape.links)
+        new |= {dart: SLOTS * home + (slot + turn) % len(darts) for slot, dart in enumerate(darts)}
+    row = [EMPTY] * (len(shape.links) // shape.slots * SLOTS)
     for dart, place in new.items():
         row[place] = new.get(shape.links[dart], shape.links[dart])
     return row
@@ -43,15 +45,19 @@ def scrambled(shape, rng):
 def test_any_numbering_comes_back_to_the_canonical_one(total):
     shapes, rng = [d.shape for d in total] * 3, random.Random(0)
     rows = [scrambled(shape, rng) for shape in shapes]
-    assert surgery.renumber(np.array(rows, DART)).tolist() == [shape.links for shape in shapes]
-    assert [Shape.from_links(row, total.legs, total.loops)[0] for row in rows] == shapes
+    canonical = surgery.renumber(np.array(rows, DART).reshape(len(rows), -1, SLOTS))
+    assert Shape.all_of(canonical, total.legs, total.loops) == shapes
+    assert [Shape.from_links(row, total.legs, total.loops, SLOTS)[0] for row in rows] == shapes
 
 
 @SUMS
 def test_the_regions_of_a_table_are_those_of_its_shapes(total):
     shapes = [d.shape for d in total]
-    right = surgery.regions(np.concatenate([shape.row for shape in shapes]), total.legs)
-    assert right.reshape(len(shapes), -1).tolist() == [shape.right for shape in shapes]
+    for slots in {shape.slots for shape in shapes}:
+        alike = [shape for shape in shapes if shape.slots == slots]
+        rows = np.concatenate([shape.row for shape in alike])
+        right = regions.regions(rows, total.legs, total.loops)
+        assert right.reshape(len(alike), -1).tolist() == [shape.right for shape in alike]
     assert {max(shape.right) for shape in shapes} == {total.legs + total.loops - 1}
 
 
@@ -59,7 +65,7 @@ def test_equal_rows_are_added_up_across_chunks(monkeypatch):
     monkeypatch.setattr(table, "CHUNK", 4)
     rows = np.concatenate([d.shape.row for d in lg.kernel(2, 2, theory="gluon")])
     thirds = table.Table(rows[::-1], np.arange(9), 3)
-    total, places = table.add_up([table.unweighted(rows[:5]), thirds, thirds])
+    total, places = table.add_up([table.unweighted(rows[:5]), thirds, thirds], rows[:0])
     assert total.rows.tolist() == rows.tolist() and total.denominator == 3
     assert total.numerators.tolist() == [3 * (i < 5) + 2 * (8 - i) for i in range(9)]
     assert places.tolist() == [*range(5), *[*range(8, -1, -1)] * 2]
@@ -70,13 +76,13 @@ def test_nothing_but_speed_depends_on_the_turn_that_a_sewing_is_given(monkeypatc
         kernels.bare_kernel.cache_clear()
         total = lg.kernel(3, 3, theory="phi3")
         return [
-            (d, d.weight, list(kernels.bare_kernel(3, 3, False, False).origins(d.shape)))
+            (d, d.weight, list(kernels.bare_kernel(3, 3, (3,), False).origins(d.shape)))
             for d in total
         ]
 
     usual, rng = listed(), np.random.default_rng(0)
     assert {origin.weight for _, _, origins in usual for origin in origins} == {1}
-    monkeypatch.setattr(surgery, "usual_turn", lambda right, n: rng.integers(n, size=len(right)))
+    monkeypatch.setattr(regions, "usual_turn", lambda right, n, _: rng.integers(n, size=len(right)))
     assert listed() == usual
 
 

@@ -54,7 +54,7 @@ def compare(job: Job, piece: Piece) -> str:
         matches += (
             Match(None, text, Diagram.parse(text, theory=job.total.theory), d) for d in left
         )
-    rows, shared = [], dict[Shape, Factors]()  # the ghost assignments of a shape share these
+    rows, shared = [], dict[Shape, Factors]()  # the labellings of a shape share these
     for match in matches:
         diagram = match.diagram
         parts = tuple(job.scales.part(kernel, diagram.loops) for kernel in diagram.kernels)
@@ -71,9 +71,9 @@ def compare(job: Job, piece: Piece) -> str:
 
 def _factors(job: Job, diagram: Diagram, parts: tuple[Part, ...]) -> Factors:
     values = [0] * diagram.loops
-    for kernel, (_, regions) in zip(diagram.kernels, diagram.shape.kernels, strict=True):
-        own = job.scales.rule.loop_values(kernel)
-        for face, value in zip(regions[kernel.legs :], own, strict=True):
+    for kernel, (shape, darts) in zip(diagram.kernels, diagram.shape.kernels, strict=True):
+        for region, value in enumerate(job.scales.rule.loop_values(kernel), kernel.legs):
+            face = diagram.shape.right[darts[shape.right.index(region)]]
             values[face - diagram.legs] = value
     symmetry_factor = prod((part.S for part in parts), start=Fraction(1))
     factor = product(map(common_factor, parts))
@@ -100,7 +100,7 @@ def _row(job: Job, match: Match, parts: tuple[Part, ...], factors: Factors) -> R
     return Row(
         index=index,
         vertices=text,
-        theory=diagram.theory,
+        theory=diagram.model.name,
         problems=tuple(problems),
         sign=diagram.sign,
         **factors._asdict(),
@@ -117,7 +117,8 @@ def _problems(diagram: Diagram, factors: Factors, demand: Demand, demanded: Frac
     """Each way in which a diagram differs from the enumerator's drawing."""
     own = factors.automorphisms, factors.flips
     faces = [face - diagram.legs for face in spelling_of(diagram.shape).faces]
-    # With a quark loop the enumerator has no S. The shape's other diagrams check it.
+    # Without feynman weights the enumerator has no S. A diagram with one letter checks |Aut| and
+    # the flips, and so the S of its whole shape.
     demanded_S = demand.feynman_weight or diagram.symmetry_factor
     wrong = {
         "weight": factors.weight != demanded,
@@ -144,7 +145,7 @@ def _values(
     time, and `rows` gets the problem ``value`` for those that differ.
     """
     lists, parameters = job.point(number), job.parameters(number)
-    point, evaluator = Point(**lists), Evaluator(**lists, **parameters._asdict())
+    point, evaluator = Point(**lists), Evaluator(**lists, **job.numbers(number))
 
     def weighted(diagram: Diagram, weight: Fraction) -> Diagram:
         return diagram._replace(weight=weight, parameters=parameters)

@@ -4,29 +4,29 @@ Both sides are spelt by the walk in this module, so the match owes nothing to th
 of the recursion.
 """
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from loopgraph.feynman import FeynmanGraph
-from loopgraph.feynman.theories import field_at
-from loopgraph.graphs.diagram import ARROWS, Diagram
-from loopgraph.graphs.shape import Shape
+from loopgraph.graphs.diagram import Diagram
+from loopgraph.graphs.shape import Shape, line_name
 
-End = tuple[int, int]  # a line, and the place of its arrow in a list
+End = tuple[int, int]  # a line, and the place of its mark in a list
 Corners = Sequence[Sequence[int]]  # for each vertex, the region after each of its ends
 Nested = tuple[tuple[int, ...], ...]
 
-_NO_ARROWS = str.maketrans("", "", "<>")
+_MARK = re.compile("[<>]|:.")
 
 
 class Spelling(NamedTuple):
     """A shape as text that does not depend on its numbering, and its faces as they are met.
 
-    The text has a place for the arrow on each end, so all ghost assignments share it.
+    The text has a place for the mark on each end, so all labellings share it.
     """
 
     form: str
@@ -41,7 +41,7 @@ class Demand(NamedTuple):
     sign: int
     planar_weight: Fraction
     feynman_weight: Fraction | None
-    automorphisms: int | None  # of the underlying graph: known where no line has an arrow
+    automorphisms: int | None  # of the underlying graph: known where all darts have one letter
     flips: int | None
     graph: FeynmanGraph
     drawing: int  # its place in ``graph.drawings()``, which is far larger than all this
@@ -51,14 +51,19 @@ class Demand(NamedTuple):
         return self.planar_weight if weights == "planar" else self.feynman_weight or Fraction()
 
 
-def demands(graph: FeynmanGraph) -> Iterator[Demand]:
-    """The diagrams that draw a Feynman graph."""
+def has_one_letter(graph: FeynmanGraph) -> bool:
+    """Whether all ends are alike, so that the graph can be drawn wherever its topology can."""
+    return len({graph.letter(end) for vertex in graph.vertices for end in vertex}) == 1
+
+
+def demands(graph: FeynmanGraph, marks: Mapping[str, str]) -> Iterator[Demand]:
+    """The diagrams that draw a Feynman graph. `marks` says how each letter is printed."""
     if not (drawings := graph.drawings()):
         return
-    fermions = {"ghost", "quark"} & set(graph.species)
-    aut, flips = (None, None) if fermions else (graph.automorphisms, len(drawings))
     ends = (end for vertex in drawings[0].vertices for end in vertex)
-    arrows = {end: ARROWS[field_at(end, graph.legs, graph.species)] for end in ends}
+    arrows = {end: marks[graph.letter(end)] for end in ends}
+    is_plain = len(set(arrows.values())) == 1
+    aut, flips = (graph.automorphisms, len(drawings)) if is_plain else (None, None)
     for number, drawing in enumerate(drawings):
         lines = tuple([tuple([line for line, _ in vertex]) for vertex in drawing.vertices])
         form, values = _read(lines, drawing.regions, len(graph.legs))
@@ -85,12 +90,12 @@ def spelling_of(shape: Shape) -> Spelling:
 
 def text_of(diagram: Diagram) -> str:
     """Spell a diagram of the recursion."""
-    return spelling_of(diagram.shape).form.format(*diagram._arrows())
+    return spelling_of(diagram.shape).form.format(*diagram._marks())
 
 
-def without_arrows(text: str) -> str:
-    """The text of a diagram without its ghosts and quarks: that of its shape."""
-    return text.translate(_NO_ARROWS)
+def without_marks(text: str) -> str:
+    """The text of a diagram without its letters: that of its shape."""
+    return _MARK.sub("", text)
 
 
 def corners_of(diagram: Diagram) -> Corners:
@@ -111,8 +116,7 @@ def _spell(vertices: Sequence[Sequence[End]], corners: Corners, legs: int) -> Sp
         words, ends, around = [], vertices[vertex], corners[vertex]
         for line, arrow in (*ends[entry:], *ends[:entry]):
             if line not in names:
-                round_, letter = divmod(len(names) - legs, 26)
-                names[line] = chr(ord("a") + letter) * (round_ + 1)
+                names[line] = line_name(len(names), legs)
                 for place in places[line]:
                     if place[0] not in seen:
                         seen.add(place[0])

@@ -15,6 +15,7 @@ from loopgraph.checks.audit.findings import Findings
 from loopgraph.checks.audit.rows import FRACTIONS, PROBLEMS, Row, plain
 from loopgraph.checks.audit.text import HEADINGS, cells, closing, demands, details
 from loopgraph.graphs.theories import DEFAULT
+from loopgraph.theories.theory import Theory
 from loopgraph.wording import counted
 
 FORMAT, VERSION = "loopgraph-audit", 1
@@ -59,10 +60,15 @@ def json(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
     total = audit.sum
     options: tuple[str, ...] = ("kind", "loops", "word", "theory", "weights", "snails", "on_shell")
     options += tuple(k for k, usual in DEFAULT._asdict().items() if getattr(total, k) != usual)
+    request = {name: getattr(total, name) for name in options}
+    if total.couplings:
+        request["couplings"] = dict(total.couplings)
+    if isinstance(total.theory, Theory):
+        request["definition"] = total.theory.text._asdict()
     head = {
         "format": FORMAT,
         "version": VERSION,
-        "sum": {name: getattr(total, name) for name in options},
+        "sum": request,
         "rule": audit._job.scales.rule.name,
         "seed": audit._job.seed,
         "ok": audit.ok,
@@ -71,7 +77,7 @@ def json(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
         "smallest": audit.smallest,
         "values": [value._asdict() for value in audit.values],
         "by_currents": audit.by_currents,
-        "parameters": [audit._job.parameters(i)._asdict() for i in range(len(audit.values))],
+        "parameters": [audit._job.numbers(i) for i in range(len(audit.values))],
     }
     yield "{"
     yield from (f'"{name}": {dumps(value, default=plain)},' for name, value in head.items())

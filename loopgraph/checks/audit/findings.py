@@ -50,7 +50,7 @@ class Findings:
             for row in wrong:
                 found.update(row["problems"])
                 if self.smallest is None or _size(row["vertices"]) < _size(self.smallest.vertices):
-                    self.smallest = restored(row)
+                    self.smallest = self._row(row)
             values = [
                 Value(point, total([ours, own and Fraction(own)]), theirs + Fraction(other))
                 for (point, ours, theirs), (own, other) in zip(values, piece["values"], strict=True)
@@ -58,6 +58,10 @@ class Findings:
         self.values = tuple(values)
         self.by_currents = tuple(None if subject else job.by_currents(i) for i in range(job.points))
         self.counts = {name: found[name] for name in PROBLEMS if found[name]}
+
+    def _row(self, data: dict[str, Any]) -> Row:
+        """A row from its JSON, which has only the name of its theory."""
+        return restored(data | {"theory": self.sum.theory})
 
     @property
     def _currents_differ(self) -> list[bool]:
@@ -94,7 +98,9 @@ class Findings:
         for _, right, packed in self._pieces:
             if not (problems_only and right):
                 yield from (
-                    restored(row) for row in _unpack(packed) if row["problems"] or not problems_only
+                    self._row(row)
+                    for row in _unpack(packed)
+                    if row["problems"] or not problems_only
                 )
 
     def __iter__(self) -> Iterator[Row]:
@@ -108,7 +114,7 @@ class Findings:
         wanted = self.sum.indices[index] if -len(self.sum) <= index < 0 else index
         for held, _, packed in self._pieces:
             if wanted in held:
-                return restored(_unpack(packed)[held.index(wanted)])
+                return self._row(_unpack(packed)[held.index(wanted)])
         raise IndexError(f"this audit of {self._subject} has no diagram {index}")
 
     def __bool__(self) -> bool:

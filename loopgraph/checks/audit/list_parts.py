@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import factorial, prod
 from typing import NamedTuple
 
-from loopgraph.checks.audit.list_rows import GraphRow, true_row
+from loopgraph.checks.audit.list_rows import Fields, GraphRow, true_row
 from loopgraph.checks.audit.selections import (
     ANY,
     NAMES,
@@ -19,7 +19,7 @@ from loopgraph.checks.audit.selections import (
 from loopgraph.errors import TooLargeError
 from loopgraph.feynman import foreign
 from loopgraph.feynman.filters import filters_met
-from loopgraph.feynman.foreign import Family, Lines, Particle, canonical
+from loopgraph.feynman.foreign import Family, Lines, canonical
 from loopgraph.formats.lists import GraphList
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.progress import track
@@ -46,7 +46,7 @@ class ListPart:
     name, loops, legs
         The list's name, such as that of FORM's expression, and the legs as a word.
     species
-        The species that each field is taken as.
+        The species that each field is taken as; with a theory, its letter.
     selection
         The filters with which the list was checked for missing graphs; None if it was not.
     notes
@@ -68,18 +68,19 @@ class Examiner:
         self,
         number: int,
         listed: GraphList,
-        species: dict[str, str],
+        fields: Fields,
         entries: list[Entry],
         select: set[str] | None,
     ) -> None:
-        self.number, self.listed, self.species, self.entries = number, listed, species, entries
+        self.number, self.listed, self.fields, self.entries = number, listed, fields, entries
+        self.species = fields.meanings
         self.legs, self.loops = (
             foreign.legs_of(entries[0].lines),
             foreign.loops_of(entries[0].lines),
         )
         self.drawn = entries[0].diagram is not None
         self.notes: list[str] = []
-        self.truth = [true_row(entry.lines, number) for entry in track(entries, "checking")]
+        self.truth = [true_row(entry.lines, number, fields) for entry in track(entries, "checking")]
         self.labelled: Alike = tuple(range(len(self.legs)))
         self.alike = self._symmetrised() if listed.program == "FORM" else self.labelled
         self.shared = self.drawn and self._shares_factors()
@@ -139,11 +140,11 @@ class Examiner:
 
     def _overall_sign(self) -> int:
         """The sign by which the list's order of fermion legs differs from the enumerator's."""
-        fields = [field for particle, field in self.legs if particle.is_fermion]
-        if not fields or self.drawn:
+        enters = [letter == p.end_letters[1] for p, letter in self.legs if p.is_fermion]
+        if not enters or self.drawn:
             return 1
-        if len(fields) == 2 and self.listed.program != "networkx":
-            sign = 1 if fields[0] in "cq" else -1  # FORM and FeynGraph give one open line no sign
+        if len(enters) == 2 and self.listed.program != "networkx":
+            sign = 1 if enters[0] else -1  # FORM and FeynGraph give one open line no sign
         else:
             pairs = zip(self.entries, self.truth, strict=True)
             sign = -1 if sum((entry.sign or 0) * row.sign for entry, row in pairs) < 0 else 1
@@ -200,33 +201,38 @@ class Examiner:
         self.notes.append(f"Selection ({source}): {described(selection)}. {remark}".strip())
         rows = []
         for lines, diagram in track([x for x in absent if selection <= absent[x]], "missing"):
-            _, row = self._row(true_row(lines, self.number), lines, diagram)
+            _, row = self._row(true_row(lines, self.number, self.fields), lines, diagram)
             rows.append(replace(row, problems=("missing",)))
         return rows
 
     def _absent(self, filters: set[str]) -> Iterator[tuple[tuple[Lines, Diagram | None], set[str]]]:
         """The graphs of this kind that are not in the list, with the filters that each meets."""
-        particles = [Particle(role, name) for name, role in self.species.items()]
         family = Family(
-            boson=next(particle for particle in particles if not particle.is_fermion),
-            fermions=tuple(particle for particle in particles if particle.is_fermion),
+            theory=self.fields.model,
             one_pi="one-pi" in filters,
             snails="no-snails" not in filters,
             tadpoles=not self.drawn and filters.isdisjoint({"one-pi", "no-tadpoles", "no-snails"}),
             limit=max(5000, 100 * len(self.entries)) * _orderings(self.alike),
         )
+        if self.fields.model is None:
+            particles = self.fields.particles.values()
+            family = family._replace(
+                boson=next(particle for particle in particles if not particle.is_fermion),
+                fermions=tuple(particle for particle in particles if particle.is_fermion),
+            )
         graphs = foreign.every_graph(self.loops, self.legs, family)
         for form, lines in {canonical(x, self.alike)[0]: x for x in graphs}.items():
             if (form, None) in self.seen:
                 continue
             met = filters_met(lines)
             if self.drawn or any(PLANAR in name for name in filters):
-                planar = bool(foreign.feynman_graph(lines).drawings())
+                planar = bool(foreign.feynman_graph(lines, self.fields.model).drawings())
                 met.add(PLANAR if planar else f"not-{PLANAR}")
             if not self.drawn:
                 yield (lines, None), met
             elif PLANAR in met:
-                keys = ((lines, drawn.diagram) for drawn in true_row(lines, self.number).drawings)
+                drawings = true_row(lines, self.number, self.fields).drawings
+                keys = ((lines, drawn.diagram) for drawn in drawings)
                 yield from ((key, met) for key in keys if key not in self.seen)
 
 

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import networkx as nx
 
 from loopgraph.errors import InputError
-from loopgraph.feynman.foreign import Lines, Particle, canonical, feynman_graph
-from loopgraph.feynman.theories import FIELDS
-from loopgraph.graphs.diagram import ARROWS, Diagram
+from loopgraph.feynman.foreign import Lines, Particle, canonical, feynman_graph, particles_of
+from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import check_species, drawings
 from loopgraph.graphs.multigraph import numbered_legs
 from loopgraph.graphs.notation import graph_of
+from loopgraph.graphs.shape import line_name
+from loopgraph.theories.theory import Theory, theory
 
 #: Everything that can be wrong with a graph of a list.
 PROBLEMS = {
@@ -77,14 +78,43 @@ class GraphRow:
         return not self.problems
 
 
-def lines_of(graph: nx.MultiGraph, species: Mapping[str, str]) -> Lines:
+class Fields:
+    """What the fields of a list are taken as.
+
+    Parameters
+    ----------
+    meanings
+        For each name, its letter in `model`. Without a model its species: there is then one boson
+        and any flavours of ghosts and quarks, with the vertices of ``qcd`` or ``phi3``.
+    """
+
+    def __init__(self, meanings: Mapping[str, str], model: Theory | None) -> None:
+        self.model = model
+        self.meanings = dict(meanings)
+        if model is None:
+            self.particles = {name: Particle(role, name) for name, role in meanings.items()}
+            #: A theory that has all these particles.
+            self.drawn_in = theory("phi3" if "scalar" in meanings.values() else "qcd")
+        else:
+            of_letter = particles_of(model)
+            self.particles = {name: of_letter[letter] for name, letter in meanings.items()}
+            self.drawn_in = model
+
+    def is_reversed(self, name: str) -> bool:
+        """Whether a list's particle is the conjugate of the theory's."""
+        return self.model is not None and self.meanings[name] != self.particles[name].key[0]
+
+
+def lines_of(graph: nx.MultiGraph, fields: Fields) -> Lines:
     """A listed graph for the enumerator, if the Feynman rules have it."""
-    particles = {name: Particle(role, name) for name, role in species.items()}
-    plain = nx.MultiGraph()
+    plain = nx.MultiGraph(theory=fields.drawn_in)
     plain.add_nodes_from(graph.nodes(data=True))
     for u, v, data in graph.edges(data=True):
-        particle = particles[data["species"]]
-        plain.add_edge(u, v, species=particle.species, tail=data.get("tail"), particle=particle)
+        particle = fields.particles[data["species"]]
+        tail = data.get("tail")
+        if fields.is_reversed(data["species"]) and tail in (u, v):
+            tail = u if tail == v else v
+        plain.add_edge(u, v, species=particle.species, tail=tail, particle=particle)
     check_species(plain)
     number = {node: ~leg for node, leg in numbered_legs(plain).items()}
     number |= {node: i for i, node in enumerate(x for x in plain if x not in number)}
@@ -100,32 +130,29 @@ def lines_of(graph: nx.MultiGraph, species: Mapping[str, str]) -> Lines:
     return lines
 
 
-def printed(lines: Lines) -> str:
+def printed(lines: Lines, model: Theory) -> str:
     """The graph in the printed form of diagrams."""
     at: dict[int, list[str]] = {}
-    inner = 0
-    for v, w, particle in sorted(lines, key=lambda x: (min(x[:2]) >= 0, abs(min(x[:2])))):
-        if min(v, w) < 0:
-            name = str(-min(v, w))
-        else:
-            name, inner = chr(ord("a") + inner % 26) * (inner // 26 + 1), inner + 1
-        for node, field in zip((v, w), FIELDS[particle.species], strict=True):
-            at.setdefault(node, []).append(name + ARROWS[field])
+    legs = sum(min(v, w) < 0 for v, w, _ in lines)
+    legs_first = sorted(lines, key=lambda x: (min(x[:2]) >= 0, abs(min(x[:2]))))
+    for line, (v, w, particle) in enumerate(legs_first):
+        for node, letter in zip((v, w), particle.end_letters, strict=True):
+            at.setdefault(node, []).append(line_name(line, legs) + model.marks[letter])
     return "".join(f"({' '.join(names)})" for node, names in at.items() if node >= 0)
 
 
-def true_row(lines: Lines, part: int) -> GraphRow:
+def true_row(lines: Lines, part: int, fields: Fields) -> GraphRow:
     """The row of a graph for which nothing is claimed.
 
     The enumerator gives the factor, the sign and the colour, and the recursion the drawings.
     """
-    graph, text = feynman_graph(lines), printed(lines)
-    view = graph_of(text)
-    view.graph["theory"] = "phi3" if "scalar" in graph.species else "ym"
+    graph = feynman_graph(lines, fields.model)
+    text = printed(lines, fields.drawn_in)
+    view = graph_of(text, fields.model or ("phi3" if "scalar" in graph.species else "ym"))
     found = drawings(view)
     colour = sum(drawing.colour_coefficient for drawing in graph.drawings())
     # Each drawing has weight 1. Flavours that the drawings do not show may break symmetries.
-    plain = tuple((v, w, Particle(p.species, "")) for v, w, p in lines)
+    plain = tuple((v, w, p._replace(name="")) for v, w, p in lines)
     problems = ("drawings",) * (colour != len(found) * canonical(plain)[1])
     factor = graph.symmetry_factor
     drawn = tuple(Drawn(d, d.symmetry_factor, d.r, d.graph_factor) for d in found)

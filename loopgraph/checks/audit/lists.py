@@ -9,7 +9,7 @@ import networkx as nx
 
 from loopgraph.checks.audit.list_parts import Entry, Examiner
 from loopgraph.checks.audit.list_result import ListAudit
-from loopgraph.checks.audit.list_rows import lines_of
+from loopgraph.checks.audit.list_rows import Fields, lines_of
 from loopgraph.checks.audit.selections import read_selection
 from loopgraph.errors import InputError, TooLargeError, warn, whole_number
 from loopgraph.feynman.foreign import legs_of, loops_of
@@ -21,11 +21,15 @@ from loopgraph.formats.lists import (
     from_feyngraph,
     from_networkx,
     is_feyngraph,
+    letters_in,
     species_in,
 )
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import is_graph
 from loopgraph.graphs.multigraph import usual_form
+from loopgraph.graphs.theories import UNSTATED
+from loopgraph.theories.theory import Theory, TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 
 MOST_VERTICES = 30  # the enumerator's searches are exponential
 
@@ -36,6 +40,7 @@ def audit_graphs(
     fields: Mapping[str, str] | None = None,
     select: str | Iterable[str] | None = None,
     limit: int | None = 100_000_000,
+    theory: TheoryLike | None = None,
 ) -> ListAudit:
     """Check another generator's graphs: each factor and sign, and what is missing or repeated.
 
@@ -45,12 +50,16 @@ def audit_graphs(
         A file with GraphML or with what FORM 5 prints for ``diagrams_``. Or FeynGraph's diagrams,
         or networkx graphs with the attributes ``factor`` and ``sign``, or the enumerator's graphs.
     fields
-        The species of fields whose names do not tell: gluon, ghost, quark or scalar.
+        The species of fields whose names do not tell: gluon, ghost, quark or scalar. With a
+        `theory`, their letters.
     select
         The filters with which the list was made, such as ``"one-pi,no-snails"``; ``"connected"``
         for none, and ``"any"`` if it need not be complete. By default they are inferred.
     limit
         Refuse a file of more bytes than this; None for no limit.
+    theory
+        That of the graphs, unless they state it themselves. None covers gluons with ghosts and
+        any flavours of quarks, and the cubic scalar.
 
     Returns
     -------
@@ -70,16 +79,20 @@ def audit_graphs(
     if limit is not None:
         limit = whole_number("limit", limit, 1)
     selection = read_selection(select)
+    stated = None if theory is None else theory_from(theory)
     is_file = isinstance(graphs, str | os.PathLike)
     parts: list[Examiner] = []
     miscounts = []
     with located(graphs) if is_file else nullcontext():
-        lists = _read(graphs, limit) if isinstance(graphs, str | os.PathLike) else [_given(graphs)]
+        if isinstance(graphs, str | os.PathLike):
+            lists = _read(graphs, limit, stated)
+        else:
+            lists = [_given(graphs, stated)]
         for listed in lists:
             with located(f"expression {brief(listed.name)}") if len(lists) > 1 else nullcontext():
-                species = species_in(listed, fields or {})
-                for entries in _entries(listed, species):
-                    parts.append(Examiner(len(parts), listed, species, entries, selection))
+                taken_as = _fields(listed, fields or {}, stated)
+                for entries in _entries(listed, taken_as):
+                    parts.append(Examiner(len(parts), listed, taken_as, entries, selection))
             if listed.stated_count not in (None, len(listed.graphs)):
                 miscounts.append(
                     f"FORM's statistics give {listed.name} {listed.stated_count:,} terms, "
@@ -92,14 +105,27 @@ def audit_graphs(
     return ListAudit(tuple(part.summary for part in parts), tuple(rows), tuple(miscounts))
 
 
-def _read(path: PathLike, limit: int | None) -> list[GraphList]:
+def _fields(listed: GraphList, given: Mapping[str, str], model: Theory | None) -> Fields:
+    """What the fields of a list are, in the theory that the user or the list states."""
+    if model is None:
+        models = {theory_from(graph.graph.get("theory", "ym")) for graph in listed.graphs}
+        own = [one for one in models if one.argument not in UNSTATED]
+        if own and len(models) > 1:
+            raise InputError("the graphs are of several theories: audit those of each on their own")
+        model = own[0] if own else None
+    if model is None or model.argument in UNSTATED:
+        return Fields(species_in(listed, given), None)
+    return Fields(letters_in(listed, given, model), model)
+
+
+def _read(path: PathLike, limit: int | None, model: Theory | None) -> list[GraphList]:
     text = read_text(path, limit, ". To read it anyway, call audit_graphs with limit=None")
     if text.lstrip().startswith("<"):
-        return [_given(graphml.graphs_in(text))]
+        return [_given(graphml.graphs_in(text), model)]
     return form_graphs.lists_in(text)
 
 
-def _given(graphs: Any) -> GraphList:
+def _given(graphs: Any, model: Theory | None) -> GraphList:
     several = hasattr(graphs, "__iter__") or hasattr(graphs, "__getitem__")
     items = list(graphs) if several and not is_graph(graphs) else [graphs]
     if not items:
@@ -117,17 +143,19 @@ def _given(graphs: Any) -> GraphList:
             )
         whole = item.to_networkx() if hasattr(item, "to_networkx") else item
         found += map(usual_form, graphml.components(whole) or [whole])
+    for graph in found if model is not None else ():
+        graph.graph.setdefault("theory", model)
     return from_networkx(found)
 
 
-def _entries(listed: GraphList, species: dict[str, str]) -> Iterable[list[Entry]]:
+def _entries(listed: GraphList, fields: Fields) -> Iterable[list[Entry]]:
     """The graphs of a list, by their loops and legs."""
     parts: dict[object, list[Entry]] = {}
     for index, graph in enumerate(listed.graphs):
         with located(f"graph {index}"):
             if sum(leg is None for _, leg in graph.nodes(data="leg")) > MOST_VERTICES:
                 raise TooLargeError(f"too large: the limit is {MOST_VERTICES} vertices")
-            lines = lines_of(graph, species)
+            lines = lines_of(graph, fields)
             drawn = any(order is not None for _, order in graph.nodes(data="order"))
             diagram = Diagram.from_graph(graph) if drawn else None
         entry = Entry(index, lines, diagram, graph.graph["factor"], graph.graph["sign"])

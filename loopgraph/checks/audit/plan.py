@@ -1,13 +1,13 @@
 """Cutting an audit into pieces that need nothing from one another."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from loopgraph import feynman
-from loopgraph.checks.audit.demands import Demand, demands, text_of, without_arrows
+from loopgraph.checks.audit.demands import Demand, demands, has_one_letter, text_of, without_marks
 from loopgraph.errors import TooLargeError
 from loopgraph.feynman import FeynmanGraph
 from loopgraph.graphs import size
@@ -55,8 +55,9 @@ class Plan(Sequence[Piece]):
             # If this were not its spelling, its diagrams would be found surplus and missing.
             owners.setdefault(shape.form.format(*[""] * len(shape.links)), outline)
         lacking = None
-        for demand in _all_demands(graphs) if whole else _demands_on(total, graphs):
-            if (bare := without_arrows(demand.text)) not in owners:
+        marks = total.model.marks
+        for demand in _all_demands(graphs, marks) if whole else _demands_on(total, graphs, marks):
+            if (bare := without_marks(demand.text)) not in owners:
                 if lacking is None or len(lacking.demands) >= PIECE:
                     self._outlines.append(lacking := _Outline(0, 0))
                 owners[bare] = lacking
@@ -73,13 +74,13 @@ class Plan(Sequence[Piece]):
 
 def piece_without(total: DiagramSum, diagram: Diagram) -> Piece:
     """The piece that audits one diagram which the sum does not have."""
-    return Piece((), [], list(_demands_on([diagram], _graphs(total))))
+    return Piece((), [], list(_demands_on([diagram], _graphs(total), total.model.marks)))
 
 
 def _graphs(total: DiagramSum) -> tuple[FeynmanGraph, ...]:
     """The Feynman graphs of the same request. Each side keeps its own default size limit."""
     kernel = total.kind == "kernel"
-    size.check_size(total.loops, total.legs, total.theory, kernel, total.limit)
+    size.check_size(total.loops, total.legs, total.model, kernel, total.limit)
     graphs = partial(
         feynman.graphs,
         total.loops,
@@ -97,21 +98,20 @@ def _graphs(total: DiagramSum) -> tuple[FeynmanGraph, ...]:
         raise TooLargeError(f"{error}, to any value but its default {size.LIMIT:,}") from None
 
 
-def _all_demands(graphs: Sequence[FeynmanGraph]) -> Iterator[Demand]:
-    return (demand for graph in track(graphs, "drawing") for demand in demands(graph))
+def _all_demands(graphs: Sequence[FeynmanGraph], marks: Mapping[str, str]) -> Iterator[Demand]:
+    return (demand for graph in track(graphs, "drawing") for demand in demands(graph, marks))
 
 
-def _demands_on(diagrams: Iterable[Diagram], graphs: Sequence[FeynmanGraph]) -> Iterator[Demand]:
+def _demands_on(
+    diagrams: Iterable[Diagram], graphs: Sequence[FeynmanGraph], marks: Mapping[str, str]
+) -> Iterator[Demand]:
     """The demands on these diagrams only. Of most topologies, no graph or just one is drawn."""
     lines = {text_of(diagram): len(diagram.shape.line_darts) for diagram in diagrams}
-    shapes, sizes = set(map(without_arrows, lines)), set(lines.values())
+    shapes, sizes = set(map(without_marks, lines)), set(lines.values())
     candidates = track([graph for graph in graphs if len(graph.lines) in sizes], "drawing")
     for _, run in groupby(candidates, lambda graph: list(map(sorted, graph.lines))):
         alike = list(run)
-        if any(without_arrows(demand.text) in shapes for demand in demands(_plainest(alike))):
-            yield from (d for graph in alike for d in demands(graph) if d.text in lines)
-
-
-def _plainest(alike: list[FeynmanGraph]) -> FeynmanGraph:
-    """One without quark loops, which leave only some of the drawings at leading colour."""
-    return min(alike, key=lambda graph: graph.quark_loops)
+        # A graph with one letter has all drawings of its topology, and can rule the others out.
+        plain = next(filter(has_one_letter, alike), None)
+        if plain is None or any(without_marks(d.text) in shapes for d in demands(plain, marks)):
+            yield from (d for graph in alike for d in demands(graph, marks) if d.text in lines)

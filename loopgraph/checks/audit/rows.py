@@ -8,6 +8,7 @@ from operator import mul
 from typing import Any
 
 from loopgraph.graphs.diagram import Diagram
+from loopgraph.theories.theory import Theory
 
 Number = Fraction | None  # None: undefined
 
@@ -86,7 +87,8 @@ class Row:
     weight, carried, demanded
         What the sewings add up to, what the sum carries, and what the enumerator demands.
     demanded_sign, demanded_r, demanded_S
-        From the enumerator's drawing; None for a surplus diagram, and S also with quark loops.
+        From the enumerator's drawing; None for a surplus diagram, and S also where
+        the diagram has no ``feynman`` weight.
     kernels
         The one-particle irreducible parts, each with its `share`, `bare_weight` and `sewings`.
 
@@ -100,7 +102,7 @@ class Row:
 
     index: int | None
     vertices: str
-    theory: str
+    theory: Theory | str
     problems: tuple[str, ...]
     sign: int
     loop_values: tuple[int, ...]
@@ -143,8 +145,8 @@ _NESTED: dict[str, type] = {"kernels": Part, "sewings": Sewing}
 
 
 def plain(value: Any) -> Any:
-    """The `default` with which JSON writes records and fractions."""
-    return str(value) if isinstance(value, Fraction) else vars(value)
+    """The `default` with which JSON writes records and fractions. A theory is its name."""
+    return str(value) if isinstance(value, Fraction | Theory) else vars(value)
 
 
 def restored(data: dict[str, Any], kind: type = Row) -> Any:

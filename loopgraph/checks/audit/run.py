@@ -21,10 +21,11 @@ from loopgraph.files import PathLike
 from loopgraph.graphs import size
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.listing import Listing
-from loopgraph.graphs.requests import requested
+from loopgraph.graphs.requests import Numbers, requested
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
+from loopgraph.theories.theory import TheoryLike
 
 POINTS = 2
 
@@ -34,7 +35,7 @@ def audit(
     legs: int | str | None = None,
     *,
     kind: str | None = None,
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     weights: str = "planar",
     snails: bool = False,
     on_shell: bool = False,
@@ -47,12 +48,13 @@ def audit(
     folder: PathLike | None = None,
     nf_over_n: Fraction | float | None = None,
     xi: Fraction | float | None = 0,
+    couplings: Numbers | None = None,
 ) -> Audit:
     """Check each diagram of a kernel or an integrand against ordinary Feynman graphs.
 
     Parameters
     ----------
-    loops, legs, theory, weights, snails, on_shell, limit, nf_over_n, xi
+    loops, legs, theory, weights, snails, on_shell, limit, nf_over_n, xi, couplings
         As for `loopgraph.kernel` and `loopgraph.integrand`. A sum, or a selection from one, can
         stand in place of them all. A symbol gets another number at each point.
     kind
@@ -85,8 +87,8 @@ def audit(
     False
     """
     if isinstance(loops, DiagramSum):
-        given = (legs, kind, theory, weights, snails, on_shell, limit, nf_over_n, xi)
-        if given != (None, None, "ym", "planar", False, False, size.LIMIT, None, 0):
+        given = (legs, kind, theory, weights, snails, on_shell, limit, nf_over_n, xi, couplings)
+        if given != (None, None, "ym", "planar", False, False, size.LIMIT, None, 0, None):
             raise InputError("a sum brings its own legs and options: give none of them with it")
         total = loops
     elif isinstance(loops, Diagram | nx.Graph):
@@ -98,7 +100,7 @@ def audit(
             kind = "integrand" if on_shell or loops == 0 else "kernel"
         one_of("kind", kind, ("kernel", "integrand"))
         snails = False if read_rule(rule).snails else snails  # such a rule adds its own
-        options = theory, weights, snails, on_shell, limit, nf_over_n, xi
+        options = theory, weights, snails, on_shell, limit, nf_over_n, xi, couplings
         total = requested(kind, loops, legs, *options)
     with auditing(total, rule, index, seed, points, executor, folder) as result:
         return result

@@ -11,6 +11,7 @@ import networkx as nx
 
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Step
+from loopgraph.theories.fields import GHOST
 
 Symbol = tuple[int, str]
 
@@ -26,8 +27,14 @@ def sewn_sign(step: Step, replacements: Mapping[str, int]) -> int:
     The comb's current takes the place of the parent's leg 2. Then the two sewn symbols are moved
     together and replaced, and the rest are put in leg order.
     """
-    at_b, at_a = tuple(step.species if step.species in replacements else "gg")
-    word, division = step.child.word, step.division
+    model, division = step.child.model, step.division
+    # Every ghost is a c here, every antighost a b, and all else a g.
+    as_cbg = dict.fromkeys(model.field_of, "g")
+    for ghost in model.arriving(GHOST):
+        as_cbg |= {ghost: "c", model.conjugate[ghost]: "b"}
+    sewn = step.parent.word[0 if step.parent.loops else -1]
+    at_b, at_a = as_cbg[sewn], as_cbg[model.conjugate[sewn]]
+    word = [as_cbg[letter] for letter in step.child.word]
     letters = [(A, at_a), *((leg, word[leg - 1]) for leg in division.comb)]
     if step.parent.loops:
         rest = [(leg, word[leg - 1]) for leg in division.rest]
@@ -63,5 +70,5 @@ def closes_ghost_loop(step: Step) -> bool:
 
 
 def _ghost_loops(diagram: Diagram) -> int:
-    lines = nx.MultiGraph([line[:2] for line in diagram.lines if line.species == "ghost"])
+    lines = nx.MultiGraph([line[:2] for line in diagram.lines if "ghost" in line.species])
     return int(lines.number_of_edges() - len(lines) + nx.number_connected_components(lines))

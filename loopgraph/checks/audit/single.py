@@ -20,7 +20,7 @@ from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of
 from loopgraph.graphs.requests import requested
 from loopgraph.graphs.sewing import Step
-from loopgraph.graphs.theories import THEORIES
+from loopgraph.graphs.theories import WITH_FEYNMAN_WEIGHTS, known_as
 
 
 def audit_graph(
@@ -68,7 +68,7 @@ def audit_graph(
         claim = split(factor, first.symmetry_factor)  # all drawings have the same S
         rule = Rule(f"g = {claim[0] * claim[1]}", partial(_claimed, diagrams, claim))
     kind = "kernel" if first.shape.is_kernel else "integrand"
-    weights = "planar" if THEORIES[first.theory].quarks else "feynman"
+    weights = "feynman" if known_as(first.model, WITH_FEYNMAN_WEIGHTS) else "planar"
     options = first.theory, weights, False, False, limit, *first.parameters
     total = requested(kind, first.loops, first.word, *options)
     total = replace(total, snails=first.shape.has_snail)

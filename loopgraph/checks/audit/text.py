@@ -78,7 +78,8 @@ def closing(audit: Findings) -> Iterator[str]:
         yield ""
     for number, value in enumerate(audit.values):
         where = f"d = {len(value.point['momenta'][0])}, {value.point['metric']}"
-        used = audit._job.parameters(number)._asdict()
+        used = audit._job.numbers(number)
+        used |= used.pop("couplings", {})
         where += "".join(f", {name} = {x}" for name, x in used.items() if x)
         yield (
             f"point {number} ({where}): recursion {_rounded(value.recursion)}, enumerator "

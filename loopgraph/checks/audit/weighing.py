@@ -9,8 +9,10 @@ from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sewing import Replay, line_species, replays
 from loopgraph.graphs.shape import Shape
 
+Marks = list[str | None]  # what is printed on each dart
+
 _REMEMBERED = 100_000  # bare weights of lower kernels
-_SHAPES = 256  # whose sewings are kept for their other ghost assignments
+_SHAPES = 256  # whose sewings are kept for their other labellings
 
 
 class Scales:
@@ -19,7 +21,7 @@ class Scales:
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
         self.sees_species = rule.function is not own_factors
-        self._bare: dict[tuple[bytes, tuple[int, ...], tuple[int, ...]], Number] = {}
+        self._bare: dict[tuple[bytes, str], Number] = {}
         self._shapes: dict[tuple[Shape, int], tuple[list[Replay], Part]] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Rule]]:
@@ -30,7 +32,7 @@ class Scales:
 
         The library's rule asks only the shape, so its other diagrams need only their own names.
         """
-        arrows, known = kernel._arrows(), self._shapes.get((kernel.shape, loops))
+        arrows, known = kernel._marks(), self._shapes.get((kernel.shape, loops))
         if known and not self.sees_species:
             sewn, part = known
             sewings = [
@@ -57,7 +59,7 @@ class Scales:
         self._shapes[kernel.shape, loops] = sewn, part
         return part
 
-    def _sewing(self, replay: Replay, kernel: Diagram, arrows: list[str]) -> Sewing:
+    def _sewing(self, replay: Replay, kernel: Diagram, arrows: Marks) -> Sewing:
         _, division, comb, _ = replay.origin
         species, parent = _names(replay, kernel, arrows)
         if self.sees_species:
@@ -83,7 +85,7 @@ class Scales:
     def _bare_weight(self, parent: Diagram) -> Number:
         if not parent.loops:
             return Fraction(1)
-        key = parent.shape.code, parent.heights, parent.quarks
+        key = parent.shape.code, parent.letters
         if key in self._bare:
             return self._bare[key]
         weight = total(
@@ -96,10 +98,11 @@ class Scales:
         return weight
 
 
-def _names(replay: Replay, kernel: Diagram, arrows: list[str]) -> tuple[str, str]:
-    """The species of a sewing and its parent, which show the ghosts and quarks of `kernel`."""
-    inherited = [arrows[dart] for dart in replay.moved if dart >= 0]
-    return line_species(kernel.field(replay.b)), replay.parent.form.format(*inherited)
+def _names(replay: Replay, kernel: Diagram, arrows: Marks) -> tuple[str, str]:
+    """The species of a sewing and its parent, which show the letters of `kernel`."""
+    shape, darts = replay.parent
+    inherited = [arrows[darts.get(dart, 0)] for dart in range(len(shape.links))]
+    return line_species(kernel.field(replay.b), kernel.model), shape.form.format(*inherited)
 
 
 def bare_weight(parts: tuple[Part, ...]) -> Number:

@@ -1,6 +1,7 @@
 """From the diagrams of a kernel with one external momentum to the integrals of `triangle`."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
 from math import lcm, prod
@@ -9,10 +10,12 @@ import flint
 import numpy as np
 from flint import fmpq_poly
 
+from loopgraph.algebra.contraction import UNIT as MASS_UNIT
 from loopgraph.algebra.contraction import Vector
 from loopgraph.algebra.denominators import by_denominator
 from loopgraph.algebra.dots import DotRing, Poly, WholePoly
 from loopgraph.algebra.numerators import numerator
+from loopgraph.errors import InputError
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.propagators import triangle
 from loopgraph.integration.propagators.values import DIMENSION, UNIT, Polynomial, combination
@@ -27,14 +30,17 @@ class _Squares(DotRing):
     one unit vector e at right angles to k, with a variable for each e.l.
     """
 
-    def __init__(self, legs: int, loops: int, across: bool) -> None:
+    def __init__(self, legs: int, loops: int, across: bool, couplings: tuple[str, ...]) -> None:
         self.lines = triangle.lines(loops)
         self.with_e = [f"e{face}" for face in range(loops)]
-        self.names = (*(f"s{a}{b}" for a, b in self.lines), *self.with_e, "xi", "z", "eps")
+        symbols = (MASS_UNIT, "xi", "z", *couplings)
+        self.names = (*(f"s{a}{b}" for a, b in self.lines), *self.with_e, *symbols, "eps")
         self.context = flint.fmpz_mpoly_ctx.get(self.names, "lex")
         self.rationals = flint.fmpq_mpoly_ctx.get(self.names, "lex")
-        *variables, self.xi, self.z, eps = self.context.gens()
+        *variables, eps = self.context.gens()
         self.d, self.zero, one = 4 - 2 * eps, 0 * eps, eps**0
+        self.symbols = {"d": self.d, **dict(zip(symbols, variables[-len(symbols) :], strict=True))}
+        del variables[-len(symbols) :]
         half = dict(zip([(0, 1), *self.lines], [one, *variables], strict=False))
 
         def between(a: int, b: int) -> WholePoly:
@@ -81,26 +87,50 @@ class _Squares(DotRing):
 _ring = cache(_Squares)
 
 
-def integrated(kernel: DiagramSum, *, across: bool = False) -> Polynomial:
+def integrated(kernel: DiagramSum, *, across: bool = False) -> tuple[Polynomial, int | None]:
     """The integral of a kernel at k_1 = k, k_2 = -k and k^2 = 1, in units of g^2 N per loop.
 
     A third leg has no momentum. Every polarization is k, or with `across` the two are one unit
     vector at right angles to k.
+
+    Returns
+    -------
+    The integral, and the mass dimension of the kernel, which is None if the integral is zero.
+
+    Raises
+    ------
+    InputError
+        If its terms differ in their mass dimension, so that k^2 = 1 would lose them.
     """
-    ring = _ring(kernel.legs, kernel.loops, across)
+    if not len(kernel):
+        return {}, None
+    loops = kernel.loops
+    ring = _ring(kernel.legs, loops, across, kernel.model.couplings)
     above, power = _one_fraction(kernel, ring)
     if across:
         above = ring.with_scale(ring.summed(above), power)
-    # Back from k^2 = 2. Each loop's measure has the dimension of k^4, and comes with g^2 N / 2.
-    # The kernel has that of k^2, or of k^4 between two k.
-    above = above * 2**kernel.loops / (4 if kernel.word == "gg" and not across else 2)
-    found = {}
-    for key, own in _integrals(above, len(ring.lines), power).items():
+    parts: Polynomial = {}
+    dimensions = set()
+    for (masses, *powers), own in _integrals(above, ring, power).items():
+        # Back from k^2 = 2, by the degree of the integrand in the momenta. Each loop has g^2 N / 2.
+        dimension = kernel.model.mass_dimension(loops, kernel.legs) - masses
+        degree = dimension if across else dimension + sum(kernel._polarized)
+        factor = Fraction(2) ** (-degree // 2 - loops)
         common = lcm(*(int(c.denom()) for c in own.values()))
-        pairs = track(own.items(), "integrating")
-        terms = (((c * common).numer(), triangle.integral(indices)) for indices, c in pairs)
-        found[key] = combination(terms, common * (DIMENSION - 1 if across else UNIT))
-    return {key: value for key, value in found.items() if value}
+        terms = (
+            ((c * common * factor.numerator).numer(), triangle.integral(indices))
+            for indices, c in track(own.items(), "integrating")
+        )
+        below = common * factor.denominator * (DIMENSION - 1 if across else UNIT)
+        if value := combination(terms, below):
+            parts[tuple(powers)] = value
+            dimensions.add(dimension + 4 * loops)
+    if len(dimensions) > 1:
+        raise InputError(
+            f"{kernel!r} has terms of the mass dimensions {sorted(dimensions)}, so it is no "
+            "number times one power of p^2: set a coupling to 0, or take its integrals at a point"
+        )
+    return parts, min(dimensions, default=None)
 
 
 def _one_fraction(kernel: DiagramSum, ring: _Squares) -> tuple[Poly, int]:
@@ -121,12 +151,14 @@ def _one_fraction(kernel: DiagramSum, ring: _Squares) -> tuple[Poly, int]:
 
 
 def _integrals(
-    above: Poly, lines: int, power: int
-) -> dict[tuple[int, int], dict[triangle.Indices, fmpq_poly]]:
-    """For each pair of powers of xi and z, the integrals and their coefficients."""
-    found: dict[tuple[int, int], dict[triangle.Indices, fmpq_poly]] = {}
+    above: Poly, ring: _Squares, power: int
+) -> dict[tuple[int, ...], dict[triangle.Indices, fmpq_poly]]:
+    """For each choice of powers of the ring's symbols, the integrals and their coefficients."""
+    found: dict[tuple[int, ...], dict[triangle.Indices, fmpq_poly]] = {}
+    lines = len(ring.lines)
     for exponents, c in track(above.terms(), "collecting", len(above)):
-        *lowered, i, j, order = map(int, exponents)
-        indices = triangle.canonical(tuple(power - n for n in lowered[:lines]))
-        found.setdefault((i, j), {}).setdefault(indices, fmpq_poly())[order] += c
+        *powers, order = map(int, exponents)
+        indices = triangle.canonical(tuple(power - n for n in powers[:lines]))
+        of_symbols = tuple(powers[lines + len(ring.with_e) :])
+        found.setdefault(of_symbols, {}).setdefault(indices, fmpq_poly())[order] += c
     return found

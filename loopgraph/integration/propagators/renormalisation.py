@@ -17,7 +17,10 @@ from sympy.polys.ring_series import rs_exp, rs_log, rs_subs
 from sympy.polys.rings import PolyElement
 
 from loopgraph.errors import InputError
-from loopgraph.graphs.theories import theory_named
+from loopgraph.graphs.theories import known_as
+from loopgraph.theories.fields import GHOST
+from loopgraph.theories.theory import TheoryLike
+from loopgraph.theories.theory import theory as theory_from
 from loopgraph.integration.propagators.series import EPS, XI, Z
 from loopgraph.integration.propagators.two_point import Parameter, checked_kernel, correction
 
@@ -48,7 +51,9 @@ class Beta(list[Coefficient]):
     anomalous_dimensions: dict[str, list[Coefficient]]
 
 
-def beta(loops: int, *, theory: str = "ym", nf_over_n: Parameter = None, xi: Parameter = 0) -> Beta:
+def beta(
+    loops: int, *, theory: TheoryLike = "ym", nf_over_n: Parameter = None, xi: Parameter = 0
+) -> Beta:
     """The leading-colour coefficients in da / d ln mu^2 = -(beta_0 a^2 + beta_1 a^3 + ...).
 
     Here a = g^2 N / (4 pi)^2. They come from minimal subtraction of three integrated kernels: the
@@ -103,14 +108,20 @@ def beta_0() -> Fraction:
     return Fraction(beta(1)[0])
 
 
-def running(loops: int, theory: str, nf_over_n: Parameter, xi: Parameter) -> dict[str, sympy.Expr]:
+def running(
+    loops: int, theory: TheoryLike, nf_over_n: Parameter, xi: Parameter
+) -> dict[str, sympy.Expr]:
     """-d ln Z / d ln mu^2 at fixed bare parameters, as polynomials in a and 1/eps.
 
     The finite terms are the anomalous dimensions. The renormalisation group says that no pole is
     left, and nothing here assumes it.
     """
-    if not theory_named(theory).ghosts:
-        raise InputError(f"theory {theory!r} has no ghosts, and beta needs them: use 'ym' or 'qcd'")
+    model = theory_from(theory)
+    if not known_as(model, ("ym", "qcd")):
+        cause = "has no ghosts, and beta needs them"
+        if model.letters(GHOST):
+            cause = "may have further couplings that run, and beta renormalises only one"
+        raise InputError(f"theory {model.name!r} {cause}: use 'ym' or 'qcd'")
     gauge = checked_kernel(loops, "gg", "planar", theory, nf_over_n, xi).xi
     logarithms = _logarithms(loops, theory, nf_over_n, gauge)
     gammas = {name: A * log.coeff(EPS, -1).diff(A) for name, log in logarithms.items()}
@@ -129,7 +140,7 @@ def _of_the_coupling(own: Mapping[str, T]) -> T:
 
 
 def _logarithms(
-    loops: int, theory: str, nf_over_n: Parameter, xi: Parameter
+    loops: int, theory: TheoryLike, nf_over_n: Parameter, xi: Parameter
 ) -> dict[str, sympy.Expr]:
     """Each ln Z, which is minus the poles of the logarithm of its bare function at p^2 = mu^2.
 

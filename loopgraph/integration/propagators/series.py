@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import flint
@@ -34,6 +34,11 @@ class Integrated:
 
     _loops: int
     _parts: Polynomial
+    _couplings: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def _symbols(self, powers: tuple[int, ...]) -> list[sympy.Expr]:
+        """The factors that one key of `_parts` stands for."""
+        return list(map(pow, [XI, Z, *map(sympy.Symbol, self._couplings)], powers))
 
     def __hash__(self) -> int:
         return hash((self._loops, frozenset(self._parts)))
@@ -48,13 +53,12 @@ class Integrated:
         >>> self_energy(1, "ghost").exact
         -1/((d - 4)*(d - 3))
         """
-        return sympy.Add(
-            *(
-                sympy.Mul(XI**i, Z**j, _in_d(above), 1 / _in_d(value.below), _closed(constant))
-                for (i, j), value in self._parts.items()
-                for constant, above in value.above.items()
-            )
-        )
+        terms = []
+        for key, value in self._parts.items():
+            for constant, above in value.above.items():
+                in_d = _in_d(above), 1 / _in_d(value.below), _closed(constant)
+                terms.append(sympy.Mul(*self._symbols(key), *in_d))
+        return sympy.Add(*terms)
 
     def series(self, order: int = 0) -> sympy.Expr:
         """The expansion in ``Symbol("eps")`` through eps**order, with no O() term.
@@ -69,11 +73,12 @@ class Integrated:
         """
         order = checked_order(order, self._loops if self._parts else 1)
         terms = []
-        for (i, j), value in self._parts.items():
+        for key, value in self._parts.items():
+            symbols = self._symbols(key)
             for power, total in track(laurent(value, order).items(), "expanding in eps"):
                 for powers, c in total.terms():
                     factors = (x ** int(n) for x, n in zip(zetas.NUMBERS, powers, strict=True) if n)
-                    terms.append(sympy.Mul(_rational(c), EPS**power, XI**i, Z**j, *factors))
+                    terms.append(sympy.Mul(_rational(c), EPS**power, *symbols, *factors))
         return sympy.Add(*terms)
 
     def __repr__(self) -> str:

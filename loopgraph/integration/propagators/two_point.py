@@ -2,39 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from loopgraph.errors import InputError, one_of, whole_number
 from loopgraph.graphs.requests import kernel
 from loopgraph.graphs.sums import DiagramSum
-from loopgraph.graphs.theories import theory_named
 from loopgraph.integration.propagators.projection import integrated
 from loopgraph.integration.propagators.series import Integrated
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.theory import Theory, TheoryLike
+from loopgraph.theories.theory import theory as theory_from
+from loopgraph.wording import listing
 
 #: A number for nf/N or xi, or None to keep the symbol.
 Parameter = int | Fraction | None
-
-_LEGS = {"gluon": "gg", "ghost": "cb"}
 
 _integrated = lru_cache(maxsize=64)(integrated)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SelfEnergy(Integrated):
-    """What `self_energy` returns. Its `exact` and `series` are those of the part named there."""
+    """What `self_energy` returns. Its `exact` and `series` are those of the part named there.
+
+    Attributes
+    ----------
+    mass_dimension
+        That of the integrated kernel: 2 for a gluon. None if it is zero.
+    """
 
     _kernel: DiagramSum
+    mass_dimension: int | None = field(default=2, kw_only=True)
 
     @cached_property
     def longitudinal(self) -> Integrated | None:
-        """For the gluon, the coefficient of p_mu p_nu that is left over; None for the ghost.
+        """For a vector, the coefficient of p_mu p_nu that is left over; None for other fields.
 
         It has its own `exact` and `series`, and is integrated when it is first asked for.
         """
-        gluon = self._kernel.word == "gg"
-        return Integrated(self._loops, _integrated(self._kernel)) if gluon else None
+        if not all(self._kernel._polarized):
+            return None
+        return Integrated(self._loops, _integrated(self._kernel)[0], _couplings=self._couplings)
 
 
 def self_energy(
@@ -42,9 +52,10 @@ def self_energy(
     field: str = "gluon",
     *,
     weights: str = "planar",
-    theory: str = "ym",
+    theory: TheoryLike = "ym",
     nf_over_n: Parameter = None,
     xi: Parameter = 0,
+    couplings: Mapping[str, Parameter | float] | None = None,
 ) -> SelfEnergy:
     """The massless two-point kernel, integrated in d = 4 - 2 eps dimensions.
 
@@ -57,16 +68,20 @@ def self_energy(
     loops
         1, 2 or 3.
     field
-        ``"gluon"`` for the coefficient of p^2 delta_(mu nu) - p_mu p_nu, or ``"ghost"`` for that
-        of p^2 in the kernel with legs ``"cb"``.
+        A letter of the theory, or a species such as ``"gluon"`` or ``"ghost"``. The legs are that
+        letter and its conjugate. A vector gives the coefficient of p^2 delta_(mu nu) - p_mu p_nu,
+        and any other field that of p^2. In a theory whose kernel has another `mass_dimension`
+        than 2, the power of p^2 that makes up for it is left out too.
     weights
         ``"planar"`` or ``"feynman"``, as for `kernel`.
     theory
-        ``"ym"``, ``"qcd"`` to add quark loops, or ``"gluon"`` to leave out the ghosts.
+        As for `kernel`. All terms of the result must have one mass dimension.
     nf_over_n
         The flavours per colour in ``"qcd"``; None keeps ``Symbol("z")``.
     xi
         0 is Feynman gauge and 1 is Landau gauge; None keeps ``Symbol("xi")``.
+    couplings
+        Numbers for the theory's couplings. One that is left out stays a symbol of its name.
 
     Examples
     --------
@@ -77,39 +92,70 @@ def self_energy(
     >>> self_energy(1, "gluon", theory="qcd", xi=None).series(-1)
     xi/(2*eps) - 2*z/(3*eps) + 5/(3*eps)
     """
-    legs = _LEGS[one_of("field", field, tuple(_LEGS))]
-    return two_point(loops, legs, weights, theory, nf_over_n, xi)
+    model = theory_from(theory)
+    return two_point(loops, _legs_of(field, model), weights, model, nf_over_n, xi, couplings)
+
+
+def _legs_of(name: object, model: Theory) -> str:
+    """The two legs of the field that a user names."""
+    fields = [own for own in model.all_fields if own.kind != FUNDAMENTAL_SPINOR]
+    legs = {own.species: own.arriving + own.leaving for own in fields}
+    for own in fields:
+        legs |= {letter: letter + model.conjugate[letter] for letter in own.key}
+        legs[own.key] = own.arriving + own.leaving
+    if name in ("gluon", "ghost") and name not in legs:
+        raise InputError(f"theory {model.name!r} has no {name}s: choose from {', '.join(legs)}")
+    return legs[one_of("field", name, tuple(legs))]
 
 
 def two_point(
     loops: int,
     legs: int | str,
     weights: str,
-    theory: str,
+    theory: TheoryLike,
     nf_over_n: Parameter = None,
     xi: Parameter = 0,
+    couplings: Mapping[str, Parameter | float] | None = None,
 ) -> SelfEnergy:
-    """`self_energy` for a kernel that is named by its legs."""
-    if legs not in (2, "gg", "cb", "bc"):
-        raise InputError(f"only two-point kernels are integrated: 2, gg, cb or bc, not {legs!r}")
-    terms = checked_kernel(loops, legs, weights, theory, nf_over_n, xi)
-    return SelfEnergy(terms.loops, correction(terms)._parts, terms)
+    """`self_energy` for a kernel that is named by its legs. 2 stands for the first field."""
+    model = theory_from(theory)
+    words = [
+        _legs_of(x, model) for x in model.field_of if x not in model.letters(FUNDAMENTAL_SPINOR)
+    ]
+    if legs == 2:
+        legs = _legs_of(model.all_fields[0].key, model)
+    if legs not in words:
+        raise InputError(
+            f"only two-point kernels are integrated: 2, {listing(words, 'or')}, not {legs!r}"
+        )
+    terms = checked_kernel(loops, legs, weights, model, nf_over_n, xi, couplings)
+    parts, dimension = _integrated(terms, across=all(terms._polarized))
+    return SelfEnergy(
+        terms.loops, parts, terms, _couplings=model.couplings, mass_dimension=dimension
+    )
 
 
 def checked_kernel(
-    loops: int, legs: int | str, weights: str, theory: str, nf_over_n: Parameter, xi: Parameter
+    loops: int,
+    legs: int | str,
+    weights: str,
+    theory: TheoryLike,
+    nf_over_n: Parameter,
+    xi: Parameter,
+    couplings: Mapping[str, Parameter | float] | None = None,
 ) -> DiagramSum:
     """A kernel, if it is one whose integrals `triangle` can do."""
     if whole_number("loops", loops, 1) > 3:
         raise InputError(f"two-point integrals are done at 1, 2 and 3 loops only, not {loops}")
-    if not theory_named(theory).gauged:
-        raise InputError(f"theory {theory!r} has no gluon or ghost to integrate: use 'ym' or 'qcd'")
-    return kernel(loops, legs, weights=weights, theory=theory, nf_over_n=nf_over_n, xi=xi)
+    return kernel(
+        loops, legs, weights=weights, theory=theory, nf_over_n=nf_over_n, xi=xi, couplings=couplings
+    )
 
 
 def correction(terms: DiagramSum) -> Integrated:
-    """A kernel over its tree term: gg across p, cb, or cbg at zero gluon momentum.
+    """A kernel of Yang-Mills over its tree term: gg across p, cb, or cbg at zero gluon momentum.
 
     The tree vertex is -k_b.e, which is 1 where `integrated` takes it.
     """
-    return Integrated(terms.loops, _integrated(terms, across=terms.word == "gg"))
+    parts, _ = _integrated(terms, across=all(terms._polarized))
+    return Integrated(terms.loops, parts)

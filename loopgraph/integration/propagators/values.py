@@ -54,8 +54,8 @@ def _unpickled(above: dict[Constant, list[int]], below: list[int]) -> Value:
     return Value({constant: fmpz_poly(p) for constant, p in above.items()}, fmpz_poly(below))
 
 
-#: A polynomial in xi and z = nf/N, as the value that multiplies each pair of their powers.
-Polynomial = dict[tuple[int, int], Value]
+#: A polynomial in xi, z = nf/N and any couplings, as the value that multiplies their powers.
+Polynomial = dict[tuple[int, ...], Value]
 
 ZERO, ONE = Value({}, UNIT), Value({(): UNIT}, UNIT)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import loopgraph as lg
-from loopgraph.currents import labellings
+from loopgraph.currents import stacking
 from loopgraph.evaluation import default_method
 from loopgraph.kinematics.request import Request
 
@@ -23,7 +23,7 @@ from loopgraph.kinematics.request import Request
 def test_side_by_side_or_in_turn(monkeypatch, total):
     point, values = lg.random_point(total.loops, total.word, dimension=3), set()
     for fewest in 2, 9:
-        monkeypatch.setattr(labellings, "FEWEST", fewest)
+        monkeypatch.setattr(stacking, "FEWEST", fewest)
         values.add(total.evaluate(point, "currents"))
     assert values == {total.evaluate(point, "diagrams")} != {0}
 
@@ -46,4 +46,4 @@ def test_a_pole_is_named_by_its_true_faces():
 def test_the_default_method(loops, legs, kind, method):
     total = lg.kernel(loops, legs)
     point = lg.Point(*(np.ones((count, 4), kind) for count in (legs - 1, legs, loops)))
-    assert default_method(total._parts[0], Request(point, total.word, loops)) == method
+    assert default_method(total._parts[0], Request.of(total, point)) == method

@@ -9,13 +9,13 @@ from math import factorial
 
 import numpy as np
 
-from loopgraph.kinematics.numbers import Array, Tensor
+from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.regions import Kinematics
 
 FEWEST = 3  # faces. With two, the chains that separate walks share are worth more
 
 
-class Labellings:
+class Stacking:
     """The momenta and squares of the regions of `kinematics`, and of further *stacked* faces.
 
     A stacked face stands for another true face in each labelling.
@@ -23,27 +23,30 @@ class Labellings:
 
     def __init__(self, kinematics: Kinematics) -> None:
         self._kinematics = kinematics
-        self._true: list[tuple[int, ...]] = [
-            (r,) for r in range(kinematics.legs + kinematics.loops)
-        ]
+        #: For each region, the true one in each labelling.
+        self._true: list[tuple[int, ...]] = []
+        for region in range(kinematics.legs + kinematics.loops):
+            self._true.append((region,))
         self._squares: dict[tuple[int, int], Array] = {}
 
-    def of(self, faces: list[int]) -> list[tuple[int, ...]]:
-        """The labels of the walks that cover every order of some faces."""
+    def copies(self, faces: int) -> int:
+        """How many labellings lie side by side in a walk round so many faces.
+
+        Only a skeleton with most of the faces is stacked, so that no two such can meet.
+        """
+        kinematics = self._kinematics
+        if faces >= FEWEST and 2 * faces > kinematics.loops and kinematics.size == 1:
+            return factorial(faces)
+        return 1
+
+    def labels(self, faces: list[int]) -> list[tuple[int, ...]]:
+        """The regions for each of the walks that together cover every order of some faces."""
         orders = list(permutations(faces))
-        if not self._stacks(len(faces)):
+        if self.copies(len(faces)) == 1:
             return orders
         stacked = list(zip(*orders, strict=True))
         self._true += [face for face in stacked if face not in self._true]
         return [tuple(map(self._true.index, stacked))]
-
-    def _stacks(self, faces: int) -> bool:
-        return faces >= FEWEST and self._kinematics.size == 1
-
-    def summed(self, tensor: Tensor, faces: int) -> Tensor:
-        """The result of a walk round so many faces, as that of one point."""
-        numbers = self._kinematics.numbers
-        return numbers.folded(tensor, factorial(faces)) if self._stacks(faces) else tensor
 
     def momentum(self, region: int) -> Array:
         """The momentum of a region."""

@@ -1,0 +1,114 @@
+"""From shapes to diagrams: every way to put a letter on each dart.
+
+Each vertex must read one of the theory's words clockwise, and the two ends of a line must have
+conjugate letters. Nothing else is asked, so ghost loops and quark loops need no rule of their own.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopgraph.graphs.arrays import Letters, Mask, Positions, Rows
+from loopgraph.graphs.surgery import EMPTY, is_leg
+from loopgraph.theories.theory import Theory
+
+OPEN = "?"  # a dart that has no letter yet
+UNUSED = "."  # a slot that has no dart
+
+
+class Labellings(NamedTuple):
+    """Diagrams on a table of shapes: for each, the row of its shape and its letters."""
+
+    owner: Positions
+    letters: Letters
+
+
+class _Words(NamedTuple):
+    """The vertex words of a theory, read from each of their slots, for looking up many at once."""
+
+    letters: Letters  # [word, slot]
+    far_letters: Letters  # [word, slot]: what each asks for at the far end of its lines
+    fits: Mask  # [slot, letter, word]: whether a word is possible if a slot has that letter
+
+
+def codes(text: str) -> Letters:
+    """Letters as numbers."""
+    return np.frombuffer(text.encode(), np.uint8)
+
+
+def texts(letters: Letters) -> list[str]:
+    """The letters of each diagram as one string, in which a dart's number is its position."""
+    width = letters.shape[1] * letters.shape[2]
+    return letters.astype("<u4").reshape(-1).view(f"<U{width}").tolist()
+
+
+def _whole(letters: Letters) -> NDArray[np.void]:
+    """The same memory with each word as one entry, which is copied far faster than its letters."""
+    return letters.view(f"V{letters.shape[-1]}")[..., 0]
+
+
+@lru_cache(maxsize=64)
+def _words(model: Theory, slots: int) -> _Words:
+    # An unused vertex reads the empty word.
+    words = ["", *(word for word in model.words if len(word) <= slots)]
+    text = "".join(word.ljust(slots, UNUSED) for word in words)
+    letters = codes(text).reshape(-1, slots)
+    far_letters = codes(text.translate(str.maketrans(model.conjugate))).reshape(-1, slots)
+    fits = letters.T[:, None, :] == np.arange(128)[:, None]
+    fits[:, ord(OPEN)] = letters.T != ord(UNUSED)
+    return _Words(letters, far_letters, fits)
+
+
+def with_legs(rows: Rows, word: str) -> Letters:
+    """Some shapes with the letters of their legs, and no others."""
+    letters = np.full(rows.shape, ord(OPEN), np.uint8)
+    letters[rows == EMPTY] = ord(UNUSED)
+    legs = is_leg(rows)
+    letters[legs] = codes(word)[~rows[legs]]
+    return letters
+
+
+def labellings(rows: Rows, given: Letters, model: Theory) -> Labellings:
+    """Every way to complete the `given` letters on some shapes.
+
+    The vertices get their words one after another, in all shapes at once. The result is sorted by
+    shape, and then by the letters in the order of `Theory.words`.
+    """
+    _, vertices, slots = rows.shape
+    words = _words(model, slots)
+    owner = np.arange(len(rows))
+    letters = given
+    for vertex in range(vertices):
+        # Join each unfinished labelling with each word that fits what this vertex has so far.
+        fitting = words.fits[0].take(letters[:, vertex, 0], axis=0)
+        for slot in range(1, slots):
+            fitting &= words.fits[slot].take(letters[:, vertex, slot], axis=0)
+        pairs = np.flatnonzero(fitting)
+        source = pairs // len(words.letters)
+        word = pairs - source * len(words.letters)
+        owner = owner.take(source)
+        letters = letters.take(source, axis=0)
+        _whole(letters)[:, vertex] = _whole(words.letters).take(word)
+
+        # Hand the conjugate letters on, along the lines to the vertices that are still to come.
+        far_letters = words.far_letters.take(word, axis=0)
+        possible = np.ones(len(owner), bool)
+        flat = letters.reshape(-1)
+        for slot in range(slots):
+            far = rows[:, vertex, slot]
+            leads_on = far >= vertex * slots
+            if not leads_on.any():
+                continue
+            senders = np.flatnonzero(leads_on.take(owner))
+            places = senders * (vertices * slots) + far.take(owner.take(senders))
+            sent = far_letters[:, slot].take(senders)
+            # The far end has a letter already if it was given, or if the line is a self-loop.
+            before = flat.take(places)
+            possible[senders[(before != ord(OPEN)) & (before != sent)]] = False
+            flat[places] = sent
+        if not possible.all():
+            owner = owner[possible]
+            letters = letters[possible]
+    return Labellings(owner, letters)
