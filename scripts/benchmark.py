@@ -74,10 +74,10 @@ def megabytes(usage: resource.struct_rusage) -> int:
     return usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def _generate(loops: int, legs: int) -> tuple[float, int, int]:
+def _generate(loops: int, legs: int, theory: str = "ym") -> tuple[float, int, int]:
     """Seconds, diagrams and memory. Our modules load on the clock; the released ones before it."""
     start, count = time.process_time(), 0  # FORM's clock is processor time too
-    for diagram in lg.kernel(loops, legs, limit=None):
+    for diagram in lg.kernel(loops, legs, theory=theory, limit=None):
         _, _ = diagram.weight, diagram.sign
         count += 1
     return time.process_time() - start, count, megabytes(resource.getrusage(resource.RUSAGE_SELF))
@@ -138,6 +138,8 @@ def scaling() -> Rows:
         same(f"the count at {size} and the released one", now[1], then[1])
         cells = ((f"{seconds / n * 1e6:.1f} µs", f"{peak} MB") for seconds, n, peak in (now, then))
         yield size, now[1], *chain(*cells)
+    seconds, count, peak = fresh(_generate, 8, 4, "phi4")
+    yield "8, 4 in `phi4`", count, f"{seconds / count * 1e6:.1f} µs", f"{peak} MB", "", ""
 
 
 def _expand(loops: int, legs: int, theory: str) -> tuple[float, int, int]:

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import networkx as nx
 
-from loopgraph.algebra.contraction import darts_round, vertex_order
 from loopgraph.algebra.denominators import Group
+from loopgraph.algebra.ordering import darts_round, vertex_order
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum, momentum_names
 
@@ -188,7 +188,7 @@ def _product(diagram: Diagram, labels: Sequence[int]) -> str:
                 factors.append(f"leg({step},{slot},e{-shape.links[dart]})")
     for line, face in enumerate(diagram.quarks, 1):
         for dart in darts_round(shape, face):
-            gluon = shape.line_of[dart - 1 if dart % 4 else dart + 2]
+            gluon = shape.line_of[shape.turned(dart, -1)]
             slashed = index.setdefault(~dart, f"m{len(index)}")
             factors.append(
                 f"g_({line},{index[gluon]},{slashed})*leg(1,{slashed},{vector((1, dart))})"

@@ -69,6 +69,8 @@ def pictures() -> Iterator[tuple[str, Any, dict[str, Any]]]:
     on_shell = lg.integrand(2, 4, on_shell=True)
     yield "integrand-2-4.png", on_shell, {"select": spread(on_shell, 15), "columns": 5}
     yield "kernel-4-2.png", lg.kernel(4, 2), {"select": spread(lg.kernel(4, 2), 12), "columns": 4}
+    charged = lg.Theory({"s": "scalar", "pP": "scalar"}, {"spP": "y", "pPpP": "lam"})
+    yield "own-theory.png", lg.kernel(2, "pP", theory=charged), {"columns": 5}
     yield "double-box.tex", double_box, {"momenta": True}
 
 

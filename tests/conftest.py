@@ -2,6 +2,7 @@ import gc
 import json
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 
 import loopgraph as lg
@@ -10,6 +11,22 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parent / "data"
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    """Every kind of field, terms of several mass dimensions, and names that formats dislike."""
+    vertices = {
+        "pPg": "lambda*(k1 - k2).e3",
+        "pPpP": "L_1*k1.k3 + L_1*k2.k4 + dI",
+        "pPggg": "e3.e4*e5.k1/2",
+        "ppP": "al1 + k1.k2",
+        "PPp": "1/3",
+        "cbp": "k1.k3",
+        "bcP": "prop",
+        "qQpP": "slash(k3)",
+    }
+    return lg.Theory({"pP": "scalar"}, vertices, extends="qcd", name="mixed")
 
 
 def described(row):

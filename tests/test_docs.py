@@ -1,8 +1,12 @@
-"""The examples in the README and the docs: ``pycon`` blocks, and ``loopgraph`` lines in ``sh``."""
+"""The examples in the README and the docs: ``pycon`` blocks, and ``loopgraph`` lines in ``sh``.
+
+They can read the theories in docs/, and a ``toml`` block that starts with its name as a comment.
+"""
 
 import doctest
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -26,6 +30,8 @@ def commands(block):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for path in (ROOT / "docs").glob("*.toml"):
+        shutil.copy(path, tmp_path)
     names = {}
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
@@ -33,6 +39,8 @@ def test_examples(page, tmp_path, monkeypatch):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
             assert runner.run(test, clear_globs=False).failed == 0
             names = test.globs
+        elif kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
+            Path(name[1]).write_text(block)
         elif kind == "sh":
             for words, status in commands(block):
                 result = CliRunner().invoke(cli, words, catch_exceptions=False)

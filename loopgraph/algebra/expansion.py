@@ -159,7 +159,7 @@ class Expansion(Linear):
 
     @property
     def _mass_dimension(self) -> int:
-        """That of its first term. Any number would do for `_values`, but this keeps floats near 1."""
+        """That of its first term. Any would do for `_values`, but this keeps floats near 1."""
         for over, poly in self.numerators.items():
             exponents = zip(self.signature.ring.dots, poly.monomial(0), strict=False)
             momenta = sum(int(power) * (2 - name.count("e")) for name, power in exponents)

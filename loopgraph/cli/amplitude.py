@@ -14,9 +14,9 @@ from loopgraph.cli.options import nf_option, opened, output_option, xi_option
 from loopgraph.cli.points import PointChoice, with_point
 from loopgraph.errors import InputError
 from loopgraph.files import check_writable, whole_file
+from loopgraph.progress import track
 from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
 from loopgraph.theories.theory import theory as theory_from
-from loopgraph.progress import track
 
 if TYPE_CHECKING:
     from loopgraph.integration.amplitude_series import Amplitude

@@ -130,7 +130,7 @@ nf_option = click.option(
     "--nf-over-n",
     type=_parameter,
     metavar="NUMBER",
-    help="With quarks, as in --theory qcd: quark flavours over colours, such as 5/3. [default: the symbol z]",
+    help="In a theory with quarks: flavours over colours, such as 5/3. [default: the symbol z]",
 )
 xi_option = click.option(
     "--xi",

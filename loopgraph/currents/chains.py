@@ -239,7 +239,7 @@ class Chains:
         return {gaps: self.numbers.total(tensors) for gaps, tensors in terms.items()}
 
     def _transfer(self, face: int, span: Span) -> Blocks:
-        """The paper's B and C together: one vertex of a chain, from its second axis to its first."""
+        """The paper's B and C: one vertex of a chain, from its second axis to its first."""
         return self.attached(Site((True, False), (face,), entry=1), span)
 
     def extended(self, entering: Spans, face: int, faces: int, axis: int, rank: int) -> Spans:

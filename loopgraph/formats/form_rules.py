@@ -83,7 +83,7 @@ def tag_of(model: Theory) -> str:
 def vertex_function(model: Theory, word: str) -> VertexFunction:
     """The function for a vertex as the theory lists it."""
     rule = model.rule(word)
-    moving = set()
+    moving: set[int] = set()
     for term in rule.terms:
         for momentum in term.momenta:
             moving.update(slot for slot, x in enumerate(momentum) if x)

@@ -140,8 +140,8 @@ def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:
         warn(f"the field {brief(name)} is taken as a {found[name]}: if it is not, {option}")
     if len(bosons := [name for name in names if found[name] in ("gluon", "scalar")]) > 1:
         raise InputError(
-            f"the fields {brief(bosons)} are all bosons, but without a theory there is one: a "
-            "gluon with its ghosts and quarks, or a cubic scalar. Give yours with --theory"
+            f"the fields {brief(bosons)} are all bosons, but ym, qcd and phi3 have only one. "
+            "Give the list's own theory with --theory (in Python: theory=...)"
         )
     return {name: found[name] for name in names}
 
@@ -167,7 +167,7 @@ def letters_in(listed: GraphList, given: Mapping[str, str], model: Theory) -> di
 
     choices: list[dict[str, str]] = [{}]
     for name in names:
-        longer = []
+        longer: list[dict[str, str]] = []
         for letter in _candidates(name, listed, given.get(name), model):
             taken = model.field_of[letter].key
             free = (old for old in choices if not any(x in taken for x in old.values()))

@@ -106,7 +106,7 @@ def integrand_table(assembly: Assembly, loops: int) -> Table:
 def _integrand_terms(assembly: Assembly, loops: int) -> Iterator[Table]:
     """Eq. n-loop: each m-loop kernel on each division of the cyclic word, times m/L."""
     legs = assembly.legs
-    divisions = []
+    divisions: list[tuple[int, ...]] = []
     for parts in range(2, legs + 1):
         divisions += combinations(range(legs), parts)
     for cuts in track(divisions, "assembling"):

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from loopgraph.actions import Actions
-from loopgraph.errors import InputError
 from loopgraph.graphs import fermions, routing
 from loopgraph.graphs.heights import heights_of, letters_of
 from loopgraph.graphs.kernels import Kernel, bare_kernel

@@ -114,5 +114,5 @@ def sew_rows(
         return glue([(comb_rows(combs, degrees), ["sewn", *teeth, "sewn"])])
     if not teeth:
         return glue([(lower, ["sewn", "sewn", *rest])])
-    comb = comb_rows(combs, degrees), ["sewn", *teeth, "graft"]
-    return glue([(lower, ["sewn", "graft", *rest]), comb])
+    grafts = comb_rows(combs, degrees)
+    return glue([(lower, ["sewn", "graft", *rest]), (grafts, ["sewn", *teeth, "graft"])])

@@ -39,8 +39,8 @@ def first_ends(rows: Rows) -> Mask:
     far = np.where(rows >= 0, rows, darts)  # a leg turns back on itself
     in_tree = (darts % slots == 0) | (far // slots * slots == far)
     # After a dart comes the next one clockwise: at the far end if its line is in the tree.
-    following = clockwise(rows).take(places_of(np.where(in_tree, far, darts)))
-    following = places_of(following.reshape(rows.shape))
+    next_darts = clockwise(rows).take(places_of(np.where(in_tree, far, darts)))
+    following = places_of(next_darts.reshape(rows.shape))
     root = row_starts(rows)
     following[root] = root  # where a tour that is over waits for the others
 

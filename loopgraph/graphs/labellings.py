@@ -57,7 +57,7 @@ def _words(model: Theory, slots: int) -> _Words:
     letters = codes(text).reshape(-1, slots)
     far_letters = codes(text.translate(str.maketrans(model.conjugate))).reshape(-1, slots)
     fits = letters.T[:, None, :] == np.arange(128)[:, None]
-    fits[:, ord(OPEN)] = letters.T != ord(UNUSED)
+    fits[:, ord(OPEN)] = ord(UNUSED) != letters.T
     return _Words(letters, far_letters, fits)
 
 

@@ -83,7 +83,7 @@ def has_snail(rows: Rows, right: Regions) -> Mask:
         needed = other + 1 if one == 0 else other
         if other > one + 1 and needed < slots:
             twice |= (right[:, :, one] == right[:, :, other]) & (rows[:, :, needed] != EMPTY)
-    return twice.any(axis=1)
+    return np.asarray(twice.any(axis=1))
 
 
 def usual_turn(right: Regions, legs: int, loops: int) -> Counts:

@@ -274,7 +274,7 @@ def _sewn(lower: Shape | None, division: Division, comb: Degrees) -> _Sewn:
 
     # Before it is renumbered, the row has the parent's vertices in their order, and then the comb.
     new_number = np.reshape(moved, row.shape[1:]).tolist()  # [vertex, slot]
-    parent_darts = {}
+    parent_darts: dict[int, int] = {}
     for darts, new in zip(parent.darts, new_number, strict=False):
         parent_darts.update(zip(darts, new, strict=False))
     spine = [new_number[vertex][degree - 1] for vertex, degree in enumerate(comb, before_comb)]

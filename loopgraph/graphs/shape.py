@@ -140,7 +140,7 @@ class Shape:
     def right(self) -> list[int]:
         """The region on the right of each dart, seen from its vertex."""
         links = self.links
-        following = {}
+        following: dict[int, int] = {}
         for darts in self.darts:
             following.update(zip(darts, [*darts[1:], darts[0]], strict=True))
         outer = [links.index(~((region - 1) % self.legs)) for region in range(self.legs)]
@@ -153,7 +153,7 @@ class Shape:
                 named[dart] = region
                 dart = links[following[dart]]
             region += 1
-        right = []
+        right: list[int] = []
         for darts in self.darts:
             right += map(named.__getitem__, darts)
             right += right[-1:] * (self.slots - len(darts))

@@ -42,11 +42,10 @@ def log_diagrams(loops: int, legs: int, model: Theory, kernel: bool) -> float:
     legs = min(legs, _HUGE)
     shapes = log_shapes(loops, legs, _degrees(model, loops, legs), kernel)
     correction = _log_correction(model, loops)
-    if kernel and legs > _MANY_LEGS * loops:
-        # They crowd out the labellings that need the whole rim, such as a ghost loop.
-        shapes_of_bubbles, bubbles = _trial(model, 1, 1)
-        correction -= log(max(bubbles, 1) / max(shapes_of_bubbles, 1))
-    return max(shapes + correction + _log_letters_a_leg(model) * (legs - 2), 0)
+    letters_a_leg = _log_letters_a_leg(model)
+    if kernel and legs > _MANY_LEGS * loops and not letters_a_leg:
+        correction -= _log_crowded_out(model)
+    return max(shapes + correction + letters_a_leg * (legs - 2), 0)
 
 
 def _degrees(model: Theory, loops: int, legs: int) -> Degrees:
@@ -72,7 +71,9 @@ def log_shapes(loops: int, legs: int, degrees: Degrees, kernel: bool) -> float:
     rim = 2 * (loops - 1)
     vertices = 2 + (legs - 2) / legs_a_vertex
     spread = lgamma(vertices + rim) - lgamma(vertices) - lgamma(rim + 2)
-    two_legs = _log_cubic(loops, 2) + a_tree * 2 * loops
+    two_legs = _log_cubic(loops, 2)
+    if loops > 1:  # the one bubble is cubic
+        two_legs += a_tree * 2 * loops
     return min(integrand, two_legs + spread + a_comb * (legs - 2))
 
 
@@ -128,6 +129,19 @@ def _log_correction(model: Theory, loops: int) -> float:
     *_, before, last = tried
     slope = (tried[last] - tried[before]) / (last - before)
     return tried[last] + max(slope, 0) * (loops - last)
+
+
+def _log_crowded_out(model: Theory) -> float:
+    """What a bubble's labellings overstate for many legs.
+
+    A ghost loop fits only a rim of cubic vertices, and those become rare. So only the labellings
+    that every shape has with four legs are counted on.
+    """
+    _, bubbles = _trial(model, 1, 1)
+    shapes, diagrams = _trial(model, 1, 2)
+    if not bubbles:
+        return 0
+    return log(bubbles / max(diagrams // shapes, 1))
 
 
 def _log_letters_a_leg(model: Theory) -> float:

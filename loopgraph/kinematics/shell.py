@@ -1,9 +1,8 @@
 """Warnings about a point: off shell, typed with a slip, or on a pole but for rounding."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
-
-from collections.abc import Sequence
 
 import numpy as np
 

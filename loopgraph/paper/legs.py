@@ -11,12 +11,12 @@ from typing import overload
 
 from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_number
 from loopgraph.graphs.theories import leg_word
-from loopgraph.theories.fields import GHOST
-from loopgraph.theories.theory import Theory
-from loopgraph.theories.theory import theory as theory_from
 from loopgraph.kinematics.point import Point
 from loopgraph.paper.spaces import Numbers, Space, Symbols
 from loopgraph.paper.tensors import Tensor, ghost, metric, total, vector
+from loopgraph.theories.fields import GHOST
+from loopgraph.theories.theory import Theory
+from loopgraph.theories.theory import theory as theory_from
 
 MOST_STARS = 8  # each triples the number of ghost assignments
 MOST_DIMENSIONS = 32

@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from loopgraph.errors import InputError, flag
 from loopgraph.theories import files
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR, Field, Kind, read_fields
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR, Kind, read_fields
 from loopgraph.theories.parsing import Polynomial
 from loopgraph.theories.rules import Rule, Term, rule_of
 from loopgraph.theories.vertices import checked_vertex, turned_factor, turns
@@ -116,7 +116,7 @@ class Theory:
     @cached_property
     def couplings(self) -> tuple[str, ...]:
         """The names of the couplings, sorted."""
-        names = set()
+        names: set[str] = set()
         for polynomial in self._polynomials.values():
             for monomial in polynomial:
                 names.update(factor[0] for factor in monomial if len(factor) == 1)
@@ -203,7 +203,7 @@ class Theory:
 
     @cached_property
     def _dimension_an_order(self) -> int:
-        """The most that a vertex with v lines adds to the mass dimension, over v - 2, rounded up."""
+        """The most mass dimension that a vertex with v lines adds, over v - 2, rounded up."""
         ratios = [Fraction(-3)]  # the least there is: that of a cubic vertex without momenta
         for word, polynomial in self._polynomials.items():
             for monomial in polynomial:

@@ -76,7 +76,7 @@ def _check_word(word: str, field_of: Mapping[str, Field]) -> None:
 
 
 def _check_fermions(word: str, field_of: Mapping[str, Field]) -> None:
-    """A ghost line or a quark line must run through the vertex, and there is one of each at most."""
+    """A ghost or quark line must run through the vertex, and there is one of each at most."""
     fermions = [field for field in dict.fromkeys(map(field_of.get, word)) if field]
     fermions = [field for field in fermions if field.is_fermion]
     for field in fermions:

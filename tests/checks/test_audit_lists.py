@@ -283,3 +283,38 @@ def test_bad_arguments(audited):
     for given, options in (([], {}), (3, {}), (graphs(1, 2), {"select": "nice"})):
         with pytest.raises(lg.InputError):
             lg.audit_graphs(given, **options)
+
+
+WITH_A_SCALAR = f"Particle phi,+1;\n{YM}\nVertex phi,phi,A: g;\nVertex phi,phi,A,A: g^2;"
+CHARGED = "Particle x,+1;\nParticle y,Y,+1;\nVertex x,y,Y: g;\nVertex y,Y,y,Y: g^2;"
+HANDED = lg.Theory({"s": "scalar", "pP": "scalar"}, {"spP": "y", "pPpP": "lam"})
+SEXTIC = "Particle x,+1;\nVertex x,x,x,x: g^2;\nVertex x,x,x,x,x,x: g^4;"
+
+
+@pytest.mark.parametrize(
+    ("model", "theory", "first", "last", "loops", "options"),
+    [
+        (WITH_A_SCALAR, "ym-scalar", "phi", "phi", 2, "OnePI"),
+        (WITH_A_SCALAR, "ym-scalar", "A,phi", "phi", 1, ""),
+        (CHARGED, HANDED, "y", "y", 3, "OnePI"),
+        (CHARGED, HANDED, "y,x", "y", 2, "NoTadpole"),
+        (SEXTIC, lg.Theory({"s": "scalar"}, {"ssss": "1", "ssssss": "1"}), "x,x", "x,x", 2, ""),
+    ],
+)
+def test_a_model_of_another_theory(model, theory, first, last, loops, options, form, audited):
+    text = form(model, first, last, loops, options)
+    head, found, tail = terms(text)
+    verdict = audited(text, theory=theory).verdict
+    assert verdict == f"PASS: {len(found)} of {len(found)} graphs right; none missing"
+    doubled = re.sub(r"([-+]) ", r"\1 2*", found[0], count=1)
+    assert len(audited(head + doubled + "".join(found[1:]) + tail, theory=theory).problems) == 1
+    lost = audited(head + "".join(found[:2] + found[3:]) + tail, theory=theory)
+    assert lost.counts["missing"] == 1
+
+
+def test_a_model_with_a_vertex_that_the_theory_lacks(form, audited):
+    text = form(WITH_A_SCALAR, "phi", "phi", 1, "OnePI")
+    with pytest.raises(lg.InputError, match="own theory with --theory"):
+        audited(text, fields={"A": "gluon"})
+    with pytest.raises(lg.InputError, match="no field is the list's 'phi'"):
+        audited(text, theory="phi4", fields={"A": "s"})

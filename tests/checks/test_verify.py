@@ -177,7 +177,7 @@ def test_long_values_stay_on_one_line():
         ("--seed -1", "--seed"),
         ("--loops -1 --legs 3", "at least 0"),
         ("--loops 1 --legs cg", "unbalanced"),
-        ("--loops 0 --legs cbg", "gluon legs only"),
+        ("--loops 0 --legs gxg", "legs"),
         ("--loops 1 --legs 30", "too large"),
         ("--loops 2 --legs 4 --limit 100", "too large"),
         ("-o missing/checks.txt", "does not exist"),

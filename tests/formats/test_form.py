@@ -1,9 +1,6 @@
 """The files for FORM, run in FORM."""
 
 import re
-import shutil
-import subprocess
-import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,34 +9,6 @@ from click.testing import CliRunner
 
 import loopgraph as lg
 from loopgraph.cli import cli
-
-FORM = shutil.which("form", path=Path(sys.executable).parent) or shutil.which("form")
-
-
-@pytest.fixture
-def form(tmp_path):
-    """Runs a program, and gives the text of each expression."""
-    if not FORM:
-        pytest.skip("needs FORM")
-
-    def run(program):
-        (tmp_path / "main.frm").write_text(f"#-\nOff statistics;\n{program}\nPrint;\n.end\n")
-        command = [FORM, "-q", "main.frm"]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-        assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout
-        return dict(re.findall(r"(.*?)=(.*?);", re.sub(r"[\s\\]", "", done.stdout)))
-
-    return run
-
-
-def numbers(at, name="integrand"):
-    """Statements that put a point into one expression."""
-    dots = "".join(f"id {a}.{b} = {at.dot(a, b)};\n" for a in at.vectors for b in at.vectors)
-    return (
-        f".sort\nVectors p, {', '.join(at.vectors)}; Symbol x; CFunction den;\n"
-        f"if (expression({name}));\nid prop(p?) = den(p.p);\n{dots}id d = 4;\n"
-        f"Argument den;\n{dots}EndArgument;\nid den(x?) = 1/x;\nendif;\n"
-    )
 
 
 def test_an_index_has_d_dimensions(form, tmp_path):
@@ -54,7 +23,7 @@ def test_files_of_different_sizes_share_a_program(form, values, tmp_path):
         lg.write(total, tmp_path / f"{number}.frm", name=name)
         program += f"#include {number}.frm\n"
     sums["integrand"] = sums.pop(None)
-    found = form(program + "".join(numbers(values(total), name) for name, total in sums.items()))
+    found = form(program + "".join(values(total).in_form(name) for name, total in sums.items()))
     assert {name: Fraction(text) for name, text in found.items()} == {
         name: total.evaluate(values(total).point) for name, total in sums.items()
     }
@@ -108,7 +77,7 @@ UNEXPANDED = [
 def test_the_rules_give_the_value(total, form, values, tmp_path):
     lg.write(total, tmp_path / "sum.diagrams.frm")
     at = values(total)
-    found = form(f"#include sum.diagrams.frm\n#call rules\n{numbers(at)}")["integrand"]
+    found = form(f"#include sum.diagrams.frm\n#call rules\n{at.in_form()}")["integrand"]
     assert Fraction(found) == total.evaluate(at.point) != 0
 
 
@@ -116,7 +85,7 @@ def test_z_and_xi_stay_symbols(form, values, tmp_path):
     total = lg.kernel(2, "cb", theory="qcd", xi=None)
     lg.write(total, tmp_path / "sum.frm", "form-diagrams")
     at = values(total)
-    found = form(f"#include sum.frm\n#call rules\n{numbers(at)}")["integrand"]
+    found = form(f"#include sum.frm\n#call rules\n{at.in_form()}")["integrand"]
     for z, xi in ((2, 0), (Fraction(1, 3), -5)):
         expected = lg.kernel(2, "cb", theory="qcd", nf_over_n=z, xi=xi).evaluate(at.point)
         assert at(re.sub(r"\^(\d+)/", r"^\1*1/", found), z=z, xi=xi) == expected
@@ -141,7 +110,7 @@ def test_a_selection_keeps_its_indices_and_its_labelling(form, values, tmp_path)
     assert re.findall(r"(?m)^[+-] diagram\((\d+)\)", text) == ["20", "7"]
     assert text.endswith("* end: 2 diagrams\n")
     pick = "if (match(diagram(20)) == 0) discard;"
-    found = form(f"#include sum.diagrams.frm\n{pick}\n#call rules\n{numbers(at)}")["integrand"]
+    found = form(f"#include sum.diagrams.frm\n{pick}\n#call rules\n{at.in_form()}")["integrand"]
     expected = whole[20].to_sympy(average=False).xreplace(at.point.substitutions())
     assert Fraction(found) == expected != whole[20].evaluate(at.point)
 

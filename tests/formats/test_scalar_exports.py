@@ -182,6 +182,14 @@ def test_pysecdec_integrates_scalars(tmp_path):
     assert value == pytest.approx(expanded(gluons * BUBBLE), rel=1e-5, abs=1e-9)
 
 
+@pytest.mark.slow
+def test_pysecdec_takes_couplings_of_any_name(tmp_path):
+    theory = lg.Theory({"s": "scalar"}, {"sss": "lambda + 2*L_1 + dI"})
+    at = {"s1": -1, "couplinglambda": 1, "couplingLU01": 2, "couplingdI": -2}
+    value = by_pysecdec(lg.kernel(1, 2, theory=theory), at, tmp_path)
+    assert value == pytest.approx(expanded(9 * BUBBLE), rel=1e-5, abs=1e-9)
+
+
 def run(*words):
     return CliRunner().invoke(cli, ["integrals", *words], catch_exceptions=False)
 

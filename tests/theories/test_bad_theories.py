@@ -133,7 +133,7 @@ def test_a_bad_file_is_named_by_the_command(text, cause, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_as_an_editor_saves_it(encoding, tmp_path):
     (tmp_path / "base.toml").write_text('extends = "phi3"\n')
-    text = '# Br\N{LATIN SMALL LETTER E WITH ACUTE}zin\r\nextends = "base.toml"\r\n[vertices]\r\nssss = 2\r\n'
+    text = '# Brézin\r\nextends = "base.toml"\r\n[vertices]\r\nssss = 2\r\n'
     (tmp_path / "my theory.toml").write_bytes(text.encode(encoding))
     theory = lg.theory(tmp_path / "my theory.toml")
     assert (theory.name, dict(theory.vertices)) == ("my-theory.toml", {"sss": "1", "ssss": "2"})

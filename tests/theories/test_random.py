@@ -15,6 +15,10 @@ def turns(word):
     return [word[start:] + word[:start] for start in range(len(word))]
 
 
+def turned_rule(rule, by, size):
+    return re.sub(r"\b([ek])(\d)", lambda m: f"{m[1]}{(int(m[2]) + by - 1) % size + 1}", rule)
+
+
 def random_term(rng, vectors, size, spinor):
     """One term that is linear in each polarization."""
     loose = [f"e{slot}" for slot in vectors] + ["slash"] * spinor
@@ -50,15 +54,8 @@ def random_theory(rng):
             continue
         slots = [slot for slot in range(1, size + 1) if is_vector[slot - 1]]
         rule = " - ".join(random_term(rng, slots, size, spinor) for _ in range(rng.randint(1, 2)))
-        vertices[word] = " + ".join(
-            re.sub(
-                r"\b([ek])(\d)",
-                lambda m, by=by: f"{m[1]}{(int(m[2]) + by - 1) % len(word) + 1}",
-                rule,
-            )  # noqa: B023
-            for by, turn in enumerate(turns(word))
-            if turn == word
-        )
+        equal_turns = [by for by, turn in enumerate(turns(word)) if turn == word]
+        vertices[word] = " + ".join(turned_rule(rule, by, size) for by in equal_turns)
     return lg.Theory(fields, vertices) if vertices else random_theory(rng)
 
 
@@ -78,13 +75,10 @@ def random_sum(seed):
         make = lg.kernel if loops and rng.random() < 0.6 else lg.integrand
         options["snails"] = loops < 3 and rng.random() < 0.3
         letters = "".join(key for key, kind in theory.fields.items() if "spinor" not in kind)
+        ghosts = [key for key, kind in theory.fields.items() if kind == "ghost"]
         words = list(map("".join, product(letters, repeat=legs)))
         for word in rng.sample(words, min(len(words), 12)):
-            if all(
-                word.count(k[0]) == word.count(k[1])
-                for k in theory.fields
-                if theory.fields[k] == "ghost"
-            ):
+            if all(word.count(ghost) == word.count(antighost) for ghost, antighost in ghosts):
                 total = make(loops, word, **options)
                 if 2 < len(total) < 150:
                     return total
@@ -112,7 +106,7 @@ def test_each_diagram_is_read_back_redrawn_and_sewn_again(seed):
         for back in lg.Diagram.parse(str(d), theory=d.theory), lg.Diagram.from_graph(d.graph):
             assert (back, back.sign) == (d, d.sign)
         graph = d.graph
-        alike = [other for other in lg.drawings(graph)]
+        alike = lg.drawings(graph)
         assert d in alike and all(total.index(other) >= 0 for other in alike)
         for step in d.sewings:
             if step.parent.loops:

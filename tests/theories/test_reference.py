@@ -93,7 +93,7 @@ def test_trees_of_pions_vanish_with_one_momentum(legs):
 
 
 def test_pions_are_refused_where_the_listed_vertices_end():
-    with pytest.raises(lg.TooLargeError, match="34 lines.*through 32"):
+    with pytest.raises(lg.TooLargeError, match=r"34 lines.*through 32"):
         lg.integrand(0, 34, theory="pions")
 
 

@@ -172,10 +172,12 @@ def test_stored_files_open_in_a_process_that_has_never_seen_the_theory(mixed, tm
 import loopgraph as lg
 from fractions import Fraction
 point, numbers = lg.read("point.json"), {"L_1": -2, "dI": Fraction(1, 5), "al1": 3, "prop": 7}
-print(lg.read("a.json").evaluate(point, couplings=numbers), lg.read("a.json").theory.vertices["ppP"])
+stored = lg.read("a.json")
+print(stored.evaluate(point, couplings=numbers), stored.theory.vertices["ppP"])
 for name in "a.diagrams.json", "a.graphml":
     diagrams = lg.read(name)
-    print(sum(d.expand(on_shell=False).evaluate(point, couplings=numbers) for d in diagrams), *diagrams)
+    values = [d.expand(on_shell=False).evaluate(point, couplings=numbers) for d in diagrams]
+    print(sum(values), *diagrams)
 """
     lines = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     value = lg.kernel(1, "pgP", theory=mixed, snails=True, couplings=NUMBERS).evaluate(point)

@@ -56,7 +56,7 @@ class Job:
         }
 
     def parameters(self, number: int) -> Parameters:
-        """nf/N, xi and the couplings at a point. One that is a symbol gets another number at each."""
+        """nf/N, xi and the couplings at a point. A symbol gets another number at each."""
         total, shift = self.total, self.seed + number
         symbol = total.nf_over_n is None and total.model.letters(FUNDAMENTAL_SPINOR)
         generator = random.Random(shift)

@@ -18,11 +18,11 @@ from sympy.polys.rings import PolyElement
 
 from loopgraph.errors import InputError
 from loopgraph.graphs.theories import known_as
+from loopgraph.integration.propagators.series import EPS, XI, Z
+from loopgraph.integration.propagators.two_point import Parameter, checked_kernel, correction
 from loopgraph.theories.fields import GHOST
 from loopgraph.theories.theory import TheoryLike
 from loopgraph.theories.theory import theory as theory_from
-from loopgraph.integration.propagators.series import EPS, XI, Z
-from loopgraph.integration.propagators.two_point import Parameter, checked_kernel, correction
 
 A = sympy.Symbol("a")
 
