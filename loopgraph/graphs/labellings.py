@@ -58,6 +58,8 @@ def _words(model: Theory, slots: int) -> _Words:
     far_letters = codes(text.translate(str.maketrans(model.conjugate))).reshape(-1, slots)
     fits = letters.T[:, None, :] == np.arange(128)[:, None]
     fits[:, ord(OPEN)] = ord(UNUSED) != letters.T
+    # NumPy copies rows of 8 or 16 bytes far faster than others. The added columns never fit.
+    fits = np.pad(fits, [(0, 0), (0, 0), (0, -len(words) % 8)])
     return _Words(letters, far_letters, fits)
 
 
@@ -86,29 +88,24 @@ def labellings(rows: Rows, given: Letters, model: Theory) -> Labellings:
         for slot in range(1, slots):
             fitting &= words.fits[slot].take(letters[:, vertex, slot], axis=0)
         pairs = np.flatnonzero(fitting)
-        source = pairs // len(words.letters)
-        word = pairs - source * len(words.letters)
+        source = pairs // fitting.shape[1]
+        word = pairs - source * fitting.shape[1]
         owner = owner.take(source)
         letters = letters.take(source, axis=0)
         _whole(letters)[:, vertex] = _whole(words.letters).take(word)
 
         # Hand the conjugate letters on, along the lines to the vertices that are still to come.
-        far_letters = words.far_letters.take(word, axis=0)
-        possible = np.ones(len(owner), bool)
-        flat = letters.reshape(-1)
-        for slot in range(slots):
-            far = rows[:, vertex, slot]
-            leads_on = far >= vertex * slots
-            if not leads_on.any():
-                continue
-            senders = np.flatnonzero(leads_on.take(owner))
-            places = senders * (vertices * slots) + far.take(owner.take(senders))
-            sent = far_letters[:, slot].take(senders)
-            # The far end has a letter already if it was given, or if the line is a self-loop.
-            before = flat.take(places)
-            possible[senders[(before != ord(OPEN)) & (before != sent)]] = False
-            flat[places] = sent
-        if not possible.all():
-            owner = owner[possible]
-            letters = letters[possible]
+        far = rows[:, vertex].take(owner, axis=0)
+        senders = np.flatnonzero(far >= vertex * slots)
+        labelling = senders // slots
+        places = labelling * (vertices * slots) + far.take(senders)
+        sent = words.far_letters.take(word, axis=0).take(senders)
+        before = letters.take(places)
+        letters.reshape(-1)[places] = sent
+
+        # The far end had a letter already if that was given, or if the line is a self-loop.
+        clashes = labelling[(before != ord(OPEN)) & (before != sent)]
+        if len(clashes):
+            owner = np.delete(owner, clashes)
+            letters = np.delete(letters, clashes, axis=0)
     return Labellings(owner, letters)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -224,6 +223,8 @@ class DiagramSum(Actions, Linear):
         """Text that differs for different sums, which `repr` need not."""
         if self._made_of is None and isinstance(self.theory, str):
             return repr(self)
+        import hashlib  # slow to load, and only long jobs need it
+
         digest = hashlib.sha256(repr([model.text for model in self._models]).encode())
         if self._made_of is not None:
             digest.update(repr(self.indices).encode())

@@ -106,7 +106,9 @@ def row_starts(rows: Rows) -> Positions:
 
 def places_of(darts: Rows) -> Positions:
     """Darts, each in the row of its own shape, as a flat array of places."""
-    return (darts + row_starts(darts)[:, None, None]).reshape(-1)
+    places = darts.astype(np.intp)
+    places += row_starts(darts)[:, None, None]
+    return places.reshape(-1)
 
 
 def clockwise(rows: Rows, values: Rows | None = None) -> Rows:
