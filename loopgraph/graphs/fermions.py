@@ -46,9 +46,11 @@ def first_ends(rows: Rows) -> Mask:
 
     passed_at = np.zeros(rows.size, DART)
     dart = root + 1
-    for step in range(vertices * slots):
+    step = 0
+    while (dart != root).any():
         passed_at[dart] = step
         dart = following.take(dart)
+        step += 1
     return (passed_at < passed_at.take(places_of(far))).reshape(rows.shape)
 
 

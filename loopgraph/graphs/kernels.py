@@ -184,19 +184,21 @@ def _weighed(sewn: Table, loops: int, legs: int, snails: bool) -> tuple[Table, M
     """Some sewings with their factors, which of them are kept, and the turn that each was given."""
     right = regions.regions(sewn.rows, legs, loops)
     keep = ~regions.has_snail(sewn.rows, right) | snails
+    rows = sewn.rows.compress(keep, axis=0)
+    right = right.compress(keep, axis=0)
 
     # The factor 1/(L - r), over a denominator that serves for every r.
-    r = factors.loop_values(sewn.rows, right, legs, loops).sum(axis=1)
+    r = factors.loop_values(rows, right, legs, loops).sum(axis=1)
     common = lcm(*range(1, loops + 1))
-    numerators = sewn.numerators * (common // (loops - r))
+    numerators = sewn.numerators[keep] * (common // (loops - r))
 
     # As all turns are added in the end, each sewing may be turned at will before. That brings
     # together those which differ by a turn, and leaves far fewer rows.
     shifts = np.zeros(len(sewn), np.int16)
     if loops > 1:
-        shifts[:] = regions.usual_turn(right, legs, loops)
-    rows = surgery.turned(sewn.rows.compress(keep, axis=0), legs, shifts[keep])
-    return Table(rows, numerators[keep], sewn.denominator * common), keep, shifts
+        shifts[keep] = regions.usual_turn(right, legs, loops)
+        rows = surgery.turned(rows, legs, shifts[keep])
+    return Table(rows, numerators, sewn.denominator * common), keep, shifts
 
 
 def _batches(loops: int, legs: int, degrees: Degrees, snails: bool) -> Iterator[Batch]:

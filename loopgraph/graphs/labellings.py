@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loopgraph.graphs.arrays import Letters, Mask, Positions, Rows
+from loopgraph.graphs.arrays import Letters, Positions, Rows
 from loopgraph.graphs.surgery import EMPTY, is_leg
 from loopgraph.theories.theory import Theory
 
@@ -30,7 +30,7 @@ class _Words(NamedTuple):
 
     letters: Letters  # [word, slot]
     far_letters: Letters  # [word, slot]: what each asks for at the far end of its lines
-    fits: Mask  # [slot, letter, word]: whether a word is possible if a slot has that letter
+    fits: NDArray[np.uint8]  # [slot, letter]: a bit for each word, set if the slot can have it
 
 
 def codes(text: str) -> Letters:
@@ -58,9 +58,7 @@ def _words(model: Theory, slots: int) -> _Words:
     far_letters = codes(text.translate(str.maketrans(model.conjugate))).reshape(-1, slots)
     fits = letters.T[:, None, :] == np.arange(128)[:, None]
     fits[:, ord(OPEN)] = ord(UNUSED) != letters.T
-    # NumPy copies rows of 8 or 16 bytes far faster than others. The added columns never fit.
-    fits = np.pad(fits, [(0, 0), (0, 0), (0, -len(words) % 8)])
-    return _Words(letters, far_letters, fits)
+    return _Words(letters, far_letters, np.packbits(fits, axis=2))
 
 
 def with_legs(rows: Rows, word: str) -> Letters:
@@ -87,9 +85,10 @@ def labellings(rows: Rows, given: Letters, model: Theory) -> Labellings:
         fitting = words.fits[0].take(letters[:, vertex, 0], axis=0)
         for slot in range(1, slots):
             fitting &= words.fits[slot].take(letters[:, vertex, slot], axis=0)
-        pairs = np.flatnonzero(fitting)
-        source = pairs // fitting.shape[1]
-        word = pairs - source * fitting.shape[1]
+        bits = 8 * fitting.shape[1]
+        pairs = np.flatnonzero(np.unpackbits(fitting).view(bool))
+        source = pairs // bits
+        word = pairs - source * bits
         owner = owner.take(source)
         letters = letters.take(source, axis=0)
         _whole(letters)[:, vertex] = _whole(words.letters).take(word)

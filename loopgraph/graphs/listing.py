@@ -20,7 +20,7 @@ from loopgraph.graphs.theories import DEFAULT, Parameters, degrees_for
 from loopgraph.progress import track
 from loopgraph.theories.theory import Theory, theory
 
-_TOGETHER = 12_000  # diagrams, roughly, that are made at a time
+_TOGETHER = 8_000  # diagrams, roughly, that are made at a time
 _NEAR = 256  # shapes that are generated together when some of their diagrams are picked out
 
 

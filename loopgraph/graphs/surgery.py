@@ -142,32 +142,36 @@ def renumber(rows: Rows) -> Rows:
     far_end = places_of(rows)
     far_end[idle] = idle
     far_end[legs] = legs  # a leg leads to no new vertex
-    seen = np.zeros((count + 1) * vertices, bool)
-    seen[idle // slots] = True
+    is_new = np.ones((count + 1) * vertices, bool)  # for each vertex, until the walk has found it
+    is_new[idle // slots] = False
 
     # The queue: for each new vertex number and each shape, the dart by which it is reached.
-    entries = np.full((vertices, count), idle)
+    entries = np.full((vertices + 1, count), idle)
     entries[0] = np.flatnonzero(links == ~0)
-    seen[entries[0] // slots] = True
-    queue_end = count + np.arange(count)  # where each shape's next entry goes, in the flat queue
+    is_new[entries[0] // slots] = False
+    queue = entries.reshape(-1)
+    queue_end = count + np.arange(count)  # where each shape's next entry goes
 
     new_number = np.empty(idle + 1, DART)
     far_ends = []
-    for vertex, entry in enumerate(entries):
+    for vertex, entry in enumerate(entries[:-1]):
+        # Slot 0 leads back to where the walk came from.
         dart = entry
-        for slot in range(slots):
+        new_number[dart] = vertex * slots
+        far_ends.append(far_end.take(dart))
+        for slot in range(1, slots):
+            dart = following.take(dart)
+            if slot >= 3:  # a vertex with fewer lines than slots has been gone round
+                dart = np.where(dart == entry, idle, dart)
             new_number[dart] = vertex * slots + slot
             far = far_end.take(dart)
             far_ends.append(far)
-            if slot > 0:  # slot 0 leads back to where the walk came from
-                neighbour = far // slots
-                finders = np.flatnonzero(~seen.take(neighbour))
-                seen[neighbour] = True
-                entries.put(queue_end.take(finders), far.take(finders))
-                queue_end[finders] += count
-            dart = following.take(dart)
-            if slot >= 2:  # a vertex with fewer lines than slots has been gone round
-                dart[np.flatnonzero(dart == entry)] = idle
+            # Every shape writes an entry, which is faster than to pick some. Only a new one stays.
+            queue[queue_end] = far
+            neighbour = far // slots
+            queue_end += count * is_new.take(neighbour)
+            is_new[neighbour] = False
+        queue[queue_end] = idle
 
     # No line leads to the dart of a leg, so its number can make way for the leg's.
     new_number[legs] = links[legs]
