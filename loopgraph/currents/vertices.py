@@ -53,15 +53,20 @@ class _Variables(NamedTuple):
         The products of two momenta.
     units
         The power of the unit of mass.
+    linear_in
+        A corner whose momentum is summed with the last axis of the term's constant.
     """
 
     vectors: tuple[tuple[int, Corners], ...]
     dots: tuple[tuple[Corners, Corners], ...]
     units: int
+    linear_in: int | None = None
 
     @property
     def corners(self) -> tuple[int, ...]:
         """The corners whose momenta they hold."""
+        if self.linear_in is not None:
+            return (self.linear_in,)
         sums = [own for _, own in self.vectors] + [own for pair in self.dots for own in pair]
         return tuple(sorted({corner for own in sums for corner, _ in own}))
 
@@ -97,6 +102,13 @@ class _Layout:
         diagonal = self.signs if upper[one] == upper[other] else [1] * len(self.signs)
         return np.diag(diagonal)[self.spread([one, other])]
 
+    def on_slot(self, slot: int) -> Array:
+        """The matrix that puts a momentum, which meets its last axis, on the index of a slot."""
+        if slot == self.gamma_slot:
+            return self.gammas[self.spread(self.spinors)]
+        diagonal = [1] * len(self.signs) if self.vertex.upper[slot] else self.signs
+        return np.diag(diagonal)[self.spread([slot])]
+
 
 def _corners(momentum: Vector) -> Corners:
     assert isinstance(momentum, tuple)
@@ -116,11 +128,11 @@ def _split(term: Term, layout: _Layout, units: int) -> Iterator[tuple[_Variables
         else:
             dots.append((_corners(one), _corners(other)))
     if len(vectors) == 1 and not dots:
-        # A term that is linear in the momenta falls into one part for each corner, and vertices
-        # that have a region in common can share that part.
+        # A term that is linear in the momenta falls into one matrix for each corner. Those of all
+        # terms are added beforehand, and vertices that have a region in common share its part.
         ((slot, corners),) = vectors
         for corner, x in corners:
-            yield _Variables(((slot, ((corner, 1),)),), (), units), constant * x
+            yield _Variables((), (), units, corner), x * constant[..., None] * layout.on_slot(slot)
     else:
         yield _Variables(tuple(sorted(vectors)), tuple(sorted(dots)), units), constant
 
@@ -211,7 +223,9 @@ class Vertices:
             return self._momentum(tuple([(regions[corner], x) for corner, x in corners]), lower)
 
         products = []
-        for (vectors, dots, units), product in terms:
+        for (vectors, dots, units, linear_in), product in terms:
+            if linear_in is not None:
+                product = product[..., 0] @ self.regions.momentum(regions[linear_in])
             for _ in range(units):
                 product = product * kinematics.scale
             for one, other in dots:

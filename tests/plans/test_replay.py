@@ -186,5 +186,5 @@ def test_a_plan_is_short_and_reuses_its_registers(by):
     by("numpy", total, point_for(total, floats(1), d=5))
     ((plan,),) = (account.plans.values() for account in choice._accounts.values())
     program = plan.program
-    assert len(plan) < 15_000  # of 39,000 in dense tensors
+    assert len(plan) < 14_000  # of 39,000 in dense tensors
     assert program.starts[program.steady] > 3_000 and program.registers < len(program.targets) / 2
