@@ -157,21 +157,25 @@ class Chains:
                 lines = len(regions) + 1
                 site = Site((True,) + (False,) * lines, (start, *regions), entry=0)
                 products = terms if copies == 1 else no_terms()
-                self.algebra.multiply(_closing(lines), first, self.attached(site, tail), products)
+                vertex = self.attached(site, tail, only_for=first)
+                self.algebra.multiply(_closing(lines), first, vertex, products)
                 if copies > 1:
                     for letter, tensor in self.algebra.total(products).items():
                         terms[letter].append(self.numbers.folded(tensor, copies))
         return self.algebra.total(terms)
 
-    def attached(self, site: Site, span: Span) -> Blocks:
+    def attached(self, site: Site, span: Span, only_for: Blocks | None = None) -> Blocks:
         """A vertex with anything hung on it that makes up `span`. Its axes are those of the site.
 
-        With an empty span nothing hangs on it, and the span's region follows its last line.
+        With an empty span nothing hangs on it, and the span's region follows its last line. Blocks
+        are left out if their axes after the first could meet no block of `only_for`.
         """
         start, end, _ = span
         lines = len(site.upper)
         terms = no_terms()
         for word, gaps in self.fed_words(lines, span):
+            if only_for is not None and word[1:lines] not in only_for:
+                continue
             regions = (*site.regions, start)
             if len(word) > lines:
                 regions += (*gaps.regions, end)
