@@ -4,13 +4,15 @@ A *hub* is what currents are fed into: a kernel, or without loops a tree vertex.
 consecutive legs.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, pairwise
+from math import gcd
 
-from loopgraph.graphs.combs import Degrees, comb_rows, no_rows
+from loopgraph.graphs.combs import Degrees, comb_rows, no_rows, order_step
 from loopgraph.graphs.kernels import bare_kernel
 from loopgraph.graphs.surgery import glue
 from loopgraph.graphs.table import Table, add_up, product, unweighted
@@ -36,6 +38,22 @@ class Assembly:
             return unweighted(comb_rows(((legs,),), self.degrees))
         return unweighted(no_rows(legs - 2, self.degrees))
 
+    def splits(self, letters: int, parts: int, loops: int) -> Iterator[list[range]]:
+        """The ways to cut a word into `parts`, whose currents have so many `loops` together.
+
+        A current of m letters and l loops has the order m - 1 + 2 l. So without cubic vertices,
+        most lengths have no current and are not tried.
+        """
+        step = order_step(self.degrees)
+        if loops:
+            step = gcd(step, 2)
+        spare, left_over = divmod(letters - parts, step)
+        if left_over:
+            return
+        for shares in _compositions(spare, parts):
+            cuts = [0, *accumulate(1 + step * share for share in shares)]
+            yield [range(start, stop) for start, stop in pairwise(cuts)]
+
     def fed(
         self, hub: Table, words: Sequence[Word], loops: int, scale: Fraction, left_open: list[int]
     ) -> Iterator[Table]:
@@ -50,7 +68,7 @@ class Assembly:
         left_open
             The number of the hub's last leg, if that gets no current.
         """
-        for shares in _compositions(loops, len(words), least=0):
+        for shares in _compositions(loops, len(words)):
             hub_legs: list[int | str] = []
             feeds = []
             for word, share in zip(words, shares, strict=True):
@@ -89,9 +107,7 @@ def _current_terms(assembly: Assembly, loops: int, letters: int) -> Iterator[Tab
             hub = assembly.hub(hub_loops, parts + 1)
             if not hub:
                 continue
-            for lengths in _compositions(letters, parts, least=1):
-                cuts = [0, *accumulate(lengths)]
-                words = [range(start, stop) for start, stop in pairwise(cuts)]
+            for words in assembly.splits(letters, parts, loops - hub_loops):
                 yield from assembly.fed(hub, words, loops - hub_loops, Fraction(1), [letters])
 
 
@@ -106,24 +122,24 @@ def integrand_table(assembly: Assembly, loops: int) -> Table:
 def _integrand_terms(assembly: Assembly, loops: int) -> Iterator[Table]:
     """Eq. n-loop: each m-loop kernel on each division of the cyclic word, times m/L."""
     legs = assembly.legs
-    divisions: list[tuple[int, ...]] = []
-    for parts in range(2, legs + 1):
-        divisions += combinations(range(legs), parts)
-    for cuts in track(divisions, "assembling"):
-        words = []
-        for start, stop in pairwise([*cuts, cuts[0] + legs]):
-            words.append([leg % legs for leg in range(start, stop)])
-        for hub_loops in range(1, loops + 1):
-            if hub := assembly.hub(hub_loops, len(cuts)):
-                share = Fraction(hub_loops, loops)
-                yield from assembly.fed(hub, words, loops - hub_loops, share, [])
+    sizes = list(itertools.product(range(1, loops + 1), range(2, legs + 1)))
+    for hub_loops, parts in track(sizes, "assembling"):
+        hub = assembly.hub(hub_loops, parts)
+        if not hub:
+            continue
+        share = Fraction(hub_loops, loops)
+        for words in assembly.splits(legs, parts, loops - hub_loops):
+            # The word is cyclic, so leg 1 can stand anywhere in the first part.
+            for place in words[0]:
+                turned = [[(leg - place) % legs for leg in word] for word in words]
+                yield from assembly.fed(hub, turned, loops - hub_loops, share, [])
 
 
-def _compositions(total: int, parts: int, least: int) -> Iterator[tuple[int, ...]]:
-    """The ways to write `total` as an ordered sum of `parts` numbers, each `least` or more."""
+def _compositions(total: int, parts: int) -> Iterator[tuple[int, ...]]:
+    """The ways to write `total` as an ordered sum of `parts` numbers, which may be 0."""
     if parts == 1:
         yield (total,)
         return
-    for first in range(least, total - least * (parts - 1) + 1):
-        for rest in _compositions(total - first, parts - 1, least):
+    for first in range(total + 1):
+        for rest in _compositions(total - first, parts - 1):
             yield (first, *rest)

@@ -165,3 +165,12 @@ def test_the_f_cubed_term_is_gauge_invariant(tmp_path):
         trees = lg.integrand(0, legs, theory=path, on_shell=True, couplings={"c": 7})
         assert trees.evaluate(gauge) == 0
         assert trees.evaluate(point) != lg.integrand(0, legs, on_shell=True).evaluate(point)
+
+
+@pytest.mark.parametrize(("loops", "legs", "count"), [(0, 34, 17), (1, 32, 16)])
+def test_two_large_vertices_are_found_without_trying_every_cut(loops, legs, count):
+    """The legs are shared equally between the two, so there is a diagram for half of the turns."""
+    total = lg.integrand(loops, legs, theory=lg.Theory({"s": "scalar"}, {"s" * 18: "1"}))
+    point = lg.random_point(loops, legs)
+    assert [d.weight for d in total] == [1] * count
+    assert total.evaluate(point, "diagrams") == total.evaluate(point, "currents") != 0
