@@ -33,7 +33,10 @@ class Linear:
     def _check_same_kinds(one: tuple[bool, ...], other: tuple[bool, ...]) -> None:
         """Refuse to add two things that do not have their polarizations on the same legs."""
         if one != other:
-            raise InputError("cannot add sums in which one letter is a vector and not a vector")
+            raise InputError(
+                "cannot add these sums: their legs have the same letters, but a vector in one "
+                "theory is no vector in the other"
+            )
 
     def __add__(self: Sum, other: Sum) -> Sum:
         return self._plus(other) if isinstance(other, type(self)) else NotImplemented

@@ -85,8 +85,8 @@ class Listing:
 
     @property
     def log_size(self) -> float:
-        """The logarithm of the estimated number of diagrams, for which none is generated."""
-        return size.log_diagrams(self.loops, self.legs, self.model, self.kind == "kernel")
+        """The logarithm of its `size.estimate`, for which nothing is generated."""
+        return size.estimate(self.loops, self.legs, self.model, self.kind == "kernel")[0]
 
     @cached_property
     def _table(self) -> Table:

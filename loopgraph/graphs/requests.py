@@ -139,11 +139,11 @@ def _check_within_reach(kind: str, loops: int, legs: int, model: Theory, limit: 
     steps = size.log_steps(loops, legs)
     if limit is None or steps <= log(limit):
         return
-    diagrams = size.log_diagrams(loops, legs, model, kind == "kernel")
-    if diagrams > log(limit):
+    log_size, unit = size.estimate(loops, legs, model, kind == "kernel")
+    if log_size > log(limit):
         raise TooLargeError(
             f"too large: {counted(loops, 'loop')} and {legs} legs make about "
-            f"{size.about(diagrams)} diagrams, and even a value without them takes about "
+            f"{size.about(log_size)} {unit}, and even a value without them takes about "
             f"{size.about(steps)} steps. For both, the limit is {limit:,}. To go on anyway, "
             "raise it with --limit (in Python: limit=N or None)"
         )

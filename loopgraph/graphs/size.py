@@ -7,6 +7,7 @@ and combs. What the letters add is found by a trial: the smallest kernels are li
 from collections.abc import Callable
 from functools import lru_cache
 from math import exp, lgamma, log
+from typing import NamedTuple
 
 from loopgraph.errors import TooLargeError, whole_number
 from loopgraph.graphs.combs import Degrees
@@ -26,6 +27,11 @@ _TRIAL_LOOPS = 8
 _TRIAL_DIAGRAMS = 100  # a trial that has found so many goes to no further loop
 
 
+class _Counts(NamedTuple):
+    shapes: int
+    diagrams: int
+
+
 def read_limit(limit: object) -> int | None:
     """A user's limit, which may be written like 1e7."""
     if isinstance(limit, float) and limit.is_integer():
@@ -33,19 +39,36 @@ def read_limit(limit: object) -> int | None:
     return None if limit is None else whole_number("limit", limit, 1)
 
 
+def estimate(loops: int, legs: int, model: Theory, kernel: bool) -> tuple[float, str]:
+    """The logarithm of the number of things that a listing has to go through, and what they are.
+
+    That is its diagrams, unless most shapes have none: those are sewn all the same.
+    """
+    diagrams = log_diagrams(loops, legs, model, kernel)
+    shapes = _log_corrected(loops, legs, model, kernel, "shapes")
+    if shapes > diagrams + log(2):
+        return shapes, "shapes to search for diagrams"
+    return diagrams, "diagrams"
+
+
 def log_diagrams(loops: int, legs: int, model: Theory, kernel: bool) -> float:
     """The logarithm of the number of diagrams, good to a factor of two or three.
 
     It can be ten times too low for a kernel with many legs in a theory without cubic vertices.
     """
+    size = _log_corrected(loops, legs, model, kernel, "diagrams")
+    letters_a_leg = _log_letters_a_leg(model)
+    if kernel and legs > _MANY_LEGS * loops and not letters_a_leg:
+        size -= _log_crowded_out(model)
+    return max(size + letters_a_leg * (min(legs, _HUGE) - 2), 0)
+
+
+def _log_corrected(loops: int, legs: int, model: Theory, kernel: bool, what: str) -> float:
+    """`log_shapes`, corrected by a trial with two legs that counts "shapes" or "diagrams"."""
     loops = min(loops, _HUGE)
     legs = min(legs, _HUGE)
     shapes = log_shapes(loops, legs, _degrees(model, loops, legs), kernel)
-    correction = _log_correction(model, loops)
-    letters_a_leg = _log_letters_a_leg(model)
-    if kernel and legs > _MANY_LEGS * loops and not letters_a_leg:
-        correction -= _log_crowded_out(model)
-    return max(shapes + correction + letters_a_leg * (legs - 2), 0)
+    return shapes + _log_correction(model, loops, what)
 
 
 def _degrees(model: Theory, loops: int, legs: int) -> Degrees:
@@ -106,23 +129,23 @@ def _root(rising: Callable[[float], float]) -> float:
 
 
 @lru_cache(maxsize=256)
-def _trial(model: Theory, loops: int, pairs: int) -> tuple[int, int]:
+def _trial(model: Theory, loops: int, pairs: int) -> _Counts:
     """The shapes and the diagrams of a small kernel, whose legs are pairs of the first field."""
     field = model.all_fields[0]
     word = (field.arriving + field.leaving) * pairs
     degrees = tuple(degree for degree in model.degrees if degree <= max(len(word) + loops, 4))
     rows = bare_kernel(loops, len(word), degrees, False).table.rows
-    return len(rows), len(labellings(rows, with_legs(rows, word), model).owner)
+    return _Counts(len(rows), len(labellings(rows, with_legs(rows, word), model).owner))
 
 
-def _log_correction(model: Theory, loops: int) -> float:
-    """The diagrams with two legs over their `log_shapes`: by trial, and from there on in line."""
+def _log_correction(model: Theory, loops: int, what: str) -> float:
+    """The true count with two legs over `log_shapes`: by trial, and from there on in line."""
     tried = {0: 0.0}
     for few in range(1, min(loops, _TRIAL_LOOPS) + 1):
-        shapes, diagrams = _trial(model, few, 1)
-        if diagrams:
-            tried[few] = log(diagrams) - log_shapes(few, 2, _degrees(model, few, 2), True)
-        if max(shapes, diagrams) > _TRIAL_DIAGRAMS:
+        counts = _trial(model, few, 1)
+        if found := getattr(counts, what):
+            tried[few] = log(found) - log_shapes(few, 2, _degrees(model, few, 2), True)
+        if max(counts) > _TRIAL_DIAGRAMS:
             break
     if len(tried) == 1:
         return 0
@@ -166,7 +189,8 @@ def log_steps(loops: int, legs: int, dimension: int = 4) -> float:
 def check_size(loops: int, legs: int, model: Theory, kernel: bool, limit: int | None) -> None:
     """Refuse to list more diagrams than `limit`."""
     if limit is not None:
-        refuse_above(limit, log_diagrams(loops, legs, model, kernel), loops, legs, "diagrams")
+        log_size, unit = estimate(loops, legs, model, kernel)
+        refuse_above(limit, log_size, loops, legs, unit)
     check_vertices(legs + 2 * loops, slots_for(degrees_for(model, loops, legs, snails=False)))
 
 

@@ -48,7 +48,13 @@ def leg_word(legs: object, model: Theory, least: int = 2, *, open_quarks: bool =
         raise InputError(f"too few legs: this needs at least {least}, not {count}")
     check_vertices(count)
     if word is None:
-        word = _known_letters(model.all_fields[0].arriving * count, model, open_quarks)
+        first = model.all_fields[0]
+        if first.is_fermion:
+            raise InputError(
+                f"a number of legs stands for the theory's first field, and {first.key} is a "
+                f"{first.kind.name}, whose lines cannot all come in: give the legs as a word"
+            )
+        word = first.arriving * count
     for field in model.all_fields:
         arriving = word.count(field.arriving)
         leaving = word.count(field.leaving)

@@ -144,6 +144,13 @@ def extended(base: Text, more: Text) -> Text:
             raise InputError(f"field {key!r} is a {base.fields[key]} in {base.name} already")
     vertices = dict(base.vertices)
     for word, rule in more.vertices.items():
+        for listed in base.vertices.keys() - {word}:
+            if len(listed) == len(word) and word in listed + listed:
+                raise InputError(
+                    f"vertex {word!r} is given twice: {base.name} has it as {listed!r}. To add to "
+                    f'it, number the slots along that word, and write {listed} = "{INHERITED} + '
+                    'your terms"'
+                )
         if word in base.vertices and INHERITED not in rule:
             warn(
                 f"vertex {word!r} is given twice: this rule replaces that of {base.name}. To add "

@@ -139,6 +139,14 @@ def test_a_file_as_an_editor_saves_it(encoding, tmp_path):
     assert (theory.name, dict(theory.vertices)) == ("my-theory.toml", {"sss": "1", "ssss": "2"})
 
 
+def test_the_audit_of_an_empty_sum_prints_plain_zeros():
+    assert "recursion 0, enumerator 0" in str(lg.audit(1, 3, theory="phi4"))
+
+
+GHOST_FIRST = lg.Theory({"cb": "ghost", "s": "scalar"}, {"cbs": "1"})
+FISHNET = lg.Theory({"xX": "scalar", "zZ": "scalar"}, {"xzXZ": "1"})
+
+
 def test_an_inherited_rule_is_added_to_or_replaced_with_a_warning():
     assert lg.Theory({}, {"sss": "2*... + y"}, extends="phi3").vertices["sss"] == "2*(1) + y"
     with pytest.warns(lg.InputWarning, match="'sss' is given twice: this rule replaces"):
@@ -156,6 +164,9 @@ def test_an_inherited_rule_is_added_to_or_replaced_with_a_warning():
         (lambda: lg.kernel(1, 4, theory="none.toml"), "cannot read the theory none.toml"),
         (lambda: lg.kernel(1, 4, theory="phi4").where("sss>0"), "a field .s. or a vertex word"),
         (lambda: lg.random_point(1, "xy"), "give their theory"),
+        (lambda: lg.kernel(1, 2, theory=GHOST_FIRST), "first field, and cb is a ghost"),
+        (lambda: lg.Theory({}, {"gcb": "... + k1.e1"}, extends="ym"), "ym has it as 'bgc'"),
+        (lambda: len(lg.kernel(13, "xX", theory=FISHNET)), "shapes to search for diagrams"),
         (lambda: lg.beta(1, theory="ym-scalar"), "further couplings"),
         (lambda: lg.amplitude(0, lg.helicity_point("--++"), theory="ym-scalar"), "'ym' and 'qcd'"),
         (lambda: lg.Diagram.parse("(1 a:s b:s)(a:s 2 b:s)"), "give the diagram's theory"),

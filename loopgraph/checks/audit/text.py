@@ -49,8 +49,8 @@ def _shown(number: Number) -> str:
 
 
 def _rounded(number: Number) -> str:
-    if number is None:
-        return "undefined"
+    if not number:
+        return _shown(number)
     return f"{Context(prec=12).divide(number.numerator, number.denominator):.11e}"
 
 
