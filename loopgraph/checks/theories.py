@@ -55,6 +55,13 @@ def _all_routes(seed: int) -> Iterator[Check]:
     yield alike("the same in floats, by graphs and by a plan", routes, [float(exact)] * 3, 8)
 
 
+def _high_degrees(seed: int) -> Check:
+    """Each shape with vertices of up to six lines must come out once."""
+    model = Theory({"s": "scalar"}, {"s" * degree: degree for degree in range(3, 7)})
+    verdict = audit(kernel(2, 4, theory=model), seed=seed, points=1).verdict
+    return "with degrees 3 to 6: factors and value = the enumerator's", verdict[:4], "PASS"
+
+
 def _one_more_dimension(seed: int) -> Check:
     """A scalar is the gluon's component along a direction in which no momentum lies."""
     point = random_point(2, "sgs", seed=seed, metric="euclidean")
@@ -80,6 +87,7 @@ def checks(seed: int) -> Iterator[Check]:
     """All of them."""
     counts = [len(kernel(loops, 4, theory="phi4")) for loops in range(1, len(QUARTIC_COUNTS) + 1)]
     yield "phi4 has the diagrams of the planar matrix model", counts, QUARTIC_COUNTS
+    yield _high_degrees(seed)
     yield _one_more_dimension(seed)
     expected = 3 / (2 * sympy.Symbol("eps")) + 3
     yield "the gluon kernel of ym-scalar", self_energy(1, theory="ym-scalar").series(0), expected
