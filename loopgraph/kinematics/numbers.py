@@ -135,7 +135,11 @@ class Exact(Numbers[Ratios]):
         return tensor[0], tensor[1] * by
 
     def folded(self, tensor: Ratios, parts: int) -> Ratios:
-        return self.total(list(zip(*(np.split(side, parts, -1) for side in tensor), strict=True)))
+        above, below = tensor
+        # A numerator without momenta is held once for the whole batch.
+        above = np.broadcast_to(above, (*above.shape[:-1], len(below)))
+        pieces = zip(np.split(above, parts, -1), np.split(below, parts), strict=True)
+        return self.total(list(pieces))
 
     def values(self, scalar: Ratios) -> Array:
         ratios = map(flint.fmpq, *np.broadcast_arrays(*scalar))

@@ -47,3 +47,12 @@ def test_the_default_method(loops, legs, kind, method):
     total = lg.kernel(loops, legs)
     point = lg.Point(*(np.ones((count, 4), kind) for count in (legs - 1, legs, loops)))
     assert default_method(total._parts[0], Request.of(total, point)) == method
+
+
+@pytest.mark.parametrize("modulus", [None, 2**89 - 1, 2**61 - 1])
+def test_labellings_that_differ_in_their_denominators_only(modulus):
+    total = lg.kernel(3, 2, theory=lg.Theory({"s": "scalar"}, {"sssss": "1"}))
+    point = lg.random_point(3, 2)
+    expected = total.evaluate(point, "diagrams", modulus=modulus)
+    for _ in range(3):  # the last is by a plan, if the prime fits a word
+        assert total.evaluate(point, "currents", modulus=modulus) == expected != 0
