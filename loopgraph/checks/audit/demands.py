@@ -62,8 +62,7 @@ def demands(graph: FeynmanGraph, marks: Mapping[str, str]) -> Iterator[Demand]:
         return
     ends = (end for vertex in drawings[0].vertices for end in vertex)
     arrows = {end: marks[graph.letter(end)] for end in ends}
-    is_plain = len(set(arrows.values())) == 1
-    aut, flips = (graph.automorphisms, len(drawings)) if is_plain else (None, None)
+    aut, flips = (graph.automorphisms, len(drawings)) if has_one_letter(graph) else (None, None)
     for number, drawing in enumerate(drawings):
         lines = tuple([tuple([line for line, _ in vertex]) for vertex in drawing.vertices])
         form, values = _read(lines, drawing.regions, len(graph.legs))
