@@ -5,5 +5,6 @@
 - `parsing`: from the text of a rule to a polynomial;
 - `vertices`: what a vertex must satisfy;
 - `rules`: a vertex or a propagator as the terms that diagrams, currents and exports multiply;
-- `theory`: all of these together.
+- `theory`: all of these together;
+- `legs`: what the letters of the legs imply.
 """

@@ -21,8 +21,8 @@ class Kind(NamedTuple):
         The propagator times p^2, as the rule of a vertex with two lines. The field's arrow runs
         from slot 1 to slot 2, so k1 is the momentum along it.
     arrows
-        What a printed diagram shows where the arrow arrives, and where it leaves. Only fermions
-        have these.
+        What a printed diagram shows where the arrow arrives, and where it leaves. The kinds that
+        have these cannot do without an arrow.
     """
 
     name: str
@@ -35,11 +35,17 @@ SCALAR = Kind("scalar", "scalar", "1")
 VECTOR = Kind("vector", "gluon", "e1.e2")
 GHOST = Kind("ghost", "ghost", "1", ("<", ">"))
 FUNDAMENTAL_SPINOR = Kind("fundamental spinor", "quark", "slash(k1)", ("<<", ">>"))
-KINDS = {kind.name: kind for kind in (SCALAR, VECTOR, GHOST, FUNDAMENTAL_SPINOR)}
+SPINOR = Kind("spinor", "gluino", "slash(k1)")  # an N x N matrix, as a gluon is
+SINGLET_VECTOR = Kind("singlet vector", "photon", "0")  # a leg without colour: it never propagates
+
+#: The kinds with a Lorentz index, and those with a Dirac index.
+VECTORS = VECTOR, SINGLET_VECTOR
+SPINORS = FUNDAMENTAL_SPINOR, SPINOR
+KINDS = {kind.name: kind for kind in (SCALAR, *VECTORS, GHOST, *SPINORS)}
 
 #: A vector's propagator times p^4, in a covariant gauge.
 GAUGE_NUMERATOR = "k1.k1*e1.e2 - xi*e1.k1*e2.k1"
-#: The trace of the unit matrix round a spinor loop, in every dimension.
+#: The trace of the unit matrix along a spinor's line, unless `Theory.spinor_trace` has another.
 SPINOR_TRACE = 4
 
 NO_MASSES = (
@@ -84,7 +90,18 @@ class Field(NamedTuple):
     @property
     def is_fermion(self) -> bool:
         """Whether it is a ghost or a spinor, whose lines cannot end."""
-        return bool(self.kind.arrows)
+        return self.kind == GHOST or self.kind in SPINORS
+
+    @property
+    def is_majorana(self) -> bool:
+        """Whether it is a spinor that is its own conjugate."""
+        return self.kind == SPINOR and not self.has_arrow
+
+    def ends_in(self, word: str) -> bool:
+        """Whether it is a fermion, and these letters leave one of its lines without a way on."""
+        if self.is_majorana:
+            return word.count(self.key) % 2 == 1
+        return self.is_fermion and word.count(self.arriving) != word.count(self.leaving)
 
 
 def read_fields(table: Mapping[str, object]) -> tuple[Field, ...]:
@@ -126,4 +143,6 @@ def _kind_of(key: str, name: object) -> Kind:
             f"{field} is a {name}, which needs two letters: one for the field and one for its "
             "conjugate, as in cb or qQ"
         )
+    if kind == SINGLET_VECTOR and len(key) == 2:
+        raise InputError(f"{field} is a {name}, which has no conjugate: give it one letter")
     return kind

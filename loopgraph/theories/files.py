@@ -5,7 +5,7 @@ import re
 import reprlib
 import sys
 from collections.abc import Mapping
-from numbers import Rational, Real
+from numbers import Integral, Rational, Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,11 +17,12 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-BUILT_IN = ("ym", "gluon", "phi3", "qcd", "phi4", "pions", "ym-scalar")
+BUILT_IN = ("ym", "gluon", "phi3", "qcd", "n4", "n2", "n1", "phi4", "pions", "ym-scalar")
 MOST_BYTES = 2_000_000
 INHERITED = "..."  # in a rule: the rule that the extended theory has for the same word
 
-_KEYS = ("extends", "truncated", "fields", "vertices")
+_KEYS = ("extends", "Ds", "truncated", "fields", "vertices")
+_DS = range(3, 1001)  # with Ds = 2 a gluino has no states
 
 
 class Text(NamedTuple):
@@ -31,6 +32,7 @@ class Text(NamedTuple):
     vertices: dict[str, str]
     name: str
     truncated: bool = False
+    Ds: int | None = None
 
 
 def read_text(source: str | os.PathLike[str], within: tuple[Path, ...] = ()) -> Text:
@@ -102,7 +104,8 @@ def _text_of(document: dict[str, Any], name: str, within: tuple[Path, ...]) -> T
     truncated = document.get("truncated", False)
     if not isinstance(truncated, bool):
         raise InputError(f"truncated must be true or false, not {reprlib.repr(truncated)}")
-    text = checked_text(document.get("fields", {}), document.get("vertices", {}), name, truncated)
+    tables = document.get("fields", {}), document.get("vertices", {})
+    text = checked_text(*tables, name, truncated, document.get("Ds"))
     if "extends" not in document:
         return text
     if not isinstance(document["extends"], str):
@@ -110,8 +113,15 @@ def _text_of(document: dict[str, Any], name: str, within: tuple[Path, ...]) -> T
     return extended(read_text(document["extends"], within), text)
 
 
-def checked_text(fields: object, vertices: object, name: str, truncated: bool) -> Text:
-    """Two tables as a `Text`, in which a rule that is given as a number is text too."""
+def checked_text(
+    fields: object, vertices: object, name: str, truncated: bool, Ds: object = None
+) -> Text:
+    """The parts of a `Text` as one, in which a rule that is given as a number is text too."""
+    if Ds is not None and not (isinstance(Ds, Integral) and int(Ds) in _DS):
+        raise InputError(
+            f"Ds is the trace of the metric, a whole number from {_DS[0]} to {_DS[-1]}, not "
+            f"{reprlib.repr(Ds)}"
+        )
     rules = {}
     for word, rule in _table("vertices", vertices, 'sss = "1"').items():
         if isinstance(rule, Real) and not isinstance(rule, bool):
@@ -126,7 +136,8 @@ def checked_text(fields: object, vertices: object, name: str, truncated: bool) -
                 f"{reprlib.repr(rule)}"
             )
         rules[word] = rule
-    return Text(_table("fields", fields, 's = "scalar"'), rules, name, truncated)
+    kinds = _table("fields", fields, 's = "scalar"')
+    return Text(kinds, rules, name, truncated, None if Ds is None else int(Ds))
 
 
 def _table(name: str, given: object, example: str) -> dict[str, Any]:
@@ -134,6 +145,8 @@ def _table(name: str, given: object, example: str) -> dict[str, Any]:
         raise InputError(
             f"{name} must be a table with entries such as {example}, not {reprlib.repr(given)}"
         )
+    if isinstance(given.get("Ds"), Integral) and name == "fields":
+        raise InputError("Ds is no field: in a file, put its line above the first [table]")
     return dict(given)
 
 
@@ -159,4 +172,5 @@ def extended(base: Text, more: Text) -> Text:
         if word in base.vertices:
             rule = rule.replace(INHERITED, f"({base.vertices[word]})")
         vertices[word] = rule
-    return Text(base.fields | more.fields, vertices, more.name, base.truncated or more.truncated)
+    truncated = base.truncated or more.truncated
+    return Text(base.fields | more.fields, vertices, more.name, truncated, more.Ds or base.Ds)

@@ -32,8 +32,12 @@ def labels_of(models: Iterable[Theory]) -> dict[Theory, str]:
 
 def as_records(labels: dict[Theory, str]) -> dict[str, Any]:
     """The theories that are not built in, as plain data for JSON."""
-    own = {label: model for model, label in labels.items() if label not in files.BUILT_IN}
-    return {label: model.text._asdict() for label, model in own.items()}
+    records = {}
+    for model, label in labels.items():
+        if label not in files.BUILT_IN:
+            parts = model.text._asdict().items()
+            records[label] = {key: value for key, value in parts if value is not None}
+    return records
 
 
 def stored_theory(label: object, records: object) -> Theory:
@@ -51,6 +55,8 @@ def stored_theory(label: object, records: object) -> Theory:
             f"unknown theory {reprlib.repr(label)}: the file does not list it, and the built-in "
             f"ones are {', '.join(files.BUILT_IN)}"
         )
-    if not isinstance(record, dict) or set(record) != set(files.Text._fields):
-        raise InputError(f"theory {label!r} must have {', '.join(files.Text._fields)}")
+    if not isinstance(record, dict) or {*record, "Ds"} != set(files.Text._fields):
+        raise InputError(
+            f"theory {label!r} must have fields, vertices, name and truncated, and can have Ds"
+        )
     return from_text(files.checked_text(**record))

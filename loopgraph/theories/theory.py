@@ -14,7 +14,18 @@ from typing import TypeAlias
 
 from loopgraph.errors import InputError, flag
 from loopgraph.theories import files
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR, Kind, read_fields
+from loopgraph.theories.fields import (
+    FUNDAMENTAL_SPINOR,
+    GHOST,
+    SINGLET_VECTOR,
+    SPINOR,
+    SPINOR_TRACE,
+    SPINORS,
+    VECTORS,
+    Field,
+    Kind,
+    read_fields,
+)
 from loopgraph.theories.parsing import Polynomial
 from loopgraph.theories.rules import Rule, Term, rule_of
 from loopgraph.theories.vertices import checked_vertex, turned_factor, turns
@@ -29,8 +40,9 @@ class Theory:
     Parameters
     ----------
     fields
-        For each key its kind: ``"scalar"``, ``"vector"``, ``"ghost"`` or
-        ``"fundamental spinor"``. A key is a letter, or two for a field and its conjugate.
+        For each key its kind: ``"scalar"``, ``"vector"``, ``"ghost"``, ``"spinor"``,
+        ``"fundamental spinor"`` or ``"singlet vector"``. A key is a letter, or two for a field and
+        its conjugate.
     vertices
         For each word, whose letters are the lines clockwise, its rule: a polynomial in ``ei.ej``,
         ``ei.kj``, ``ki.kj`` and couplings. Slots count from 1, and momenta are incoming. A
@@ -42,11 +54,14 @@ class Theory:
     truncated
         Whether the theory has vertices with more lines than any that is listed. Requests that
         would need those are then refused.
+    Ds
+        A whole number that is the trace of the metric, whatever d is. A ``"spinor"`` then has
+        tr 1 = 2 (Ds - 2). Without it, those traces are d and 4.
 
     Attributes
     ----------
-    fields, vertices
-        The two tables, with all that the theory extends.
+    fields, vertices, Ds
+        These arguments, with all that the theory extends.
     couplings
         The names of its couplings, sorted.
 
@@ -62,7 +77,7 @@ class Theory:
     >>> T.couplings, lg.kernel(1, "pPpP", theory=T)[0]
     (('lam',), <Diagram (1:p a:P b:p 4:P)(a:p 2:P 3:p b:P)>)
     >>> dict(lg.theory("qcd").fields)
-    {'g': 'vector', 'cb': 'ghost', 'qQ': 'fundamental spinor'}
+    {'g': 'vector', 'cb': 'ghost', 'qQ': 'fundamental spinor', 'a': 'singlet vector'}
     """
 
     def __init__(
@@ -73,8 +88,10 @@ class Theory:
         extends: TheoryLike | None = None,
         name: str = "own",
         truncated: bool = False,
+        Ds: int | None = None,
     ) -> None:
-        text = files.checked_text(fields, vertices, _plain_name(name), flag("truncated", truncated))
+        truncated = flag("truncated", truncated)
+        text = files.checked_text(fields, vertices, _plain_name(name), truncated, Ds)
         if extends is not None:
             text = files.extended(theory(extends).text, text)
         self.all_fields = read_fields(text.fields)
@@ -96,7 +113,9 @@ class Theory:
         self.vertices: Mapping[str, str] = MappingProxyType(text.vertices)
         self.name = text.name
         self.truncated = text.truncated
-        self._content = tuple(text.fields.items()), frozenset(text.vertices.items()), text.truncated
+        self.Ds = text.Ds
+        tables = tuple(text.fields.items()), frozenset(text.vertices.items())
+        self._content = *tables, text.truncated, text.Ds
         self._hash = hash(self._content)
 
     def _add_vertex(self, word: str, rule: str) -> None:
@@ -111,7 +130,9 @@ class Theory:
     @property
     def text(self) -> files.Text:
         """All that is needed to make it again."""
-        return files.Text(dict(self.fields), dict(self.vertices), self.name, self.truncated)
+        return files.Text(
+            dict(self.fields), dict(self.vertices), self.name, self.truncated, self.Ds
+        )
 
     @cached_property
     def couplings(self) -> tuple[str, ...]:
@@ -145,12 +166,12 @@ class Theory:
             return
         cause = f"It has {reprlib.repr(list(self.vertices))}"
         for field in self.all_fields:
-            if field.is_fermion and word.count(field.arriving) != word.count(field.leaving):
+            if field.ends_in(word):
                 cause = f"A {field.species} line ends there, or its arrows do not run one way"
             elif field.kind == FUNDAMENTAL_SPINOR and field.arriving in word:
                 cause += (
                     ". At leading colour a quark line runs anticlockwise round one face, with "
-                    "nothing inside it"
+                    "nothing but photons inside it"
                 )
         raise InputError(
             f"these species do not fit: theory {self.name!r} has no vertex that reads {word} "
@@ -164,17 +185,33 @@ class Theory:
             return self.name
         return self
 
-    def letters(self, kind: Kind) -> str:
-        """The letters of all fields of one kind."""
-        return "".join(field.key for field in self.all_fields if field.kind == kind)
+    def letters(self, *kinds: Kind) -> str:
+        """The letters of all fields of some kinds."""
+        return "".join(field.key for field in self.all_fields if field.kind in kinds)
 
     def arriving(self, kind: Kind) -> str:
         """Those of `letters` that stand at the head of an arrow."""
         return "".join(field.arriving for field in self.all_fields if field.kind == kind)
 
+    @cached_property
+    def before_flavour(self) -> str:
+        """The letters that are followed, clockwise, by a corner with flavour: q and a."""
+        return self.arriving(FUNDAMENTAL_SPINOR) + self.letters(SINGLET_VECTOR)
+
+    @cached_property
+    def with_vectors(self) -> str:
+        """The letters of legs for which a point has a vector: a polarization, or a quark's v."""
+        return self.letters(*VECTORS) + self.arriving(FUNDAMENTAL_SPINOR)
+
     def polarized(self, word: str) -> tuple[bool, ...]:
-        """Whether each letter of a word is a vector."""
-        return tuple(self.field_of[letter].kind == VECTOR for letter in word)
+        """Whether each letter of a word is one of `with_vectors`."""
+        return tuple(letter in self.with_vectors for letter in word)
+
+    def spinor_trace(self, field: Field) -> int:
+        """The trace of the unit matrix along the line of a spinor."""
+        if field.kind == SPINOR and self.Ds is not None:
+            return 2 * (self.Ds - 2)  # which gives it as many states as a vector has
+        return SPINOR_TRACE
 
     @cached_property
     def marks(self) -> dict[str, str]:
@@ -193,12 +230,16 @@ class Theory:
         return marks
 
     def rule(self, word: str, couplings: Couplings = ()) -> Rule:
-        """The terms of a vertex that is read from any of its slots, given some `couplings`."""
+        """The terms of a vertex that is read from any of its slots, given some `couplings`.
+
+        A Majorana spinor comes in by the first of its two slots. The other way round, the vertex
+        is minus this.
+        """
         return _rule(self, word, couplings)
 
     def _dimension_at(self, word: str, momenta: int) -> int:
         """The mass dimension of a term with so many momenta, with half of each of its lines."""
-        spinors = sum(self.field_of[letter].kind == FUNDAMENTAL_SPINOR for letter in word)
+        spinors = sum(self.field_of[letter].kind in SPINORS for letter in word)
         return momenta - len(word) + spinors // 2
 
     @cached_property
@@ -212,12 +253,15 @@ class Theory:
                 ratios.append(Fraction(self._dimension_at(word, momenta), len(word) - 2))
         return ceil(max(ratios))
 
-    def mass_dimension(self, loops: int, legs: int) -> int:
+    def mass_dimension(self, loops: int, word: str) -> int:
         """The degree of a diagram in the momenta, if `missing_masses` are counted with them.
 
-        The numbers v - 2 of its vertices add up to n + 2 L - 2, and a leg has no propagator.
+        The numbers v - 2 of its vertices add up to n + 2 L - 2, and a leg has no propagator. The
+        two legs of a quark line lose half as much as others, and bring two momenta to its trace.
         """
-        return self._dimension_an_order * (legs + 2 * loops - 2) + legs
+        legs = len(word)
+        quark_lines = sum(map(word.count, self.arriving(FUNDAMENTAL_SPINOR)))
+        return self._dimension_an_order * (legs + 2 * loops - 2) + legs + quark_lines
 
     def missing_masses(self, word: str, term: Term) -> int:
         """The power of a unit of mass that brings a term of a vertex up to `mass_dimension`.
@@ -231,7 +275,7 @@ class Theory:
     @cached_property
     def has_momenta(self) -> bool:
         """Whether numerators can hold momenta. If not, they are numbers and couplings."""
-        if self.letters(VECTOR) or self.letters(FUNDAMENTAL_SPINOR):
+        if self.letters(*VECTORS, *SPINORS):
             return True
         return any(term.momenta for word in self.vertices for term in self.rule(word).terms)
 
@@ -242,7 +286,7 @@ class Theory:
         return any(self.missing_masses(word, term) for word, term in terms)
 
     def __eq__(self, other: object) -> bool:
-        """Whether the fields and the texts of the rules are the same, whatever the names."""
+        """Whether the fields, the texts of the rules and Ds are the same, whatever the names."""
         return self is other or (isinstance(other, Theory) and self._content == other._content)
 
     def __hash__(self) -> int:
@@ -273,10 +317,13 @@ def _plain_name(name: object) -> str:
 def _rule(model: Theory, word: str, couplings: Couplings) -> Rule:
     listed = model.listed_as[word]
     turn = turns(word).index(listed)  # slot 0 of the listed word is this slot of `word`
+    ends = [slot for slot, letter in enumerate(word) if model.field_of[letter].is_majorana]
+    # If the listed word starts between the two ends of a Majorana line, it has them reversed.
+    sign = -1 if ends and ends[0] < turn <= ends[1] else 1
     polynomial = {}
     for monomial, coefficient in model._polynomials[listed].items():
         factors = (turned_factor(factor, turn, len(word)) for factor in monomial)
-        polynomial[tuple(sorted(factors))] = coefficient
+        polynomial[tuple(sorted(factors))] = sign * coefficient
     return rule_of(polynomial, len(word), dict(couplings))
 
 
@@ -286,8 +333,8 @@ def theory(source: TheoryLike) -> Theory:
     Parameters
     ----------
     source
-        ``"ym"``, ``"gluon"``, ``"qcd"``, ``"ym-scalar"``, ``"phi3"``, ``"phi4"``, ``"pions"``, or
-        a path. A `Theory` is returned as it is.
+        ``"ym"``, ``"gluon"``, ``"qcd"``, ``"n4"``, ``"n2"``, ``"n1"``, ``"ym-scalar"``,
+        ``"phi3"``, ``"phi4"``, ``"pions"``, or a path. A `Theory` is returned as it is.
 
     Raises
     ------
@@ -329,7 +376,7 @@ def from_text(text: files.Text) -> Theory:
     key = repr(text)
     made = _made.get(key)
     if made is None:
-        made = Theory(text.fields, text.vertices, name=text.name, truncated=text.truncated)
+        made = Theory(**text._asdict())
         if len(_made) >= _MOST_KEPT:
             _made.clear()
         _made[key] = made

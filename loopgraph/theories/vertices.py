@@ -9,7 +9,15 @@ from functools import cache
 from math import prod
 
 from loopgraph.errors import InputError, TooLargeError
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, NO_MASSES, VECTOR, Field
+from loopgraph.theories.fields import (
+    FUNDAMENTAL_SPINOR,
+    GHOST,
+    NO_MASSES,
+    SINGLET_VECTOR,
+    SPINORS,
+    VECTORS,
+    Field,
+)
 from loopgraph.theories.parsing import SLASH, Factor, Polynomial, parsed
 
 MOST_LINES = 64  # at one vertex
@@ -18,6 +26,7 @@ LONGEST_NAME = 40  # of a coupling
 # The names that results have for something else.
 _TAKEN = {
     "d": "the dimension",
+    "Ds": "the trace of the metric",
     "z": "nf/N",
     "xi": "the gauge parameter",
     "eps": "(4 - d)/2",
@@ -48,11 +57,12 @@ def checked_vertex(word: str, text: str, field_of: Mapping[str, Field]) -> Polyn
     try:
         _check_word(word, field_of)
         _check_fermions(word, field_of)
+        check_flavour(word, field_of)
         rule = parsed(text)
         _check_names(word, rule, field_of)
         _check_linear(word, rule, field_of)
         _check_slash(word, rule, field_of)
-        _check_turns(word, rule)
+        _check_turns(word, rule, field_of)
     except InputError as error:
         raise type(error)(f"vertex {reprlib.repr(word)}: {error}") from None
     return rule
@@ -76,29 +86,48 @@ def _check_word(word: str, field_of: Mapping[str, Field]) -> None:
 
 
 def _check_fermions(word: str, field_of: Mapping[str, Field]) -> None:
-    """A ghost or quark line must run through the vertex, and there is one of each at most."""
-    fermions = [field for field in dict.fromkeys(map(field_of.get, word)) if field]
-    fermions = [field for field in fermions if field.is_fermion]
-    for field in fermions:
-        arriving = word.count(field.arriving)
-        leaving = word.count(field.leaving)
-        if arriving != leaving:
+    """A ghost or spinor line must run through the vertex, and there is one of each at most."""
+    fields = [field_of[letter] for letter in word]
+    for field in fields:
+        if field.ends_in(word):
+            count = f"{word.count(field.arriving)} {field.arriving}"
+            if field.has_arrow:
+                count += f" against {word.count(field.leaving)} {field.leaving}"
+            raise InputError(f"it does not conserve {field.kind.species}s: it has {count}")
+    for kinds in (GHOST,), SPINORS:
+        ends = [field.kind.species for field in fields if field.kind in kinds]
+        if len(ends) > 2:
             raise InputError(
-                f"it does not conserve {field.kind.species}s: it has {arriving} {field.arriving} "
-                f"against {leaving} {field.leaving}"
+                f"it has several {' and '.join(dict.fromkeys(ends))} lines, and a rule could not "
+                "say which ends belong together, on which the sign depends: give them a vertex each"
             )
-    for kind in GHOST, FUNDAMENTAL_SPINOR:
-        if sum(word.count(field.arriving) for field in fermions if field.kind == kind) > 1:
+
+
+def check_flavour(word: str, field_of: Mapping[str, Field]) -> None:
+    """Refuse letters, read round a vertex or round the rim, that put colour on a flavour side.
+
+    The flavour side of a quark line starts after q and ends at Q. Singlets lie there and nowhere
+    else.
+    """
+    singlets = [x for x in word if field_of[x].kind == SINGLET_VECTOR]
+    between_quarks = 0
+    for turn in turns(word):
+        field = field_of[turn[0]]
+        if field.kind != FUNDAMENTAL_SPINOR or turn[0] != field.arriving:
+            continue
+        after = turn[1:].lstrip("".join(singlets))
+        if not after.startswith(field.leaving):
             raise InputError(
-                f"it has several {kind.species} lines, and a rule could not say which ends belong "
-                "together, on which the sign depends: give them a vertex each"
+                f"{field.leaving} must come right after {field.arriving}, or after singlets such "
+                "as the photon: what lies between them carries flavour, so no line with colour "
+                "can lie there"
             )
-    for field in fermions:
-        if field.kind == FUNDAMENTAL_SPINOR and field.key not in word + word[0]:
-            raise InputError(
-                f"{field.leaving} must come right after {field.arriving}: the corner between "
-                "them carries flavour, so no line with colour can lie there"
-            )
+        between_quarks += len(turn) - 1 - len(after)
+    if between_quarks < len(singlets):
+        raise InputError(
+            f"{singlets[0]} is a singlet, which has no place in an order of colours: it must stand "
+            "between the two letters of a quark, as a does in qaQ"
+        )
 
 
 def _check_names(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> None:
@@ -116,7 +145,7 @@ def _check_names(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> 
                     f"unknown slot in {reprlib.repr(name)}: the slots run from 1 to {len(word)}"
                 )
             field = field_of[word[int(name[1:]) - 1]]
-            if name[0] == "e" and field.kind != VECTOR:
+            if name[0] == "e" and field.kind not in VECTORS:
                 raise InputError(
                     f"the rule has {name}, but slot {name[1:]} is a {field.kind.name}, which has "
                     "no polarization"
@@ -132,7 +161,7 @@ def _check_coupling(name: str) -> None:
 
 
 def _check_linear(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> None:
-    vectors = [slot for slot, letter in enumerate(word) if field_of[letter].kind == VECTOR]
+    vectors = [slot for slot, letter in enumerate(word) if field_of[letter].kind in VECTORS]
     for monomial in rule:
         names = [name for factor in monomial for name in factor]
         for slot in vectors:
@@ -146,7 +175,7 @@ def _check_linear(word: str, rule: Polynomial, field_of: Mapping[str, Field]) ->
 
 
 def _check_slash(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> None:
-    has_spinor = any(field_of[letter].kind == FUNDAMENTAL_SPINOR for letter in word)
+    has_spinor = any(field_of[letter].kind in SPINORS for letter in word)
     for monomial in rule:
         slashes = sum(SLASH in factor for factor in monomial)
         if slashes and not has_spinor:
@@ -158,8 +187,10 @@ def _check_slash(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> 
             )
 
 
-def _check_turns(word: str, rule: Polynomial) -> None:
+def _check_turns(word: str, rule: Polynomial, field_of: Mapping[str, Field]) -> None:
     """If the word equals one of its turns, so must the rule, given momentum conservation.
+
+    Such a turn exchanges the two ends of a Majorana spinor, for which the rule changes its sign.
 
     Two polynomials that differ have different values at random numbers of 64 bits, and that is
     far quicker to see than to eliminate a momentum from both.
@@ -185,10 +216,17 @@ def _check_turns(word: str, rule: Polynomial) -> None:
             total += coefficient * prod(map(value_of, factors))
         return total
 
-    if value(0) != value(period):
+    is_same = f"the word is the same when it is turned by {period}"
+    if any(field_of[letter].is_majorana for letter in word):
+        if value(0) != -value(period):
+            raise InputError(
+                f"{is_same}, which reverses the spinor's line, so its rule must change its sign "
+                "under that turn: subtract the turned terms"
+            )
+    elif value(0) != value(period):
         raise InputError(
-            f"the word is the same when it is turned by {period}, but its rule is not invariant "
-            "under that turn, even with momentum conservation: add the turned terms"
+            f"{is_same}, but its rule is not invariant under that turn, even with momentum "
+            "conservation: add the turned terms"
         )
 
 
