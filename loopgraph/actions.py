@@ -56,6 +56,7 @@ class Actions(Pictured):
             A prime, to compute modulo it.
         d
             The trace of the metric: any number. By default the length of the point's vectors.
+            A theory that fixes Ds has that in its place.
 
         Returns
         -------

@@ -53,15 +53,17 @@ def estimate(total: DiagramSum, method: str | None, request: Request) -> Estimat
 
 def _without_diagrams(part: Part, method: str | None, request: Request) -> Estimate | None:
     """The value of a part by currents, or None if it is better found from its diagrams."""
-    chosen = method or default_method(part, request)
+    own = request if part.whole is None else request.with_trace(part.whole.model.Ds)
+    chosen = method or default_method(part, own)
     try:
-        value = _by_plans(part, request, chosen)
+        value = _by_plans(part, own, chosen)
         if value is None and chosen == "currents":
-            value = _by_currents(part, request)
+            value = _by_currents(part, own)
     except (MissingNumber, PoleError) as error:
         if _is_needed(part, error):
             raise
         return None
+    request.on_a_rounded_pole |= own.on_a_rounded_pole
     return value
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import networkx as nx
 
 from loopgraph.algebra.denominators import Group
-from loopgraph.algebra.ordering import darts_round, vertex_order
+from loopgraph.algebra.ordering import vertex_order
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum, momentum_names
 
@@ -186,8 +186,8 @@ def _product(diagram: Diagram, labels: Sequence[int]) -> str:
         for dart, slot in zip(darts, slots, strict=True):
             if shape.links[dart] < 0:
                 factors.append(f"leg({step},{slot},e{-shape.links[dart]})")
-    for line, face in enumerate(diagram.quarks, 1):
-        for dart in darts_round(shape, face):
+    for line, (_, passages, _) in enumerate(diagram._spinor_lines, 1):
+        for _, dart in passages:
             gluon = shape.line_of[shape.turned(dart, -1)]
             slashed = index.setdefault(~dart, f"m{len(index)}")
             factors.append(

@@ -176,8 +176,8 @@ def test_sewing_replays_every_history():
         again = lg.sew(step.before, step.division, comb=step.comb, legs=step.child.word)
         assert (again.child, again.child.sign, again.g) == (step.child, step.child.sign, step.g)
     open_line = next(step.parent for step in steps if "q" in step.parent.word)
-    with pytest.raises(lg.InputError, match="closed quark loops only"):
-        open_line.expand()
+    point = lg.random_point(open_line.loops, open_line.word)
+    assert open_line.expand().evaluate(point) == open_line.evaluate(point) != 0
 
 
 def test_the_all_plus_box_counts_states():

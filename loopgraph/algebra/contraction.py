@@ -7,16 +7,17 @@ products and d, and the scalars can be numbers, arrays or polynomials.
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from math import prod
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from loopgraph.algebra.ordering import darts_round, vertex_order
+from loopgraph.algebra.ordering import vertex_order
 from loopgraph.algebra.runs import gauge_lines, number_for
-from loopgraph.algebra.stages import SLOT, SYMBOL, Gamma, Junction, Pair, PlacedTerm, State
+from loopgraph.algebra.stages import NUMBER, SLOT, SYMBOL, Gamma, Junction, Pair, PlacedTerm, State
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import momentum
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE
+from loopgraph.graphs.spinor_lines import SpinorLine
 from loopgraph.theories.rules import Momentum, Rule, Term, gauge_propagator, in_corners, propagator
 from loopgraph.theories.theory import Couplings, Theory
 
@@ -79,7 +80,7 @@ class Contractor(Generic[Scalar]):
         self.loops = loops
         self.in_floats = in_floats
         self._vector_dot = dot
-        self._symbols = {"d": symbols["d"], **symbols}
+        self._symbols = dict(symbols)
         # Vectors are numbered as they are met, after the polarizations.
         size = 2 * legs - 1 + loops
         self._vectors = [tuple(int(i == leg) for i in range(size)) for leg in range(legs)]
@@ -92,6 +93,8 @@ class Contractor(Generic[Scalar]):
         one, other = pair
         if one == SYMBOL:
             return list(self._symbols.values())[other]
+        if one == NUMBER:
+            return 0 * self._symbols["d"] + other  # in the kind of scalar that d is
         return self._vector_dot(self._vectors[one], self._vectors[other])
 
     def _symbol(self, name: str) -> Pair:
@@ -117,9 +120,9 @@ class Contractor(Generic[Scalar]):
         """
         first, some_scalar = diagrams[0]
         stages = self._stages(first, labels)
-        traces = SPINOR_TRACE**first.quark_loops
+        traces = prod(_factor_of(line, first.model) for line in first._spinor_lines)
         flavours: tuple[Pair, ...] = ()
-        if first.quark_loops and first.parameters.nf_over_n is None:
+        if first.parameters.nf_over_n is None and first.quark_loops:
             flavours = (self._symbol("z"),) * first.quark_loops
 
         # For the words that are still to come and a state, the products that add up to its scalar.
@@ -145,22 +148,37 @@ class Contractor(Generic[Scalar]):
     def _stages(self, diagram: Diagram, labels: Sequence[int]) -> list[_Stage]:
         """The stages of a diagram, which serve its whole run."""
         shape = diagram.shape
-        network = _Network(diagram, labels)
-        rings = [darts_round(shape, face) for face in diagram.quarks]
-        on_rings = [list(map(shape.node_of, ring)) for ring in rings]
-        for block in vertex_order(shape, on_rings):
+        Ds = diagram.model.Ds
+        network = _Network(diagram, labels, self._symbol("d") if Ds is None else (NUMBER, Ds))
+        lines = diagram._spinor_lines
+        on_lines = [[shape.node_of(dart) for dart, _ in line.passages] for line in lines]
+        for block in vertex_order(shape, on_lines):
             for vertex in block:
-                network.add_vertex(vertex, with_gamma=block in on_rings)
-            if block in on_rings:
-                ring = rings[on_rings.index(block)]
-                network.add_trace(ring, [self._slashed(network.sides(dart)) for dart in ring])
+                network.add_vertex(vertex, with_gamma=block in on_lines)
+            if block in on_lines:
+                network.add_trace(self._matrices(lines[on_lines.index(block)], network))
         return network.stages
 
-    def _slashed(self, regions: tuple[int, ...]) -> tuple[int, int]:
-        """The coefficient and the vector in the numerator of a spinor's line."""
-        (term,) = propagator(FUNDAMENTAL_SPINOR).terms
-        sign, vector = self._momentum(term.momenta[0], regions)
-        return sign * term.coefficient, vector
+    def _matrices(self, line: SpinorLine, network: "_Network") -> list[tuple[int, int]]:
+        """The matrices in the trace of a line, each as a sign and what a `Gamma` slashes.
+
+        An open line, whose own matrices make up M, is tr[M pslash_in vslash pslash_out].
+        """
+        (numerator,) = propagator(line.field.kind).terms
+
+        def along_arrow(regions: tuple[int, ...]) -> tuple[int, int]:
+            sign, vector = self._momentum(numerator.momenta[0], regions)
+            return sign * numerator.coefficient, vector
+
+        matrices = []
+        for _, arrives in line.passages:
+            matrices.append((1, network.gamma_at(arrives)))
+            matrices.append(along_arrow(network.sides(arrives)))
+        if not line.is_closed:  # then the last of those was pslash_in, on the leg q
+            v = ~network.shape.links[line.passages[-1].arrives]
+            matrices.append((1, v))
+            matrices.append(along_arrow(network.sides(line.passages[0].leaves)[::-1]))
+        return matrices
 
     def _terms(self, diagram: Diagram, stage: _Stage, word: str) -> list[PlacedTerm]:
         """What a stage multiplies by, if its vertex has this word."""
@@ -216,6 +234,14 @@ class Contractor(Generic[Scalar]):
         return sign, self._numbers[vector]
 
 
+def _factor_of(line: SpinorLine, model: Theory) -> int:
+    """tr 1, times -1 for each vertex that a Majorana line passes against the order of its rule."""
+    factor = model.spinor_trace(line.field)
+    if line.field.is_majorana:
+        factor *= (-1) ** sum(leaves < arrives for leaves, arrives in line.passages)
+    return factor
+
+
 class _Network:
     """The indices of one diagram, as its `stages` are laid down one after another.
 
@@ -223,9 +249,10 @@ class _Network:
     own, and a spinor's vertex has a further line, which leads to its gamma matrix.
     """
 
-    def __init__(self, diagram: Diagram, labels: Sequence[int]) -> None:
+    def __init__(self, diagram: Diagram, labels: Sequence[int], trace: Pair) -> None:
         self.shape = diagram.shape
         self.labels = labels
+        self.trace = trace
         self.links = list(self.shape.links)
         self.uncut = set(gauge_lines(diagram))
         self.waiting: list[int] = []
@@ -245,7 +272,7 @@ class _Network:
         return darts
 
     def _add(self, darts: Sequence[int], vertex: int | None, regions: tuple[int, ...]) -> None:
-        junction = Junction(darts, self.links, self.waiting)
+        junction = Junction(darts, self.links, self.waiting, self.trace)
         self.waiting = junction.waiting
         self.stages.append(_Stage(junction, vertex, regions))
 
@@ -276,23 +303,15 @@ class _Network:
         self.waiting = [facing.get(end, end) for end in self.waiting]
         self._add(middle, None, self.sides(dart))
 
-    def add_trace(self, ring: list[int], numerators: list[tuple[int, int]]) -> None:
-        """Add the gamma matrices of a quark loop, against its arrow.
+    def gamma_at(self, dart: int) -> int:
+        """The open line that leads to the gamma matrix of a dart's vertex, as a state has it."""
+        return ~self.waiting.index(self.gamma_of[self.shape.node_of(dart)])
 
-        Parameters
-        ----------
-        ring
-            The dart by which the arrow arrives at each vertex.
-        numerators
-            The sign and the vector that is slashed on the line of each.
-        """
-        matrices = []
-        for dart, (sign, vector) in zip(ring, numerators, strict=True):
-            line = self.waiting.index(self.gamma_of[self.shape.node_of(dart)])
-            matrices += [(~line, 1), (vector, sign)]
+    def add_trace(self, matrices: list[tuple[int, int]]) -> None:
+        """Add the trace of some matrices, each given as a sign and what a `Gamma` slashes."""
         gammas = []
-        for done, (slashed, sign) in enumerate(matrices, 1):
-            gammas.append(Gamma(slashed, sign, len(self.waiting), len(matrices) - done))
+        for done, (sign, slashed) in enumerate(matrices, 1):
+            gammas.append(Gamma(slashed, sign, len(self.waiting), len(matrices) - done, self.trace))
         closed = self.gamma_of.values()
         places = [place for place, dart in enumerate(self.waiting) if dart not in closed]
         gammas[-1].still_open = {old: new for new, old in enumerate(places)}

@@ -37,10 +37,11 @@ from loopgraph.kinematics.helicity import HelicityPoint, helicity_point, padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.precise import in_working
-from loopgraph.kinematics.request import Dimension, Estimate, Request
+from loopgraph.kinematics.request import Dimension, Estimate, Request, warn_of_unused_d
 from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
 from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.legs import Shell, shell_of
 from loopgraph.theories.theory import Theory, TheoryLike
 from loopgraph.theories.theory import theory as theory_from
 
@@ -90,6 +91,11 @@ class MaximalCut:
         return first.model.polarized(first.word)
 
     @property
+    def _shell(self) -> Shell | None:
+        first = self.diagrams[0]
+        return shell_of(first.word, first.model) if self.on_shell else None
+
+    @property
     def doubled(self) -> bool:
         """Whether two cut lines carry one momentum, so that the pole is not simple."""
         return max(self.denominator.powers.values()) > 1
@@ -119,7 +125,7 @@ class MaximalCut:
         Each cut line eliminates one product of a loop momentum with a momentum.
         """
         first = self.diagrams[0]
-        ring = dot_ring(self._polarized, first.loops, self.on_shell, self._symbols)
+        ring = dot_ring(self._polarized, first.loops, self._shell, self._symbols)
         variables = dict(zip(ring.names, ring.rationals.gens(), strict=True))
         order = sorted(ring.names, key=lambda name: -name.count("l"))
         units = [variables[name].monoms()[0] for name in order]
@@ -148,7 +154,8 @@ class MaximalCut:
         `d` is the trace of the metric. By default it is the length of the point's vectors.
         """
         first = self.diagrams[0]
-        request = Request(point, self._polarized, first.loops, self.on_shell, d=d)
+        request = Request(point, self._polarized, first.loops, self._shell, d=d)
+        warn_of_unused_d(d, [first.model])
         for symbol in self._symbols:
             number_for(symbol, None)
         return answer(request, self._estimate)
@@ -158,7 +165,7 @@ class MaximalCut:
             return Estimate(self._values(request, 1))
         first = self.diagrams[0]
         # The degree of the numerator in the momenta, by which a stretch is undone.
-        degree = 2 * self._lines.total() + first.model.mass_dimension(first.loops, first.legs)
+        degree = 2 * self._lines.total() + first.model.mass_dimension(first.loops, first.word)
         copies = [self._values(request, x) / x**degree for x in request.stretches]
         return request.compared(np.array(copies))
 

@@ -9,6 +9,7 @@ import flint
 from loopgraph.algebra import pickling as pickling
 from loopgraph.graphs.routing import momentum_names
 from loopgraph.kinematics.names import dot_name
+from loopgraph.theories.legs import Shell
 
 Poly: TypeAlias = flint.fmpq_mpoly
 WholePoly: TypeAlias = flint.fmpz_mpoly  # with integer coefficients, which are faster
@@ -17,26 +18,28 @@ WholePoly: TypeAlias = flint.fmpz_mpoly  # with integer coefficients, which are 
 class DotRing:
     """Integer polynomials in the independent dot products, d, and any further `symbols`.
 
-    k_n is eliminated. On shell, so are k_i.k_i, e_i.k_i, and by k_n^2 = 0 and e_n.k_n = 0 also
-    k_(n-2).k_(n-1) and e_n.k_(n-1). `polarized` says for each leg whether it is a vector.
+    k_n is eliminated, and so is one product for each condition of a `shell`. For gluons those are
+    k_i.k_i and e_i.k_i, and by k_n^2 = 0 and e_n.k_n = 0 also k_(n-2).k_(n-1) and e_n.k_(n-1).
+    `polarized` says for each leg whether it has a vector e.
     """
 
     def __init__(
-        self, polarized: tuple[bool, ...], loops: int, on_shell: bool, symbols: tuple[str, ...] = ()
+        self,
+        polarized: tuple[bool, ...],
+        loops: int,
+        shell: Shell | None,
+        symbols: tuple[str, ...] = (),
     ) -> None:
         legs = len(polarized)
         #: The vectors whose products the ring holds.
         self.basis = [f"e{leg + 1}" for leg in range(legs)] + momentum_names(legs, loops)
-        #: Those of them that exist: only a vector has a polarization.
+        #: Those of them that exist: a scalar, a ghost or a leg Q has no e.
         self.vectors = [*compress(self.basis, polarized), *self.basis[legs:]]
         products = []
         for one, other in combinations_with_replacement(self.vectors, 2):
             if one != other or one[0] != "e":
                 products.append(dot_name(one, other))
-        solved = {}
-        for *others, last in _vanishing_sums(legs) if on_shell else ():
-            if last in products:
-                solved[last] = others
+        solved = {} if shell is None else _solved(shell)
         self.dots = tuple(name for name in products if name not in solved)
         self.scalars = ("d", *symbols)
         #: The variables, in order.
@@ -61,16 +64,29 @@ class DotRing:
         return sum((x * self._with_basis(one, name) for name, x in parts if x), self.zero)
 
 
-def _vanishing_sums(legs: int) -> list[list[str]]:
-    """The sums of dot products that are zero on shell. Each eliminates its last member."""
+def _solved(shell: Shell) -> dict[str, list[str]]:
+    """The dot products that are eliminated on shell. Each is minus the sum of its list."""
+    legs = len(shell.null)
     momenta = momentum_names(legs, 0)
-    sums = []
-    for leg, k in enumerate(momenta, 1):
-        sums += [[dot_name(k, k)], [dot_name(f"e{leg}", k)]]
-    sums.append([dot_name(f"e{legs}", k) for k in momenta])
-    if legs > 2:
-        sums.append([dot_name(*pair) for pair in combinations(momenta, 2)])
-    return sums
+    solved: dict[str, list[str]] = {}
+    for leg, k in enumerate(momenta):
+        if shell.null[leg]:
+            solved[dot_name(k, k)] = []
+        if shell.transverse[leg]:
+            solved[dot_name(f"e{leg + 1}", k)] = []
+
+    # The last leg has minus the sum of the other momenta.
+    if shell.transverse[-1]:
+        *others, last = (dot_name(f"e{legs}", k) for k in momenta)
+        solved[last] = others
+    if shell.null[-1]:
+        pairs = [dot_name(*pair) for pair in combinations(momenta, 2)]
+        squares = [dot_name(k, k) for k in momenta if dot_name(k, k) not in solved]
+        # Solving for the square of a photon, if there is one, keeps the coefficients whole.
+        terms = pairs + pairs + squares if squares else pairs
+        if terms:
+            solved[terms[-1]] = terms[:-1]
+    return solved
 
 
 dot_ring = cache(DotRing)

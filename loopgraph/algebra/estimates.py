@@ -28,7 +28,7 @@ def terms_of(group: Group, signature: Signature) -> float:
     over = group.denominator
     sample = group.members[0][0][0]
     polarizations = sum(signature.polarized)
-    degree = _degree(over, sample.model)
+    degree = _degree(over, sample.word, sample.model)
     if not polarizations and not degree:
         return 1
     momenta = over.legs - 1 + over.loops - signature.on_shell
@@ -44,15 +44,16 @@ def terms_of(group: Group, signature: Signature) -> float:
 
 def length_of_a_term(over: Denominator, signature: Signature) -> float:
     """The bytes of a term in plain text: its coefficient, and a name for each of its vectors."""
-    degree = max((_degree(over, model) for model in signature.theories), default=len(over.lines))
+    degrees = [_degree(over, signature.word, model) for model in signature.theories]
+    degree = max(degrees, default=len(over.lines))
     return 9 + 2.6 * (sum(signature.polarized) + degree)
 
 
-def _degree(over: Denominator, model: Theory) -> int:
+def _degree(over: Denominator, word: str, model: Theory) -> int:
     """The most momenta that a term of a numerator can have, by dimensional analysis."""
     if not model.has_momenta:
         return 0
-    return max(2 * len(over.lines) + model.mass_dimension(over.loops, over.legs), 0)
+    return max(2 * len(over.lines) + model.mass_dimension(over.loops, word), 0)
 
 
 @cache

@@ -30,7 +30,7 @@ from loopgraph.kinematics.accuracy import answer
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.regions import Kinematics
-from loopgraph.kinematics.request import Dimension, Request
+from loopgraph.kinematics.request import Dimension, Request, warn_of_unused_d
 from loopgraph.linear import Linear
 from loopgraph.progress import long_work, track
 from loopgraph.resources import check_room, free_memory
@@ -133,9 +133,8 @@ class Expansion(Linear):
         fractions = self.numerators
         if values := self._numbers(nf_over_n, xi, couplings):
             fractions = {over: poly.subs(values) for over, poly in fractions.items()}
-        request = Request(
-            point, signature.polarized, signature.loops, signature.on_shell, modulus, d
-        )
+        request = Request(point, signature.polarized, signature.loops, signature.shell, modulus, d)
+        warn_of_unused_d(d, signature.theories)
         place = signature.ring.names.index("d")  # a file can hold any power of it
         request.degree = max((int(p.degrees()[place]) for p in fractions.values() if p), default=0)
         return answer(request, lambda own: own.values(partial(self._values, fractions), 1))

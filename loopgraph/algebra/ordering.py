@@ -5,15 +5,6 @@ from collections.abc import Sequence
 from loopgraph.graphs.shape import Shape
 
 
-def darts_round(shape: Shape, face: int) -> list[int]:
-    """The darts that have a face on their right, clockwise round it."""
-    first = shape.right.index(face)
-    ring = [first]
-    while (following := shape.turned(shape.links[ring[-1]], -1)) != first:
-        ring.append(following)
-    return ring
-
-
 def vertex_order(shape: Shape, together: Sequence[list[int]] = ()) -> list[list[int]]:
     """An order of the vertices that keeps few lines open, above all towards the end.
 

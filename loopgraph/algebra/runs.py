@@ -25,12 +25,12 @@ class MissingNumber(InputError):
 def runs(diagrams: Iterable[Diagram]) -> Iterator[list[Diagram]]:
     """Neighbouring diagrams of one shape that differ in no more than the words of their vertices.
 
-    They have the same quark loops and the same gauge terms, and so the same stages.
+    They have the same spinor lines and the same gauge terms, and so the same stages.
     """
     for _, same_shape in groupby(diagrams, lambda diagram: diagram.shape):
         alike = defaultdict(list)
         for d in same_shape:
-            alike[d.quarks, gauge_lines(d), d.model, d.parameters].append(d)
+            alike[d._spinor_lines, gauge_lines(d), d.model, d.parameters].append(d)
         yield from alike.values()
 
 
@@ -77,7 +77,7 @@ def symbols_of(run: Sequence[Diagram]) -> set[str]:
     first = run[0]
     nf_over_n, xi, couplings = first.parameters
     symbols = set()
-    if nf_over_n is None and first.quarks:
+    if nf_over_n is None and first.quark_loops:
         symbols.add("z")
     if xi is None and gauge_lines(first):
         symbols.add("xi")

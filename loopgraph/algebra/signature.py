@@ -13,7 +13,7 @@ from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.routing import forward, labellings
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.names import dot_name
-from loopgraph.theories.fields import VECTOR
+from loopgraph.theories.legs import Shell, shell_of
 from loopgraph.theories.theory import Theory
 
 
@@ -28,11 +28,13 @@ class Signature:
     symbols
         Those of z (which is nf/N), xi and the couplings that have been given no number.
     vectors
-        The letters of `word` that have a polarization.
+        The letters of `word` for which a point has a vector.
     theories
         Those that its diagrams are from, as far as that is known.
     numbered
         Their couplings that were given a number. Neither these nor the theories are compared.
+    conditions
+        What puts its legs on shell. By default each is null, and each vector is transverse.
     """
 
     word: str
@@ -42,9 +44,12 @@ class Signature:
     vectors: str = "g"
     theories: tuple[Theory, ...] = field(default=(), compare=False)
     numbered: tuple[str, ...] = field(default=(), compare=False)
+    conditions: Shell | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "vectors", "".join(sorted(set(self.vectors) & set(self.word))))
+        if self.conditions is None:
+            object.__setattr__(self, "conditions", Shell((True,) * len(self.word), self.polarized))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle may lack the fields that have defaults."""
@@ -75,9 +80,10 @@ class Signature:
             total.loops,
             total.on_shell if on_shell is None else bool(on_shell),
             in_order(symbols),
-            total.model.letters(VECTOR),
+            total.model.with_vectors,
             tuple(total._models),
             in_order(numbered),
+            shell_of(total.word, total.model),
         )
         for line in sorted(forward(*line, total.legs) for line in lines):
             signature.square(Denominator(total.legs, total.loops, ()), line)
@@ -85,8 +91,13 @@ class Signature:
 
     @property
     def polarized(self) -> tuple[bool, ...]:
-        """Whether each leg has a polarization."""
+        """Whether a point has a vector for each leg."""
         return tuple(letter in self.vectors for letter in self.word)
+
+    @property
+    def shell(self) -> Shell | None:
+        """The `conditions`, if they are used."""
+        return self.conditions if self.on_shell else None
 
     @property
     def couplings(self) -> tuple[str, ...]:
@@ -96,7 +107,7 @@ class Signature:
     @property
     def ring(self) -> DotRing:
         """The ring of the numerators."""
-        return dot_ring(self.polarized, self.loops, self.on_shell, self.symbols)
+        return dot_ring(self.polarized, self.loops, self.shell, self.symbols)
 
     def labellings(self, average: bool = True) -> list[tuple[int, ...]]:
         """Every labelling of the faces, or the stored one alone."""

@@ -17,7 +17,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-#: The numbers of two vectors, for their dot product. Or `SYMBOL` and the number of a symbol.
+#: The numbers of two vectors, for their dot product. Or `SYMBOL` and the number of a symbol, or
+#: `NUMBER` and a whole number.
 Pair = tuple[int, int]
 State = tuple[int, ...]
 #: Each is a coefficient, the products that are completed, and the new state.
@@ -26,7 +27,7 @@ Outcomes = Iterator[tuple[int | float, tuple[Pair, ...], State]]
 NO_INDEX = 2**30
 SLOT = -100_000
 SYMBOL = -1
-TRACE = (SYMBOL, 0)  # d, the first symbol
+NUMBER = -2
 
 
 class PlacedTerm(NamedTuple):
@@ -56,6 +57,8 @@ class Junction:
         For each dart the far dart, or ``~leg``. The polarization of a leg is vector number `leg`.
     waiting
         For each open line, the dart at its unfinished end.
+    trace
+        The trace of the metric: d, or the theory's Ds.
 
     Attributes
     ----------
@@ -63,7 +66,10 @@ class Junction:
         The same after this vertex: the lines that pass it by, and then those that it opens.
     """
 
-    def __init__(self, darts: Sequence[int], links: Sequence[int], waiting: list[int]) -> None:
+    def __init__(
+        self, darts: Sequence[int], links: Sequence[int], waiting: list[int], trace: Pair
+    ) -> None:
+        self.trace = trace
         self.passing = [place for place, dart in enumerate(waiting) if dart not in darts]
         self.waiting = [waiting[place] for place in self.passing]
         #: What a metric to each open line becomes: one to its new position, or to a slot.
@@ -96,8 +102,9 @@ class Junction:
         bridges = [(slot, end) for slot, end in leads_to.items() if slot < end <= SLOT]
         for coefficient, products, pairs in terms:
             for bridge in bridges:
-                pairs, traces = _across(bridge, pairs)
-                products += traces
+                pairs, has_closed = _across(bridge, pairs)
+                if has_closed:
+                    products += (self.trace,)
             new = untouched.copy()
             for one, other in pairs:
                 one = leads_to.get(one, one)
@@ -111,8 +118,8 @@ class Junction:
             yield coefficient, products, tuple(new)
 
 
-def _across(bridge: Pair, pairs: list[Pair]) -> tuple[list[Pair], tuple[Pair, ...]]:
-    """Sum over the index of a bridge: the pairs that are left, and d if a loop has closed."""
+def _across(bridge: Pair, pairs: list[Pair]) -> tuple[list[Pair], bool]:
+    """Sum over the index of a bridge: the pairs that are left, and whether a loop has closed."""
     untouched = []
     loose_ends = []
     for pair in pairs:
@@ -121,15 +128,13 @@ def _across(bridge: Pair, pairs: list[Pair]) -> tuple[list[Pair], tuple[Pair, ..
         else:
             untouched.append(pair)
     if loose_ends:
-        return [*untouched, (loose_ends[0], loose_ends[1])], ()
-    if len(untouched) < len(pairs):
-        return untouched, (TRACE,)
-    return pairs, ()  # a self-loop without an index
+        return [*untouched, (loose_ends[0], loose_ends[1])], False
+    return untouched, len(untouched) < len(pairs)  # a self-loop without an index takes no pair
 
 
 @dataclass
 class Gamma:
-    """One more gamma matrix in the trace round a quark loop, in d dimensions.
+    """One more gamma matrix in the trace along a spinor's line, in d dimensions.
 
     The product so far is a sum of antisymmetric products a_1 ^ ... ^ a_n, of vectors and of the
     indices of open lines. Those a_i, sorted, follow the entries of the state. Times one more,
@@ -146,9 +151,11 @@ class Gamma:
     sign
         A factor.
     lines
-        The number of open lines when the loop began.
+        The number of open lines when the trace began.
     to_come
         The number of matrices after this one.
+    trace
+        The trace of the metric, which stands for d.
     still_open
         For the last matrix, the new position of each line that stays open.
     """
@@ -157,6 +164,7 @@ class Gamma:
     sign: int
     lines: int
     to_come: int
+    trace: Pair
     still_open: dict[int, int] | None = None
 
     def outcomes(self, state: State, _: object) -> Outcomes:
@@ -169,7 +177,7 @@ class Gamma:
             i = wedge.index(x)
             sign = (-1) ** (size - 1 - i)
             new = self._state(entries, wedge[:i] + wedge[i + 1 :])
-            yield sign, (TRACE,), new
+            yield sign, (self.trace,), new
             if size > 1:
                 yield sign * (1 - size), (), new
             return

@@ -27,7 +27,7 @@ def by_diagrams(total: DiagramSum, kinematics: Kinematics) -> Array:
     in_floats = one.dtype != object
     symbols = {"d": kinematics.d, UNIT: kinematics.scale}
     contractor = Contractor(legs, loops, _products(kinematics, labellings), symbols, in_floats)
-    mass_dimension = max(model.mass_dimension(loops, legs) for model in total._models)
+    mass_dimension = max(model.mass_dimension(loops, total.word) for model in total._models)
 
     @cache
     def squares(right: int, left: int) -> Array:
@@ -44,7 +44,7 @@ def by_diagrams(total: DiagramSum, kinematics: Kinematics) -> Array:
             below = one * common
         above = contractor.numerator(list(zip(run, factors, strict=True)), range(legs + loops))
         # A sum of several theories is made homogeneous in the way that one theory is.
-        if missing := mass_dimension - run[0].model.mass_dimension(loops, legs):
+        if missing := mass_dimension - run[0].model.mass_dimension(loops, total.word):
             above = above * kinematics.scale**missing
         for line in propagators(run[0]):
             below = below * squares(*line)

@@ -147,7 +147,7 @@ _SUM_OPTIONS = {
         "-n",
         type=parse_legs,
         metavar="N|WORD",
-        help="Number of gluons, or of the theory's first field; or a word such as cbg.",
+        help="Number of gluons, or of the theory's first field; or a word such as cbg or qQgg.",
     ),
     "kernel": click.option("--kernel", is_flag=True, help="The 1PI kernel, not the integrand."),
     "theory": theory_option,
@@ -169,8 +169,8 @@ _SUM_OPTIONS = {
         multiple=True,
         metavar="NAME=NUMBER",
         help="Only diagrams with this weight, sign, S, r, or number of ghost lines (ghosts), quark "
-        "loops (quarks) or quartic vertices (quartic); or so many lines of a field (s=2) or "
-        "vertices of a word (ssg>0). Also !=, <, <=, >, >=. May be repeated.",
+        "loops (quarks), gluino loops (gluinos) or quartic vertices (quartic); or so many lines "
+        "of a field (s=2) or vertices of a word (ssg>0). Also !=, <, <=, >, >=. May be repeated.",
     ),
     "index": click.option(
         "--index",

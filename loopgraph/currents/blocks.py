@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from loopgraph.errors import TooLargeError
 from loopgraph.kinematics.numbers import Numbers, Tensor
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import SPINORS, VECTORS
 from loopgraph.theories.theory import Theory
 
 Blocks = dict[str, Tensor]
@@ -76,7 +76,7 @@ class BlockAlgebra:
     def __init__(self, model: Theory, numbers: Numbers[Tensor]) -> None:
         self.numbers = numbers
         #: The letters whose lines have an index.
-        self.indexed = model.letters(VECTOR) + model.letters(FUNDAMENTAL_SPINOR)
+        self.indexed = model.letters(*VECTORS, *SPINORS)
 
     def multiply(self, pattern: Pattern, one: Blocks, other: Blocks, terms: Terms) -> None:
         """Put the product of two factors among `terms`."""

@@ -7,16 +7,19 @@ is a bit mask. What is zero is left out of its dictionary.
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
+from operator import contains
 from typing import NamedTuple
 
 from loopgraph.currents.blocks import BlockAlgebra, Blocks, Pattern, along_axis, no_terms
+from loopgraph.currents.gluinos import directed
+from loopgraph.currents.legs import Legs
 from loopgraph.currents.lines import Lines
 from loopgraph.currents.stacking import Stacking
 from loopgraph.currents.vertices import Vertex, Vertices, corners_seen
 from loopgraph.graphs.listing import Listing
 from loopgraph.kinematics.numbers import Tensor
 from loopgraph.kinematics.regions import Kinematics
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SINGLET_VECTOR, SPINOR
 from loopgraph.theories.theory import Theory
 
 #: The start and the end of a word, and the faces that hang on a vertex together with it. Millions
@@ -57,11 +60,19 @@ class Site(NamedTuple):
         The region between each line and the next.
     entry
         The one by which the spanning tree of `graphs.fermions` enters the vertex.
+    banned
+        The letters that each cannot have, if there are any.
     """
 
     upper: tuple[bool, ...]
     regions: tuple[int, ...]
     entry: int
+    banned: tuple[str, ...] = ()
+
+
+def avoids(letters: str, banned: tuple[str, ...]) -> bool:
+    """Whether none of some letters is among those that are banned in its place."""
+    return not any(map(contains, banned, letters))
 
 
 @cache
@@ -94,19 +105,28 @@ class Chains:
         pieces: Callable[["Chains", int], dict[Span, Attachments]],
     ) -> None:
         self.total = total
-        self.model = total.model
+        self.directed = directed(total.model)
+        self.model = self.directed.model
         self.legs = total.legs
-        self.numbers = kinematics.numbers
+        self.outer = Legs(total, kinematics)
+        self.numbers = self.outer.numbers
         self.algebra = BlockAlgebra(self.model, self.numbers)
         self.stacking = Stacking(kinematics)
-        self.vertices = Vertices(total, kinematics, self.stacking)
+        self.vertices = Vertices(
+            self.model, total.parameters, kinematics, self.numbers, self.stacking
+        )
         self.lines = Lines(self.vertices, self.algebra)
         #: For each word whose rule is not zero, the corners that it depends on.
         self.seen = {}
+        unused = set(self.model.letters(SINGLET_VECTOR)) - set(total.word)
         for word in self.model.words:
-            if len(word) <= self.legs + 2 * total.loops and self.vertices.rule(word).terms:
+            can_occur = len(word) <= self.legs + 2 * total.loops and unused.isdisjoint(word)
+            if can_occur and self.vertices.rule(word).terms:
                 self.seen[word] = corners_seen(self.model, word, total.parameters.couplings)
-        self.spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
+        self.quarks = self.model.arriving(FUNDAMENTAL_SPINOR)
+        self.gluinos = self.model.letters(SPINOR)
+        #: Whether each outer region carries flavour, which the leg before it tells.
+        self.flavoured = [x in self.model.before_flavour for x in total.word[-1] + total.word[:-1]]
         self.pieces = cache(lambda faces: pieces(self, faces))
         self.attachments = cache(self._attachments)
         self.feeds = cache(self._feeds)
@@ -136,7 +156,7 @@ class Chains:
         """A_P, if the sum can have it."""
         start, end, faces = span
         if end == start + 1 and not faces:
-            return {self.total.word[start]: self.vertices.leg(start)}
+            return {self.total.word[start]: self.outer.tensor(start)}
         is_tadpole = start == end
         is_on_a_leg = end - start in (1, self.legs - 1)
         if is_tadpole or self.total.kind == "kernel" or (self.total.on_shell and is_on_a_leg):
@@ -176,10 +196,12 @@ class Chains:
         for word, gaps in self.fed_words(lines, span):
             if only_for is not None and word[1:lines] not in only_for:
                 continue
+            if site.banned and not avoids(word, site.banned):
+                continue
             regions = (*site.regions, start)
             if len(word) > lines:
                 regions += (*gaps.regions, end)
-            if self.spinors and self._has_flavour_outside(word, regions):
+            if self.model.before_flavour and not self._suits_the_outside(word, regions):
                 continue
             vertex = _vertex_at(self.model, word, site.upper, site.entry)
             if any(self.seen[word]):
@@ -189,11 +211,16 @@ class Chains:
             terms[word[:lines]].append(product)
         return self.algebra.total(terms)
 
-    def _has_flavour_outside(self, word: str, regions: tuple[int, ...]) -> bool:
-        """Only a face can carry flavour, since no leg is a quark. Loop pieces see to their own."""
-        lines = zip(word, regions, strict=True)
-        own = (region for letter, region in lines if letter in self.spinors)
-        return any(0 <= region < self.legs for region in own)
+    def _suits_the_outside(self, word: str, regions: tuple[int, ...]) -> bool:
+        """Whether each corner in an outer region has flavour just where that region has.
+
+        No other vertex could end up in a diagram, so this only saves work.
+        """
+        for letter, region in zip(word, regions, strict=True):
+            has_flavour = letter in self.model.before_flavour
+            if 0 <= region < self.legs and has_flavour != self.flavoured[region]:
+                return False
+        return True
 
     def _fed_words(self, lines: int, span: Span) -> list[tuple[str, Gaps]]:
         """The words whose slots after the first `lines` can take a span, with the gaps there."""
@@ -273,9 +300,18 @@ class Chains:
 
     def _chain(self, face: int, faces: int) -> Spans:
         """The chain for every span, as a matrix with the propagators at both its ends."""
-        unit = self.lines.unit()
-        entering = {(start, start, 0): unit for start in range(self.legs)}
+        units = {x: self.lines.unit(self._rim_letters(x)) for x in set(self.flavoured)}
+        entering = {(start, start, 0): units[x] for start, x in enumerate(self.flavoured)}
         return self.extended(entering, face, faces, axis=1, rank=2)
+
+    def _rim_letters(self, has_flavour: bool) -> str:
+        """The letters of a dart with a face on its right, by whether the outside has flavour."""
+        model = self.model
+        flavour_on_left = "".join(map(model.conjugate.__getitem__, self.quarks))
+        if has_flavour:
+            return flavour_on_left
+        impossible = flavour_on_left + model.letters(SINGLET_VECTOR) + self.directed.leaving
+        return "".join(letter for letter in model.field_of if letter not in impossible)
 
 
 def _as_seen(regions: tuple[int, ...], seen: tuple[bool, ...], copies: int) -> Gaps:

@@ -6,16 +6,17 @@ from loopgraph.currents.vertices import corners_seen
 from loopgraph.graphs import size
 from loopgraph.graphs.combs import order_step
 from loopgraph.graphs.listing import Listing
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import SPINORS, VECTORS
 
 _USUAL_RANK = 4  # the indices of the largest vertex that `size.log_steps` allows for
 
 
 def longest_axis(total: Listing, dimension: int) -> int:
     """About the longest axis of its tensors, for vectors with so many components."""
-    if total.model.letters(FUNDAMENTAL_SPINOR) and total.loops:
+    spinors = total.model.letters(*SPINORS)
+    if (spinors and total.loops) or set(spinors) & set(total.word):
         return max(dimension, 2 ** ((dimension + 1) // 2))
-    return dimension if total.model.letters(VECTOR) else 4
+    return dimension if total.model.letters(*VECTORS) else 4
 
 
 def log_surcharge(total: Listing, dimension: int) -> float:
@@ -30,7 +31,7 @@ def log_surcharge(total: Listing, dimension: int) -> float:
     rank = _USUAL_RANK
     most_ways = total.legs
     for word in words:
-        rank = max(rank, sum(model.polarized(word)))
+        rank = max(rank, sum(letter in model.letters(*VECTORS) for letter in word))
         cuts = min(sum(corners_seen(model, word, total.parameters.couplings)), len(word) - 2)
         # Without loops, each part of the word has one leg and a multiple of `step` more.
         places = (total.legs - 2 - cuts) // step + cuts

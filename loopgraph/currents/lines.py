@@ -1,4 +1,4 @@
-"""The propagators of a theory, and the factor of a quark loop, acting on `Blocks`."""
+"""The propagators of a theory, and the factor of a spinor loop, acting on `Blocks`."""
 
 from fractions import Fraction
 from functools import cache
@@ -10,7 +10,15 @@ from loopgraph.currents.blocks import BlockAlgebra, Blocks, Pattern, along_axis
 from loopgraph.currents.gammas import gammas
 from loopgraph.currents.vertices import Vertex, Vertices
 from loopgraph.kinematics.numbers import Array, Tensor
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SPINOR_TRACE, VECTOR, Field
+from loopgraph.theories.fields import (
+    FUNDAMENTAL_SPINOR,
+    GHOST,
+    SINGLET_VECTOR,
+    SPINORS,
+    VECTOR,
+    VECTORS,
+    Field,
+)
 
 
 class Lines:
@@ -21,7 +29,7 @@ class Lines:
         self.algebra = algebra
         self.model = vertices.model
         self.kinematics = vertices.kinematics
-        self.numbers = vertices.kinematics.numbers
+        self.numbers = vertices.numbers
         self._square = cache(self._signed_square)
         self._matrix = cache(self._propagator)
 
@@ -39,6 +47,8 @@ class Lines:
         for letters, tensor in blocks.items():
             letter = letters[axis]
             field = self.model.field_of[letter]
+            if field.kind == SINGLET_VECTOR:  # which never propagates
+                continue
             if self._has_matrix(field):
                 tensor = self._times_matrix(letters, tensor, axis, right, left)
             else:
@@ -51,7 +61,7 @@ class Lines:
         """The other numerators are 1, or the metric between an upper and a lower index."""
         if field.kind == VECTOR:
             return self.vertices.parameters.xi != 0
-        return field.kind == FUNDAMENTAL_SPINOR
+        return field.kind in SPINORS
 
     def _signed_square(self, right: int, left: int, negative: bool) -> Array:
         square = self.vertices.regions.square(right, left)
@@ -81,43 +91,49 @@ class Lines:
         matrix = self.numbers.divide(self.vertices.tensor(vertex, (left, right)), square)
         return self.numbers.divide(matrix, square) if field.kind == VECTOR else matrix
 
-    def unit(self) -> Blocks:
-        """A line of no length, for each letter that has colour on its left.
+    def unit(self, letters: str) -> Blocks:
+        """A line of no length, for each of some letters.
 
         Both its ends have upper indices, so that a vertex can take both as it takes currents.
         """
         signs = tuple(self.kinematics.signs)
         blocks = {}
-        for letter, field in self.model.field_of.items():
+        for letter in letters:
+            kind = self.model.field_of[letter].kind
             entries = np.array(1)
-            if field.kind == VECTOR:
+            if kind in VECTORS:
                 entries = np.diag(signs)
-            elif field.kind == FUNDAMENTAL_SPINOR:
-                if letter == field.leaving:
-                    continue
+            elif kind in SPINORS:
                 entries = np.eye(gammas(signs)[0].shape[-1], dtype=int)
             blocks[2 * letter] = self.numbers.tensor(self.kinematics.constant(entries))
         return blocks
 
-    def with_quark_loops(self, blocks: Blocks, axes: tuple[int, ...]) -> Blocks:
-        """Multiply by -nf/N for each of these axes that has flavour in the face on its right."""
-        spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
+    def with_loops(self, blocks: Blocks, axes: tuple[int, ...], spinors: str) -> Blocks:
+        """Multiply by the factor of a loop, for each of these axes that has one of `spinors`."""
         if not spinors or not axes:
             return blocks
         result = {}
         for letters, tensor in blocks.items():
-            if loops := sum(letters[axis] in spinors for axis in axes):
-                tensor = self._scaled(letters, tensor, self._quark_loop() ** loops)
+            for axis in axes:
+                if letters[axis] in spinors:
+                    tensor = self.scaled(letters, tensor, self.loop_factor(letters[axis]))
             result[letters] = tensor
         return result
 
-    def _quark_loop(self) -> Fraction:
-        """-nf/N, times what makes the trace of our unit matrix right."""
-        size = gammas(tuple(self.kinematics.signs))[0].shape[-1]
-        return -number_for("z", self.vertices.parameters.nf_over_n) * Fraction(SPINOR_TRACE, size)
+    def loop_factor(self, letter: str) -> Fraction:
+        """What a closed loop has besides its matrices: -1, its `trace_factor`, a quark's nf/N."""
+        if self.model.field_of[letter].kind == FUNDAMENTAL_SPINOR:
+            return -number_for("z", self.vertices.parameters.nf_over_n) * self.trace_factor(letter)
+        return -self.trace_factor(letter)
 
-    def _scaled(self, letters: str, tensor: Tensor, factor: Fraction) -> Tensor:
+    def trace_factor(self, letter: str) -> Fraction:
+        """The tr 1 that a spinor has, over that of our matrices."""
+        size = gammas(tuple(self.kinematics.signs))[0].shape[-1]
+        return Fraction(self.model.spinor_trace(self.model.field_of[letter]), size)
+
+    def scaled(self, letters: str, tensor: Tensor, factor: Fraction) -> Tensor:
+        """A block with these letters, times a number."""
         axes = tuple(range(len(letters)))
-        above = self.numbers.tensor(self.kinematics.number(factor.numerator))
+        above = self.vertices.number(factor.numerator)
         tensor = self.algebra.contract(Pattern(axes, (), axes), (letters, tensor), ("", above))
         return self.numbers.divide(tensor, self.kinematics.number(factor.denominator))

@@ -32,6 +32,8 @@ class VertexStep(NamedTuple):
 
     Attributes
     ----------
+    darts
+        The darts of the shape that are its slots.
     upper, regions, entry
         As for a `chains.Site`, but with the region after the last line too.
     openings
@@ -42,6 +44,7 @@ class VertexStep(NamedTuple):
         How it multiplies what the walk carries.
     """
 
+    darts: Axes
     upper: tuple[bool, ...]
     regions: tuple[int, ...]
     entry: int
@@ -130,6 +133,7 @@ class Skeleton:
                 openings.append(Opening(slot, shape.right[dart], shape.left[dart], is_first))
         left_open = tuple(name for name in (*self.axes, *names) if name not in darts)
         step = VertexStep(
+            darts=darts,
             upper=tuple(name != dart for name, dart in zip(names, darts, strict=True)),
             regions=tuple(shape.right[dart] for dart in darts),
             entry=darts.index(self._entries[vertex]),

@@ -15,10 +15,10 @@ import numpy as np
 from loopgraph.algebra.runs import number_for
 from loopgraph.currents.gammas import gammas
 from loopgraph.currents.stacking import Stacking
-from loopgraph.graphs.listing import Listing
-from loopgraph.kinematics.numbers import Array, Tensor
+from loopgraph.graphs.theories import Parameters
+from loopgraph.kinematics.numbers import Array, Numbers, Tensor
 from loopgraph.kinematics.regions import Kinematics
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import SPINORS, VECTOR, VECTORS
 from loopgraph.theories.rules import Rule, Term, Vector, gauge_propagator, in_corners, propagator
 from loopgraph.theories.theory import Couplings, Theory
 
@@ -77,14 +77,15 @@ class _Layout:
     def __init__(self, model: Theory, vertex: Vertex, signs: tuple[int, ...]) -> None:
         self.vertex = vertex
         self.signs = signs
-        kinds = [model.field_of[letter].kind for letter in vertex.word]
-        self.axes = [i for i, kind in enumerate(kinds) if kind in (VECTOR, FUNDAMENTAL_SPINOR)]
-        self.spinors = [i for i, kind in enumerate(kinds) if kind == FUNDAMENTAL_SPINOR]
+        fields = [model.field_of[letter] for letter in vertex.word]
+        self.axes = [i for i, field in enumerate(fields) if field.kind in VECTORS + SPINORS]
+        self.spinors = [i for i, field in enumerate(fields) if field.kind in SPINORS]
         self.gamma_slot = len(vertex.word)
         if self.spinors:
             # [row, column, index]. Products run against the arrow, so the row is where it leaves.
             self.gammas = gammas(signs)[0].transpose(1, 2, 0)
-            if vertex.word[self.spinors[0]] in model.arriving(FUNDAMENTAL_SPINOR):
+            first = self.spinors[0]
+            if vertex.word[first] == fields[first].arriving:
                 self.gammas = self.gammas.transpose(1, 0, 2)
 
     def spread(self, slots: list[int]) -> tuple[slice | None, ...]:
@@ -164,12 +165,20 @@ def corners_seen(model: Theory, word: str, couplings: Couplings) -> tuple[bool, 
 
 
 class Vertices:
-    """Builds the tensors of one sum at some points."""
+    """Builds the tensors of one sum at some points, in the kind of number `numbers`."""
 
-    def __init__(self, total: Listing, kinematics: Kinematics, regions: Stacking) -> None:
-        self.model = total.model
-        self.parameters = total.parameters
+    def __init__(
+        self,
+        model: Theory,
+        parameters: Parameters,
+        kinematics: Kinematics,
+        numbers: Numbers[Tensor],
+        regions: Stacking,
+    ) -> None:
+        self.model = model
+        self.parameters = parameters
         self.kinematics = kinematics
+        self.numbers = numbers
         self.regions = regions
         self._prepared = cache(self._prepare)
         self._momentum = cache(self._sum_of_regions)
@@ -207,11 +216,10 @@ class Vertices:
             if key not in self._shared_parts:
                 self._shared_parts[key] = self._sum(layout, terms, regions)
             arrays.append(self._shared_parts[key])
-        numbers = self.kinematics.numbers
-        tensor = numbers.tensor(reduce(add, arrays))
+        tensor = self.numbers.tensor(reduce(add, arrays))
         if denominator == 1:
             return tensor
-        return numbers.divide(tensor, self.kinematics.number(denominator))
+        return self.numbers.divide(tensor, self.kinematics.number(denominator))
 
     def _sum(
         self, layout: _Layout, terms: list[tuple[_Variables, Array]], regions: tuple[int, ...]
@@ -252,14 +260,6 @@ class Vertices:
             parts.append(part if coefficient == 1 else part * self.kinematics.constant(coefficient))
         return reduce(add, parts)
 
-    def one(self) -> Tensor:
-        """The number 1."""
-        return self.kinematics.numbers.tensor(self.kinematics.number(1))
-
-    def leg(self, leg: int, lower: bool = False) -> Tensor:
-        """The polarization of a leg, counted from 0; the number 1 if it has none."""
-        kinematics = self.kinematics
-        vector = kinematics.polarizations[leg]
-        if vector is None:
-            return self.one()
-        return kinematics.numbers.tensor(vector * kinematics.metric if lower else vector)
+    def number(self, value: int) -> Tensor:
+        """A whole number, as a tensor without an index."""
+        return self.numbers.tensor(self.kinematics.number(value))

@@ -5,12 +5,21 @@ from typing import NamedTuple
 
 from loopgraph.drawing.scene import INK
 from loopgraph.drawing.style import part_of
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SCALAR, VECTOR
+from loopgraph.theories.fields import (
+    FUNDAMENTAL_SPINOR,
+    GHOST,
+    SCALAR,
+    SINGLET_VECTOR,
+    SPINOR,
+    VECTOR,
+)
 from loopgraph.theories.theory import Theory
 
 #: The patterns that the fields of each kind take, in the order of the theory's table.
 PATTERNS = {
     VECTOR: ("coil", "wave", "zigzag"),
+    SINGLET_VECTOR: ("wave", "zigzag"),
+    SPINOR: ("double",),
     GHOST: ("dots", "paired dots"),
     FUNDAMENTAL_SPINOR: ("solid", "double"),
     SCALAR: ("solid", "dashes", "dash-dot", "long dashes", "dash-dot-dot"),

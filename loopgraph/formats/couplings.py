@@ -6,8 +6,8 @@ from functools import lru_cache
 
 #: What any of our files for FORM declares, of any size, since one program can include several.
 DECLARED_IN_FORM = re.compile(
-    r"d|z|xi|[ekl]\d+|prop|V(ggg|gggg|bgc|bcg|qQg|sss)|(V[A-Za-z]+|quark)0[0-9a-f]{5}"
-    r"|diagram|faces|gluon|quark|ix\d+|lg[a-z]\d*|planar|num|den|s12|s23"
+    r"d|z|xi|[ekl]\d+|prop|V(ggg|gggg|bgc|bcg|qQg|qaQ|sss)|(V[A-Za-z]+|quark|gluino)0[0-9a-f]{5}"
+    r"|diagram|faces|gluon|quark|quarklegs|withDs|ix\d+|lg[a-z]\d*|planar|num|den|s12|s23"
 )
 
 _GREEK = re.compile(

@@ -184,6 +184,7 @@ def _diagram(entry: Any, theories: object) -> Diagram:
         graph.nodes[vertex]["order"] = [(sum(ends[key]) - vertex, key) for key in keys]
     diagram = Diagram.from_graph(graph)
     if record["sign"] != diagram.sign:
-        loops = "ghosts and quarks" if diagram.quarks else "ghosts"
+        spinors = dict.fromkeys(f"{line.field.kind.species}s" for line in diagram._spinor_lines)
+        loops = " and ".join(["ghosts", *spinors])
         raise InputError(f"its {loops} give the sign {diagram.sign}, not {brief(record['sign'])}")
     return diagram

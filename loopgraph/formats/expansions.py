@@ -21,7 +21,7 @@ from loopgraph.formats.streams import Layout
 from loopgraph.graphs.routing import forward
 from loopgraph.graphs.theories import UNSTATED, leg_word
 from loopgraph.progress import track
-from loopgraph.theories.fields import VECTOR
+from loopgraph.theories.legs import shell_of
 from loopgraph.theories.stored import as_records, labels_of, stored_theory
 from loopgraph.theories.theory import theory
 
@@ -108,7 +108,7 @@ def _signature(record: dict[str, Any]) -> Signature:
     theories = tuple(stored_theory(label, record.get("theories")) for label in labels)
     if not theories and "s" in word and set(word) != {"s"}:
         raise InputError(f"legs {word!r} mix scalars with other fields")
-    model = theories[0] if theories else theory("phi3" if "s" in word else "ym")
+    model = theories[0] if theories else theory("phi3" if "s" in word else "qcd")
     known = [*SYMBOLS, *(name for own in theories for name in own.couplings)]
 
     def names(key: str) -> tuple[str, ...]:
@@ -118,14 +118,16 @@ def _signature(record: dict[str, Any]) -> Signature:
             raise InputError(f"{key} can list {' and '.join(known)}, not {brief(given)}")
         return ordered
 
+    word = leg_word(word, model)
     return Signature(
-        leg_word(word, model),
+        word,
         loops,
         documents.flag("on_shell", record["on_shell"]),
         names("symbols"),
-        model.letters(VECTOR),
+        model.with_vectors,
         theories,
         names("numbered"),
+        shell_of(word, model),
     )
 
 

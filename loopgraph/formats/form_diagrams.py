@@ -1,22 +1,22 @@
 """A sum for FORM with its diagrams unexpanded: one product of vertices and lines for each."""
 
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import cache
 from itertools import count
 
 from loopgraph.algebra.denominators import Denominator
-from loopgraph.algebra.ordering import darts_round
 from loopgraph.algebra.runs import runs
 from loopgraph.algebra.signature import Signature
 from loopgraph.formats import form_rules
 from loopgraph.formats.expressions import power
 from loopgraph.formats.form import Form
-from loopgraph.formats.form_rules import function, tag_of, vertex_function
+from loopgraph.formats.form_rules import function, line_function, vertex_function
 from loopgraph.graphs import routing
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.progress import track
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import SPINOR_TRACE, SPINORS, VECTOR
 from loopgraph.theories.vertices import turns
 from loopgraph.wording import counted
 
@@ -74,7 +74,7 @@ class FormDiagrams(Form):
 
 
 def _product(index: int, diagram: Diagram, spell: Callable[[str], str]) -> str:
-    """The weight, the vertices and the propagators, and then each quark loop against its arrow.
+    """The weight, the vertices and the propagators, and then each spinor's line against its arrow.
 
     `spell` gives the name of a coupling.
     """
@@ -87,35 +87,53 @@ def _product(index: int, diagram: Diagram, spell: Callable[[str], str]) -> str:
     def entering(dart: int) -> str:
         return _momentum(shape.left[dart], shape.right[dart], shape.legs)
 
-    def vertex(number: int, *loop: int) -> str:
-        """A vertex, read from the slot at which the theory starts its word."""
+    def first_dart(number: int) -> int:
+        """The dart of a vertex at which the theory starts its word."""
         word = diagram.words[number]
-        listed = model.listed_as[word]
-        first = shape.darts[number][turns(word).index(listed)]
-        own = vertex_function(model, listed)
+        return shape.darts[number][turns(word).index(model.listed_as[word])]
+
+    def vertex(number: int, *trace: int) -> str:
+        first = first_dart(number)
+        own = vertex_function(model, model.listed_as[diagram.words[number]])
         indices = [carried[shape.turned(first, slot)] for slot in own.indices]
         momenta = [entering(shape.turned(first, slot)) for slot in own.momenta]
-        return function(own.name, *loop, *indices, *momenta, *map(values.get, own.couplings))
+        return function(own.name, *trace, *indices, *momenta, *map(values.get, own.couplings))
 
-    rings = [darts_round(shape, face) for face in diagram.quarks]
-    on_rings = {shape.node_of(dart) for ring in rings for dart in ring}
-    factors = [vertex(number) for number in range(len(shape.darts)) if number not in on_rings]
+    spinor_lines = diagram._spinor_lines
+    in_traces = {shape.node_of(dart) for line in spinor_lines for dart, _ in line.passages}
+    factors = [vertex(number) for number in range(len(shape.darts)) if number not in in_traces]
     factors += lines
-    for loop, ring in enumerate(rings, 1):
-        for dart in ring:
-            factors.append(vertex(shape.node_of(dart), loop))
-            factors.append(function(f"quark{tag_of(model)}", loop, entering(dart)))
     weight = diagram.sign * diagram.weight
-    if rings and nf_over_n is None:
-        factors.insert(0, power("z", len(rings)))
-    elif rings and nf_over_n is not None:
-        weight *= nf_over_n ** len(rings)
+    for trace, (field, passages, _) in enumerate(spinor_lines, 1):
+        weight *= Fraction(model.spinor_trace(field), SPINOR_TRACE)
+        for leaves, arrives in passages:
+            number = shape.node_of(arrives)
+            factors.append(vertex(number, trace))
+            if (far := shape.links[arrives]) >= 0:
+                factors.append(function(line_function(model, field), trace, entering(arrives)))
+            else:  # the leg q, after which the trace closes by way of the leg Q
+                last = passages[0].leaves
+                p_out = _momentum(shape.right[last], shape.left[last], shape.legs)
+                factors.append(function("quarklegs", trace, entering(arrives), f"e{-far}", p_out))
+            # A Majorana line that comes in by the later slot of the listed word gives a minus.
+            first = first_dart(number)
+            if (
+                field.is_majorana
+                and (leaves - first) % shape.slots < (arrives - first) % shape.slots
+            ):
+                weight = -weight
+    if model.Ds is not None:
+        factors.insert(0, function("withDs", model.Ds))
+    if nf_over_n is not None:
+        weight *= nf_over_n**diagram.quark_loops
+    elif diagram.quark_loops:
+        factors.insert(0, power("z", diagram.quark_loops))
     size = f"{abs(weight)}*" * (abs(weight) != 1)
     return f"{'-' if weight < 0 else '+'} {size}diagram({index})*{'*'.join(factors)}\n"
 
 
 def _lines(diagram: Diagram) -> tuple[dict[int, str], list[str]]:
-    """The index or the polarization on each dart of a vector, and all propagators but quarks'."""
+    """The index or the polarization on each dart of a vector, and all propagators but spinors'."""
     shape = diagram.shape
     legs = shape.legs
     xi = diagram.parameters.xi
@@ -130,7 +148,7 @@ def _lines(diagram: Diagram) -> tuple[dict[int, str], list[str]]:
             carried[shape.links[dart]] = other = one if xi == 0 else next(fresh)
         if kind == VECTOR and xi != 0:
             lines.append(function("gluon", one, other, momentum, "xi" if xi is None else xi))
-        elif kind != FUNDAMENTAL_SPINOR:
+        elif kind not in SPINORS:
             lines.append(f"prop({momentum})")
     return carried, lines
 

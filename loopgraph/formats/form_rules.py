@@ -14,7 +14,7 @@ from loopgraph.algebra.dots import dot_ring
 from loopgraph.algebra.signature import Signature
 from loopgraph.graphs.theories import UNSTATED, known_as
 from loopgraph.kinematics.names import dot_name
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE, VECTOR
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE, SPINORS, VECTORS, Field
 from loopgraph.theories.rules import Rule, Vector, gauge_propagator, propagator
 from loopgraph.theories.theory import Theory, theory
 
@@ -31,15 +31,17 @@ id diagram(?a) = 1;
   if (count({counted},gluon,1)) redefine lgmore "0";
   .sort
 #enddo
-* Trace quark loop 1, and move the others up.
+* Trace spinor line 1, and move the others up.
 #do lgmore = 1, 1
 {gammas}
 {lines}
+  id quarklegs(1,lgp1?,lgp2?,lgp3?) = g_({line},lgp1)*g_({line},lgp2)*g_({line},lgp3);
   tracen {line};
-  id lgh?{{{on_loops},{quarks}}}(lgx?,?a) = lgh(lgx-1,?a);
-  if (count({quarks_counted})) redefine lgmore "0";
+  id lgh?{{{in_traces}}}(lgx?,?a) = lgh(lgx-1,?a);
+  if (count({in_traces_counted})) redefine lgmore "0";
   .sort
 #enddo
+id withDs(lgx?) = replace_(d,lgx);
 * Pair the loop momenta with each permutation of them, and average.
 id faces(?a) = lgf(?a)*perm_(lgg,?a)/fac_(nargs_(?a));
 repeat id lgf(lgp1?,?a)*lgg(lgp2?,?b) = lgf(?a,lgp1,lgp2)*lgg(?b);
@@ -54,8 +56,8 @@ class VertexFunction(NamedTuple):
 
     Attributes
     ----------
-    on_a_loop
-        Whether it takes the number of a quark loop.
+    in_a_trace
+        Whether it takes the number of a spinor's line.
     indices, momenta
         The slots whose indices it takes, and those whose momenta it takes.
     couplings
@@ -64,7 +66,7 @@ class VertexFunction(NamedTuple):
 
     name: str
     rule: Rule
-    on_a_loop: bool
+    in_a_trace: bool
     indices: list[int]
     momenta: list[int]
     couplings: list[str]
@@ -90,11 +92,16 @@ def vertex_function(model: Theory, word: str) -> VertexFunction:
     return VertexFunction(
         name=f"V{word}{tag_of(model)}",
         rule=rule,
-        on_a_loop=any(letter in word for letter in model.letters(FUNDAMENTAL_SPINOR)),
-        indices=[slot for slot, letter in enumerate(word) if letter in model.letters(VECTOR)],
+        in_a_trace=any(letter in word for letter in model.letters(*SPINORS)),
+        indices=[slot for slot, letter in enumerate(word) if letter in model.letters(*VECTORS)],
         momenta=sorted(moving),
         couplings=sorted(rule.symbols),
     )
+
+
+def line_function(model: Theory, field: Field) -> str:
+    """The function for the propagator of a spinor."""
+    return field.kind.species + tag_of(model)
 
 
 def function(name: str, *given: object) -> str:
@@ -157,7 +164,7 @@ def _identity(vertex: VertexFunction, size: int) -> str:
     wildcards = [f"lgi{slot + 1}?" for slot in vertex.indices]
     wildcards += [f"lgp{slot + 1}?" for slot in vertex.momenta]
     wildcards += [f"lgc{number + 1}?" for number in range(len(vertex.couplings))]
-    if vertex.on_a_loop:
+    if vertex.in_a_trace:
         return f"  id {function(vertex.name, 1, *wildcards)} ={_spelt(vertex.rule, size)};"
     return f"  id once {function(vertex.name, *wildcards)} ={_spelt(vertex.rule, size)};"
 
@@ -183,26 +190,29 @@ def rules_of(theories: Iterable[Theory]) -> tuple[str, str]:
             vertex = vertex_function(model, word)
             vertices[vertex.name] = vertex
             sizes[vertex.name] = len(word)
-    on_loops = [name for name, vertex in vertices.items() if vertex.on_a_loop]
-    others = [name for name in vertices if name not in on_loops]
-    quarks = list(dict.fromkeys(f"quark{tag_of(model)}" for model in models))
+    with_gammas = [name for name, vertex in vertices.items() if vertex.in_a_trace]
+    others = [name for name in vertices if name not in with_gammas]
+    lines = []
+    for model in models:
+        lines += [line_function(model, x) for x in model.all_fields if x.kind in SPINORS]
+    lines = list(dict.fromkeys(lines))
+    in_traces = [*with_gammas, *lines, "quarklegs"]
     slashed = _spelt(propagator(FUNDAMENTAL_SPINOR), 2).strip()
     body = _RULES.format(
         vertices="\n".join(_identity(vertices[name], sizes[name]) for name in others),
         counted=",".join(f"{name},1" for name in others),
         gluon=_gauge_numerator(),
-        gammas="\n".join(_identity(vertices[name], sizes[name]) for name in on_loops),
-        lines="\n".join(f"  id {name}(1,lgp1?) = ({slashed})*prop(lgp1);" for name in quarks),
-        on_loops=",".join(on_loops),
-        quarks=",".join(quarks),
-        quarks_counted=",".join(f"{name},1" for name in quarks),
+        gammas="\n".join(_identity(vertices[name], sizes[name]) for name in with_gammas),
+        lines="\n".join(f"  id {name}(1,lgp1?) = ({slashed})*prop(lgp1);" for name in lines),
+        in_traces=",".join(in_traces),
+        in_traces_counted=",".join(f"{name},1" for name in in_traces),
         line=SPIN_LINE,
     )
     slots = max(sizes.values())
     couplings = max(2, *(len(vertex.couplings) for vertex in vertices.values()))
     text = (
-        "CFunctions diagram, faces, lgf, lgg;\n"
-        f"Functions {', '.join([*vertices, 'gluon', *quarks])}, lgh;\n"
+        "CFunctions diagram, faces, withDs, lgf, lgg;\n"
+        f"Functions {', '.join([*vertices, 'gluon', *lines])}, quarklegs, lgh;\n"
         f"Symbol lgx, lgc1,...,lgc{couplings};\n"
         f"Vectors lgp1,...,lgp{slots};\n"
         f"Indices lgi1,...,lgi{slots};\n"
@@ -216,8 +226,8 @@ def rules_of(theories: Iterable[Theory]) -> tuple[str, str]:
 
 def shell_procedure(signature: Signature) -> str:
     """``onshell`` and the word, which eliminates the dot products that expansions on shell lack."""
-    ring = dot_ring(signature.polarized, 0, True)
-    off_shell = dot_ring(signature.polarized, 0, False)
+    ring = dot_ring(signature.polarized, 0, signature.shell)
+    off_shell = dot_ring(signature.polarized, 0, None)
     unit = {name: tuple(int(name == other) for other in ring.basis) for name in ring.vectors}
     lines = []
     for a, b in combinations_with_replacement(ring.vectors, 2):

@@ -24,6 +24,8 @@ from loopgraph.jobs import results
 from loopgraph.jobs.pieces import Workers
 from loopgraph.progress import track
 from loopgraph.theories.fields import GHOST
+from loopgraph.theories.legs import quark_lines
+from loopgraph.theories.theory import theory
 from loopgraph.wording import counted
 
 PIECE = 200_000  # estimated terms in a piece: about a second of work and a few megabytes
@@ -105,7 +107,22 @@ class Layout:
             found.append(
                 f"The legs are {word}: this is the coefficient of {symbols} in that order."
             )
-        return found + self.couplings_note() + self.choices()
+        return found + self._spinor_notes() + self.couplings_note() + self.choices()
+
+    def _spinor_notes(self) -> list[str]:
+        """The sentences on each open quark line, and on Ds."""
+        word = self.signature.word
+        theories = self.signature.theories or [theory("qcd")]
+        found = []
+        for enters, leaves in quark_lines(word, theories[0]):
+            found.append(
+                f"The quark line from leg {enters + 1} to leg {leaves + 1} is minus the trace of "
+                f"e{enters + 1}, k{leaves + 1}, its own matrices and k{enters + 1}, all slashed."
+            )
+        for model in theories:
+            if model.Ds is not None:
+                found.append(f"In {model.name} the trace of the metric is {model.Ds}, and not d.")
+        return found
 
     def couplings_note(self) -> list[str]:
         """The sentence that names the couplings, if there are any."""
@@ -114,9 +131,12 @@ class Layout:
     def choices(self) -> list[str]:
         """The sentences that say what became of `on_shell` and `average`."""
         loops, found = self.signature.loops, []
-        if self.signature.on_shell:
-            transverse = " and ei.ki = 0" if any(self.signature.polarized) else ""
-            found.append(f"On shell: ki.ki = 0{transverse} have been used.")
+        if (shell := self.signature.shell) is not None:
+            used = " and ei.ki = 0" if any(shell.transverse) else ""
+            if shell.transverse != self.signature.polarized and used:
+                used += " for gluons"
+            but = "" if all(shell.null) else " A photon is left off shell."
+            found.append(f"On shell: ki.ki = 0{used} have been used.{but}")
         if loops > 1 and self.average:
             found.append("The average over the labellings of the faces is written out in full.")
         elif loops > 1:

@@ -39,8 +39,8 @@ class Tensors:
     """
 
     def __init__(self, signature: Signature, cancel: bool) -> None:
-        kind = Family.on_shell if signature.on_shell else Family
-        self.family = family = kind(len(signature.word), signature.loops)
+        null = [False] * len(signature.word) if signature.shell is None else signature.shell.null
+        self.family = family = Family.with_null_legs(null, signature.loops)
         dots, invariants = signature.ring.dots, family.invariants
         inverses = {line: f"D{position}" for position, line in enumerate(family.lines)}
         tensors = [name for name in dots if ".l" in name and (name[0] == "e" or not cancel)]

@@ -36,6 +36,7 @@ QUANTITIES: dict[str, Quantity] = {
     "r": lambda d, _: d.r,
     "ghosts": lambda d, index: _lines(d.model.letters(GHOST), d, index),
     "quarks": lambda d, _: d.quark_loops,
+    "gluinos": lambda d, _: d.gluino_loops,
     "quartic": lambda d, _: sum(len(darts) == 4 for darts in d.shape.darts),
 }
 _COMPARISONS = {

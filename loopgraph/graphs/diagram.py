@@ -16,8 +16,9 @@ from loopgraph.graphs.kernels import Kernel, bare_kernel
 from loopgraph.graphs.labellings import UNUSED, Labellings, codes
 from loopgraph.graphs.shape import Part, Shape
 from loopgraph.graphs.size import LIMIT, log_shapes, refuse_above
+from loopgraph.graphs.spinor_lines import SpinorLine, spinor_lines
 from loopgraph.graphs.theories import DEFAULT, Parameters, degrees_for, theory_with
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SPINOR, Kind
 from loopgraph.theories.theory import Theory, TheoryLike
 
 if TYPE_CHECKING:
@@ -251,26 +252,36 @@ class Diagram(Actions):
 
     @property
     def quarks(self) -> tuple[int, ...]:
-        """The regions that carry flavour, such as the inside of each quark loop."""
-        spinors = self.model.arriving(FUNDAMENTAL_SPINOR)
-        if not any(letter in self.letters for letter in spinors):
-            return ()
+        """The regions that carry flavour: inside each quark loop, and beside an open line."""
+        flavoured = self.model.before_flavour
         corners = zip(self.letters, self.shape.right, strict=True)
-        return tuple(sorted({region for letter, region in corners if letter in spinors}))
+        return tuple(sorted({region for letter, region in corners if letter in flavoured}))
+
+    @property
+    def _spinor_lines(self) -> tuple[SpinorLine, ...]:
+        return spinor_lines(self.shape, self.letters, self.model)
+
+    def _closed_loops(self, kind: Kind) -> int:
+        return sum(line.is_closed and line.field.kind == kind for line in self._spinor_lines)
 
     @property
     def quark_loops(self) -> int:
         """The number of closed quark loops, each of which brings a factor nf/N."""
-        return sum(region >= self.legs for region in self.quarks)
+        return self._closed_loops(FUNDAMENTAL_SPINOR)
+
+    @property
+    def gluino_loops(self) -> int:
+        """The number of closed gluino loops."""
+        return self._closed_loops(SPINOR)
 
     @property
     def sign(self) -> int:
-        """-1 for each closed ghost or quark loop, times the sign of putting ghost legs in order."""
+        """-1 for each closed loop of a fermion, times the sign of putting ghost legs in order."""
         if self._sign is None:
             row = self.shape.row
             found = Labellings(np.zeros(1, int), codes(self.letters).reshape(row.shape))
-            flavoured = np.ones((1, self.quark_loops), bool)
-            self._sign = int(fermions.signs(row, found, self.model, flavoured)[0])
+            spinor_loops = np.array([self.quark_loops + self.gluino_loops])
+            self._sign = int(fermions.signs(row, found, self.model, spinor_loops)[0])
         return self._sign
 
     @property

@@ -122,6 +122,9 @@ class _Wiring:
     def _word(self, ends: Sequence[int]) -> str:
         return "".join([self.letters[end] for end in ends])
 
+    def _letters_of_legs(self) -> str:
+        return self._word([end ^ 1 for end, home in enumerate(self.home) if home < 0])
+
     def _check_letters(self) -> None:
         possible = [sorted(word) for word in self.model.vertices]
         for node, ends in zip(self.vertices, self.at, strict=True):
@@ -170,6 +173,9 @@ class _Wiring:
         if set(self.letters) & set(self.model.letters(FUNDAMENTAL_SPINOR)):
             fault = "a quark loop is subleading"
             remark = "at leading colour a quark line runs anticlockwise round an empty face"
+            if any(x in self.model.before_flavour for x in self._letters_of_legs()):
+                fault = "a quark line is subleading"
+                remark = "at leading colour only photons lie on the side of it that follows q"
         else:
             fault = "it is subleading"
             remark = "in each drawing some vertex reads a word that the theory does not have"

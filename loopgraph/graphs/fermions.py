@@ -1,4 +1,4 @@
-"""What ghosts and quarks bring to the diagrams on a table of shapes: their signs, and their order.
+"""What ghosts and spinors bring to the diagrams on a table of shapes: their signs, and their order.
 
 The sign of the ghosts is -1 for each closed loop, and for each open line that has its antighost on
 an earlier leg than its ghost. It can be found without following any line. Go round a spanning tree
@@ -8,7 +8,8 @@ so the pairs of symbols that a line joins never cross, and never enclose a leg. 
 - a vertex, which stands for ``c b``, gives -1 if its b is written first;
 - a line gives -1 if its c is written first. That is the corrected sewing rule.
 
-A quark loop is a face, which carries flavour and gives -1.
+Each closed loop of a spinor gives -1, and an open line nothing. A quark loop is a face that carries
+flavour, or else the rim. A gluino loop can enclose anything, so it has to be followed.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ from loopgraph.graphs.arrays import Counts, Letters, Mask, Rows, Signs
 from loopgraph.graphs.labellings import Labellings, codes
 from loopgraph.graphs.regions import corner_counts, regions
 from loopgraph.graphs.surgery import DART, clockwise, places_of, row_starts
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SPINOR
 from loopgraph.theories.theory import Theory
 
 
@@ -63,9 +64,29 @@ def flavour_faces(rows: Rows, found: Labellings, model: Theory, legs: int, loops
     return corner_counts(right, _among(found.letters, spinors), legs + loops)[:, legs:] > 0
 
 
-def signs(rows: Rows, found: Labellings, model: Theory, flavoured: Mask) -> Signs:
-    """The sign of each diagram, given its `flavour_faces`."""
-    odd = flavoured.sum(axis=1) % 2 == 1
+def gluino_loops(rows: Rows, found: Labellings, model: Theory) -> Counts:
+    """The number of closed gluino loops in each diagram. No leg may be a gluino."""
+    count, vertices, slots = found.letters.shape
+    if not model.letters(SPINOR):
+        return np.zeros(count, np.int8)
+    # A vertex has two gluino ends or none. So in this list, ends 2i and 2i + 1 share a vertex.
+    ends = np.flatnonzero(_among(found.letters, model.letters(SPINOR)))
+    diagram, dart = np.divmod(ends, vertices * slots)
+    far = rows.take(found.owner.take(diagram) * (vertices * slots) + dart)
+    onward = ends.searchsorted(ends - dart + far) ^ 1  # along the line, and through that vertex
+
+    # Find the lowest end on the way round from each. Every pass looks twice as far ahead.
+    own = np.arange(len(ends))
+    lowest = own
+    for _ in range(vertices.bit_length()):
+        lowest = np.minimum(lowest, lowest.take(onward))
+        onward = onward.take(onward)
+    return np.bincount(diagram[lowest == own], minlength=count) // 2  # once for each direction
+
+
+def signs(rows: Rows, found: Labellings, model: Theory, spinor_loops: Counts) -> Signs:
+    """The sign of each diagram, given the number of its closed quark and gluino loops."""
+    odd = spinor_loops % 2 == 1
     if ghosts := model.arriving(GHOST):
         # With the diagrams on the last axis, each step below runs over long rows of memory.
         letters = np.ascontiguousarray(found.letters.T)  # [slot, vertex, diagram]
@@ -82,13 +103,13 @@ def signs(rows: Rows, found: Labellings, model: Theory, flavoured: Mask) -> Sign
     return 1 - 2 * odd.astype(np.int8)
 
 
-def listing_order(found: Labellings, model: Theory, flavoured: Mask) -> Counts:
+def listing_order(found: Labellings, model: Theory, flavoured: Mask, gluinos: Counts) -> Counts:
     """The order in which the diagrams of each shape are listed.
 
-    Those without quark loops come first, and among those with the same quark loops the ones
-    without ghosts. Otherwise they stay as `labellings` gives them.
+    They are sorted by their `gluino_loops`, then by their `flavour_faces`, and then those without
+    ghosts come first. Otherwise they stay as `labellings` gives them.
     """
     count, vertices, slots = found.letters.shape
     is_ghost = _among(found.letters, model.arriving(GHOST))
     has_ghosts = is_ghost.reshape(count, vertices * slots).any(axis=1)
-    return np.lexsort([has_ghosts, *flavoured.T, found.owner])
+    return np.lexsort([has_ghosts, *flavoured.T, gluinos, found.owner])

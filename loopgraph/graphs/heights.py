@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from loopgraph.errors import InputError
 from loopgraph.graphs.labellings import UNUSED
 from loopgraph.graphs.shape import Shape
+from loopgraph.theories.fields import SINGLET_VECTOR
 from loopgraph.theories.theory import Theory
 
 
@@ -26,6 +27,8 @@ def heights_of(shape: Shape, flows: Sequence[int]) -> tuple[int, ...]:
 def letters_of(shape: Shape, heights: Sequence[int], marked: Collection[int], model: Theory) -> str:
     """The letters that heights and marked regions stand for."""
     letter_with = {mark: letter for letter, mark in model.marks.items()}
+    for singlet in model.letters(SINGLET_VECTOR)[:1]:  # it has flavour on both sides
+        letter_with["<<>>"] = singlet
     letters = [UNUSED] * len(shape.links)
     for darts in shape.darts:
         for dart in darts:

@@ -1,7 +1,8 @@
 """From shapes to diagrams: every way to put a letter on each dart.
 
 Each vertex must read one of the theory's words clockwise, and the two ends of a line must have
-conjugate letters. Nothing else is asked, so ghost loops and quark loops need no rule of their own.
+conjugate letters. A singlet can only be a leg. Nothing else is asked, so the lines of ghosts,
+quarks and gluinos need no rule of their own.
 """
 
 from functools import lru_cache
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from loopgraph.graphs.arrays import Letters, Positions, Rows
 from loopgraph.graphs.surgery import EMPTY, is_leg
+from loopgraph.theories.fields import SINGLET_VECTOR
 from loopgraph.theories.theory import Theory
 
 OPEN = "?"  # a dart that has no letter yet
@@ -57,7 +59,9 @@ def _words(model: Theory, slots: int) -> _Words:
     letters = codes(text).reshape(-1, slots)
     far_letters = codes(text.translate(str.maketrans(model.conjugate))).reshape(-1, slots)
     fits = letters.T[:, None, :] == np.arange(128)[:, None]
-    fits[:, ord(OPEN)] = ord(UNUSED) != letters.T
+    # Legs have their letters from the start, so a dart without one is on an inner line.
+    not_inner = codes(UNUSED + model.letters(SINGLET_VECTOR))
+    fits[:, ord(OPEN)] = ~np.isin(letters.T, not_inner)
     return _Words(letters, far_letters, np.packbits(fits, axis=2))
 
 

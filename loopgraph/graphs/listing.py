@@ -18,6 +18,7 @@ from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.table import Table
 from loopgraph.graphs.theories import DEFAULT, Parameters, degrees_for
 from loopgraph.progress import track
+from loopgraph.theories.legs import has_flavour_all_round
 from loopgraph.theories.theory import Theory, theory
 
 _TOGETHER = 8_000  # diagrams, roughly, that are made at a time
@@ -39,8 +40,10 @@ def diagrams_on(
     model = setting.model
     found = labellings(rows, with_legs(rows, word), model)
     flavoured = fermions.flavour_faces(rows, found, model, len(word), loops)
-    signs = fermions.signs(rows, found, model, flavoured)
-    order = fermions.listing_order(found, model, flavoured)
+    quark_loops = flavoured.sum(axis=1) + has_flavour_all_round(word, model)
+    gluino_loops = fermions.gluino_loops(rows, found, model)
+    signs = fermions.signs(rows, found, model, quark_loops + gluino_loops)
+    order = fermions.listing_order(found, model, flavoured, gluino_loops)
 
     # The order changes nothing between shapes, so the owners stay as they are.
     shapes = np.fromiter(Shape.all_of(rows, len(word), loops), object).take(found.owner).tolist()

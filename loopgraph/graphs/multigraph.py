@@ -16,7 +16,7 @@ from loopgraph.graphs.labellings import UNUSED
 from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.surgery import EMPTY, check_vertices, slots_for
 from loopgraph.graphs.theories import DEFAULT, parameters_in, theory_with
-from loopgraph.theories.fields import Field
+from loopgraph.theories.fields import SINGLET_VECTOR, Field
 from loopgraph.theories.stored import stored_theory
 from loopgraph.theories.theory import Theory, theory
 
@@ -151,6 +151,9 @@ def from_graph(given: nx.MultiGraph) -> Diagram:
         word = _word_at(graph, node, ends, model)
         for dart, letter in enumerate(word, vertex * slots):
             letters[moved[dart]] = letter
+    for dart in shape.line_darts[len(legs) :]:
+        if (field := model.field_of[letters[dart]]).kind == SINGLET_VECTOR:
+            raise InputError(f"a {field.species} never propagates, and here one is an inner line")
 
     attributes = graph.graph
     weight = attributes.get("weight")

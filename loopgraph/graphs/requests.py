@@ -35,9 +35,10 @@ def kernel(
         1 or more.
     legs
         A word over the theory's letters, such as ``"cbg"`` for a ghost, an antighost and a gluon.
-        A number means so many of its first letter.
+        In ``"qcd"`` a quark line enters at q and leaves at the next Q, and only photons a can
+        stand between the two. A number means so many of the theory's first letter.
     theory
-        ``"ym"`` (gluons and ghosts), ``"qcd"`` (quark loops too), or anything else that
+        ``"ym"`` (gluons and ghosts), ``"qcd"`` (quarks too), or anything else that
         `loopgraph.theory` takes: another name, a path or a `Theory`.
     weights
         ``"planar"``: the paper's bare kernel, the coefficient of N^L Tr(1...n).
@@ -82,7 +83,7 @@ def integrand(
     """The whole planar integrand of eq. n-loop; with no loops, the tree amplitude.
 
     The arguments are those of `kernel`. `on_shell` drops the loop corrections on external legs,
-    and makes the symbolic forms use k_i^2 = 0 and e_i.k_i = 0.
+    and makes the symbolic forms use k_i^2 = 0 and e_i.k_i = 0. A photon stays off shell.
 
     Examples
     --------

@@ -193,7 +193,7 @@ def _legs_for(parent: Diagram, division: Division, legs: str | None) -> str:
     model = parent.model
     count = len(division.comb + division.rest)
     if legs is not None:
-        word = leg_word(legs, model, open_quarks=True)
+        word = leg_word(legs, model, open_gluinos=True)
         if len(word) != count:
             raise InputError(f"legs={word!r} must have one letter for each of the {count} legs")
         return word
@@ -201,7 +201,7 @@ def _legs_for(parent: Diagram, division: Division, legs: str | None) -> str:
     usual = model.all_fields[0].arriving
     word = "".join(inherited.get(leg, usual) for leg in range(1, count + 1))
     for field in model.all_fields:
-        if field.is_fermion and word.count(field.arriving) != word.count(field.leaving):
+        if field.ends_in(word):
             raise InputError(
                 f"legs 1 and 2 ({parent.word[:2]}) leave a {field.species} line open: "
                 "say with legs=... which leg of the comb it is"

@@ -18,10 +18,10 @@ from loopgraph.graphs.conditions import Condition
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.listing import Listing
 from loopgraph.graphs.parts import Part, added, spelled
-from loopgraph.graphs.theories import Parameters, with_own_letters
+from loopgraph.graphs.theories import Parameters, check_no_gluinos, with_own_letters
 from loopgraph.linear import Linear
 from loopgraph.progress import track
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.theories.legs import Shell, shell_of
 from loopgraph.theories.theory import Couplings, Theory
 from loopgraph.theories.theory import theory as theory_from
 from loopgraph.wording import counted
@@ -83,8 +83,13 @@ class DiagramSum(Actions, Linear):
 
     @property
     def _polarized(self) -> tuple[bool, ...]:
-        """Whether each leg has a polarization."""
+        """Whether a point has a vector for each leg."""
         return self.model.polarized(self.word)
+
+    @property
+    def _shell(self) -> Shell | None:
+        """The conditions on its legs, if it is on shell."""
+        return shell_of(self.word, self.model) if self.on_shell else None
 
     @property
     def legs(self) -> int:
@@ -163,9 +168,9 @@ class DiagramSum(Actions, Linear):
 
         A condition is a function of a diagram, one or more indices, or a text such as ``"r=0"``
         or ``"S<1/2"``. A text can name ``index``, ``weight``, ``sign``, ``S``, ``r``, or the
-        number of ghost lines (``ghosts``), quark loops (``quarks``) or ``quartic`` vertices. A
-        field counts its lines, legs included, as in ``"s=2"``, and a word its vertices, as in
-        ``"ssg>0"``.
+        number of ghost lines (``ghosts``), quark loops (``quarks``), gluino loops (``gluinos``) or
+        ``quartic`` vertices. A field counts its lines, legs included, as in ``"s=2"``, and a word
+        its vertices, as in ``"ssg>0"``.
         """
         texts = [Condition.parse(x, *self._models) for x in conditions if isinstance(x, str)]
         functions = [function for function in conditions if callable(function)]
@@ -242,10 +247,7 @@ def sum_of(diagrams: Iterable[Diagram]) -> DiagramSum:
     if len({(d.word, d.model.polarized(d.word), d.loops) for d in listed}) != 1:
         raise InputError("expected one or more diagrams, all with the same legs and loops")
     first = listed[0]
-    if set(first.word) & set(first.model.letters(FUNDAMENTAL_SPINOR)):
-        raise InputError(
-            f"{first!r} has quark legs, and there are rules for closed quark loops only"
-        )
+    check_no_gluinos(first.word, first.model)
     nf_over_n, xi, couplings = first.parameters
     return DiagramSum(
         "diagrams",

@@ -3,13 +3,16 @@
 import reprlib
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from loopgraph.errors import InputError, TooLargeError, fraction, one_of, whole_number
 from loopgraph.graphs.combs import Degrees
 from loopgraph.graphs.surgery import FEWEST_SLOTS, check_vertices
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, VECTOR
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SPINOR, VECTOR
+from loopgraph.theories.legs import has_flavour_all_round
 from loopgraph.theories.theory import Couplings, Theory, TheoryLike, theory
+from loopgraph.theories.vertices import check_flavour
 from loopgraph.wording import listing
 
 WEIGHTS = ("planar", "feynman")
@@ -30,7 +33,7 @@ class Parameters(NamedTuple):
 DEFAULT = Parameters()
 
 
-def leg_word(legs: object, model: Theory, least: int = 2, *, open_quarks: bool = False) -> str:
+def leg_word(legs: object, model: Theory, least: int = 2, *, open_gluinos: bool = False) -> str:
     """The legs as a word.
 
     Parameters
@@ -39,31 +42,79 @@ def leg_word(legs: object, model: Theory, least: int = 2, *, open_quarks: bool =
         A word, or a number of the theory's first letter.
     least
         The fewest legs that will do.
-    open_quarks
-        Whether legs can be spinors, as they are in the parents of a quark loop.
+    open_gluinos
+        Whether legs can be of the kind spinor, as they are in the parents of a gluino loop.
     """
     count = len(legs) if isinstance(legs, str) else whole_number("legs", legs, None)
-    word = _known_letters(legs, model, open_quarks) if isinstance(legs, str) else None
+    word = _known_letters(legs, model) if isinstance(legs, str) else None
     if count < least:
         raise InputError(f"too few legs: this needs at least {least}, not {count}")
     check_vertices(count)
     if word is None:
         first = model.all_fields[0]
-        if first.is_fermion:
+        if first.is_fermion and first.has_arrow:
             raise InputError(
                 f"a number of legs stands for the theory's first field, and {first.key} is a "
                 f"{first.kind.name}, whose lines cannot all come in: give the legs as a word"
             )
         word = first.arriving * count
+    if not open_gluinos:
+        check_no_gluinos(word, model)
+    _check_lines(word, model)
+    return word
+
+
+def check_no_gluinos(word: str, model: Theory) -> None:
+    """Refuse legs of the kind spinor."""
+    for letter in model.letters(SPINOR):
+        if letter in word:
+            raise InputError(
+                f"a gluino cannot be a leg, as {letter} is in {reprlib.repr(word)}: gluinos run in "
+                "closed loops only. An open line is a trace between two legs that are known to "
+                "share it, and with colour on both sides the order of the legs does not say which"
+            )
+
+
+def _check_lines(word: str, model: Theory) -> None:
+    """Refuse legs that no diagram has, for a line that would end or for flavour beside colour."""
+    shown = reprlib.repr(word)
     for field in model.all_fields:
+        if not field.ends_in(word):
+            continue
+        species = field.kind.species
+        if not field.has_arrow:
+            raise InputError(f"an odd number of {species} legs in {shown}, but a line has two ends")
         arriving = word.count(field.arriving)
         leaving = word.count(field.leaving)
-        if field.kind == GHOST and arriving != leaving:
-            raise InputError(
-                f"unbalanced ghost legs in {word!r}: {arriving} {field.arriving} against "
-                f"{leaving} {field.leaving}, but every ghost line needs one of each"
-            )
-    return word
+        lone = field.arriving if arriving > leaving else field.leaving
+        raise InputError(
+            f"unbalanced {species} legs in {shown}: {arriving} {field.arriving} against "
+            f"{leaving} {field.leaving}, but every {species} line needs one of each. There is a "
+            f"{lone} without its {model.conjugate[lone]}"
+        )
+    if model.before_flavour and not has_flavour_all_round(word, model):
+        try:
+            check_flavour(word, model.field_of)
+        except InputError as error:
+            raise InputError(f"there is no diagram with the legs {shown}: {error}") from None
+
+
+def theory_of_legs(legs: object, stated: TheoryLike | None) -> Theory:
+    """The `stated` theory of a point's legs, or else ``qcd`` with a scalar s beside it."""
+    if stated is not None:
+        return theory(stated)
+    model = _with_usual_letters()
+    if isinstance(legs, str) and not set(legs) <= set(model.field_of):
+        raise InputError(
+            "legs must be a number or a word over g, b and c, q, Q and a, or s for a scalar, not "
+            f"the text {reprlib.repr(legs)}: for other letters, give their theory"
+        )
+    return model
+
+
+@cache
+def _with_usual_letters() -> Theory:
+    return Theory({"s": "scalar"}, {}, extends="qcd")
 
 
 def with_own_letters(word: str, model: Theory) -> str:
@@ -73,18 +124,17 @@ def with_own_letters(word: str, model: Theory) -> str:
     return word
 
 
-def _known_letters(legs: str, model: Theory, open_quarks: bool) -> str:
+def _known_letters(legs: str, model: Theory) -> str:
     word = with_own_letters(legs, model)
-    spinors = "" if open_quarks else model.letters(FUNDAMENTAL_SPINOR)
-    letters = [x for field in model.all_fields for x in sorted(field.key) if x not in spinors]
-    unknown = set(word) - set(letters)
+    unknown = set(word) - set(model.field_of)
     if not unknown:
         return word
     if unknown <= set("bc") and not model.letters(GHOST):
         raise InputError(f"theory {model.name!r} has no ghosts, so the legs cannot be {legs!r}")
     hint = ""
-    if unknown <= set(spinors or "qQ"):
-        hint = ": quarks run in closed loops only"
+    if unknown <= set("qQa"):
+        hint = ". Quarks and the photon are in theory 'qcd' (--theory qcd)"
+    letters = [letter for field in model.all_fields for letter in sorted(field.key)]
     raise InputError(
         f"legs must be a number or a word over {listing(letters)}, not the text "
         f"{reprlib.repr(legs)}{hint}"

@@ -46,8 +46,14 @@ class Family:
     @classmethod
     def on_shell(cls, legs: int, loops: int) -> Family:
         """The family in which each leg has k^2 = 0."""
-        null = (forward(leg, (leg + 1) % legs, legs) for leg in range(legs))
-        return cls(legs, loops, frozenset(null))
+        return cls.with_null_legs([True] * legs, loops)
+
+    @classmethod
+    def with_null_legs(cls, null: Sequence[bool], loops: int) -> Family:
+        """The family in which those legs have k^2 = 0 for which `null` says so."""
+        legs = len(null)
+        vanishing = (forward(leg, (leg + 1) % legs, legs) for leg in range(legs) if null[leg])
+        return cls(legs, loops, frozenset(vanishing))
 
     @cached_property
     def lines(self) -> list[Line]:

@@ -101,7 +101,8 @@ def point_frame(point: Point, total: DiagramSum, modulus: int | None) -> Frame:
     squares = {}
     for a, b in combinations(range(legs), 2):
         between = [sum(column, ring.zero) for column in zip(*momenta[a:b], strict=True)]
-        typed = total.on_shell and b - a in (1, legs - 1)
+        leg = a if b - a == 1 else -1  # if these two regions lie beside one leg
+        typed = total._shell is not None and b - a in (1, legs - 1) and total._shell.null[leg]
         if not vanishes(dot(between, between), size(momenta[a:b]), typed):
             squares[a, b] = dot(between, between)
     along = [[ring.zero] * (legs - 1) for _ in word]

@@ -71,7 +71,7 @@ class Numerators:
                 part = flint.fmpq_mpoly(whole, ring.context)
                 # How many dot products each term has follows from its mass dimension.
                 momenta = 2 * len(group.denominator.lines)
-                momenta += run[0].model.mass_dimension(total.loops, total.legs)
+                momenta += run[0].model.mass_dimension(total.loops, total.word)
                 below *= self._unit ** ((momenta + sum(total._polarized)) // 2) * self._scale
             parts.append(ring.reduced(part) * ring.number(Fraction(1, below)))
         return ring.total(parts)

@@ -76,7 +76,7 @@ def integrals(
         with long_work(foresee(total)):
             return replace(in_frame(total, helicity_frame(point, modulus)), helicities=point)
     # A request checks that the point fits, and here any number of loop momenta does.
-    Request(point, total._polarized, getattr(point, "loops", 0), total.on_shell, modulus)
+    Request(point, total._polarized, getattr(point, "loops", 0), total._shell, modulus)
     if point.batch is not None:
         raise InputError("scalar integrals need a single point, not a batch")
     frame = point_frame(_with_enough_digits(point), total, modulus)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from loopgraph.errors import InputError, fraction
+from loopgraph.errors import InputError, fraction, warn
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.numbers import Array, Numbers, Tensor, numbers_for
 from loopgraph.kinematics.point import Point
@@ -18,7 +18,9 @@ from loopgraph.kinematics.precise import Precise, in_working, is_precise, precis
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.shell import warn_off_shell, warn_slip
 from loopgraph.progress import track
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import SPINORS, VECTORS
+from loopgraph.theories.legs import Shell
+from loopgraph.theories.theory import Theory
 
 T = TypeVar("T")
 Dimension: TypeAlias = int | Fraction | float | complex
@@ -55,11 +57,20 @@ def check_modulus(point: Point, modulus: int | None) -> None:
         )
 
 
+def warn_of_unused_d(d: Dimension | None, models: Sequence[Theory]) -> None:
+    """Warn of a d that is given to theories all of which have their own trace of the metric."""
+    if d is not None and models and all(model.Ds not in (None, d) for model in models):
+        warn(
+            f"d = {d} has no effect: theory {models[0].name!r} fixes the trace of the metric, as "
+            f"Ds = {models[0].Ds}"
+        )
+
+
 class Request:
     """A point that fits some legs and loops.
 
-    `polarized` says for each leg whether it is a vector, and `d` is by default the length of the
-    point's vectors.
+    `polarized` says for each leg whether it needs a vector. A point that misses the conditions of
+    `shell` gets a warning. `d` is by default the length of the point's vectors.
     """
 
     def __init__(
@@ -67,7 +78,7 @@ class Request:
         point: Point,
         polarized: Sequence[bool],
         loops: int,
-        on_shell: bool = False,
+        shell: Shell | None = None,
         modulus: int | None = None,
         d: Dimension | None = None,
     ) -> None:
@@ -80,8 +91,9 @@ class Request:
         for leg, vector in enumerate(point.polarizations, 1):
             if polarized[leg - 1] and vector is None:
                 raise InputError(
-                    f"leg {leg} is a gluon, but the point gives it no polarization: add one, or "
-                    "choose helicities with helicity_point(..., momenta=) or --helicity"
+                    f"leg {leg} is a gluon, a photon or a quark q, but the point gives it no "
+                    "polarization: add one, or choose helicities with helicity_point(..., "
+                    "momenta=) or --helicity"
                 )
         d = _checked_dimension(point.dimension if d is None else d)
         if modulus is not None and not (point.exact and isinstance(d, Fraction)):
@@ -101,8 +113,8 @@ class Request:
         #: Whether the point has had its warning of a pole that rounding hides.
         self.on_a_rounded_pole = False
         self._take(point)
-        if on_shell:
-            warn_off_shell(point, polarized, self.modulus)
+        if shell is not None:
+            warn_off_shell(point, shell, self.modulus)
         else:
             warn_slip(point)
 
@@ -117,10 +129,10 @@ class Request:
         warns_off_shell: bool = True,
     ) -> "Request":
         """The request for the value of a sum."""
-        on_shell = total.on_shell and warns_off_shell
-        request = cls(point, total._polarized, total.loops, on_shell, modulus, d)
-        kinds = VECTOR, FUNDAMENTAL_SPINOR
-        if not any(model.letters(kind) for model in total._models for kind in kinds):
+        shell = total._shell if warns_off_shell else None
+        request = cls(point, total._polarized, total.loops, shell, modulus, d)
+        warn_of_unused_d(d, total._models)
+        if not any(model.letters(*VECTORS, *SPINORS) for model in total._models):
             request.degree = 0
         return request
 
@@ -146,6 +158,14 @@ class Request:
         if copies is not None:
             other.measuring, other.stretches = True, _STRETCHES[:copies]
         other._take(point)
+        return other
+
+    def with_trace(self, Ds: int | None) -> "Request":
+        """The same request for a theory that fixes the trace of the metric, if this one does."""
+        if Ds is None:
+            return self
+        other = copy(self)
+        other.d = Fraction(Ds)
         return other
 
     @property

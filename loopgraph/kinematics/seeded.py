@@ -1,7 +1,6 @@
 """Seeded exact points, off shell and on shell."""
 
 import random
-import reprlib
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
@@ -9,13 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from loopgraph.errors import InputError, TooLargeError, flag, one_of, warn, whole_number
-from loopgraph.graphs.theories import leg_word
+from loopgraph.graphs.theories import leg_word, theory_of_legs
 from loopgraph.kinematics.helicity import helicity_point, padded
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import METRICS, Point, signature
 from loopgraph.kinematics.vectors import outer_regions
 from loopgraph.theories.theory import TheoryLike
-from loopgraph.theories.theory import theory as theory_from
 
 LONG, LONGEST = 10_000, 1_000_000  # components: what takes seconds, and what takes gigabytes
 
@@ -34,8 +32,8 @@ def random_point(
 
     With `on_shell`, k_i^2 = 0 and e_i.k_i = 0, so that the loops on external legs do have their
     poles. Three real null momenta are parallel in Minkowski space, so three legs on shell get the
-    split metric in its place. `theory` says which letters are vectors. Without it, g is one, and
-    b, c and s are not.
+    split metric in its place. A photon is put on shell too. `theory` says which letters get a
+    vector. Without it, the letters are those of ``qcd``, and s for a scalar.
 
     Examples
     --------
@@ -45,12 +43,7 @@ def random_point(
     >>> [p.dot(k, k) == p.dot(e, k) == 0 for k, e in zip(p.momenta, p.polarizations)]
     [True, True, True, True]
     """
-    model = theory_from("ym-scalar" if theory is None else theory)
-    if theory is None and isinstance(legs, str) and set(legs) - set("gbcsqQ"):
-        raise InputError(
-            f"legs must be a number or a word over g, b and c, or s for a scalar, not the text "
-            f"{reprlib.repr(legs)}: for other letters, give their theory"
-        )
+    model = theory_of_legs(legs, theory)
     word, on_shell = leg_word(legs, model), flag("on_shell", on_shell)
     polarized = model.polarized(word)
     loops, dimension = whole_number("loops", loops, 0), whole_number("dimension", dimension, 1)

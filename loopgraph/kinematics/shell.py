@@ -1,6 +1,5 @@
 """Warnings about a point: off shell, typed with a slip, or on a pole but for rounding."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +12,7 @@ from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, in_working, working
 from loopgraph.kinematics.rounding import FEWEST_DIGITS, ROUNDING, typed_error
 from loopgraph.kinematics.slips import likely_slip
+from loopgraph.theories.legs import Shell
 
 
 def slip_in(point: Point, index: int = 0) -> str:
@@ -29,24 +29,27 @@ def warn_slip(point: Point) -> None:
         warn(f"the momenta are not all null, but would be if read another way: {slip}")
 
 
-def warn_off_shell(point: Point, polarized: Sequence[bool], modulus: int | None = None) -> None:
-    """Warn unless k_i^2 = 0 and e_i.k_i = 0 for every leg, to within rounding."""
-    if point.batch is None:  # first all at once, since a call costs more than a vector
-        gluons = [leg for leg, is_vector in enumerate(polarized) if is_vector]
-        ones = np.array([*point.momenta, *(point.polarizations[leg] for leg in gluons)])
-        if not len(_not_orthogonal(point, ones, ones[[*range(point.legs), *gluons]], modulus)):
-            return
+def warn_off_shell(point: Point, shell: Shell, modulus: int | None = None) -> None:
+    """Warn unless k_i^2 = 0 and e_i.k_i = 0 where `shell` asks for it, to within rounding."""
+    conditions = []  # each as its name, and its two vectors
     for leg, (k, e) in enumerate(zip(point.momenta, point.polarizations, strict=True), 1):
-        for letter, vector in (("k", k), ("e", e if polarized[leg - 1] else None)):
-            if vector is None or not len(wrong := _not_orthogonal(point, vector, k, modulus)):
-                continue
-            start = f"the point is off shell, as {letter}{leg}.k{leg} is not zero, but the sum "
+        if shell.null[leg - 1]:
+            conditions.append((f"k{leg}.k{leg}", k, k))
+        if shell.transverse[leg - 1] and e is not None:
+            conditions.append((f"e{leg}.k{leg}", e, k))
+    if conditions and point.batch is None:  # first all at once: a call costs more than a vector
+        _, ones, others = zip(*conditions, strict=True)
+        if not len(_not_orthogonal(point, np.array(ones), np.array(others), modulus)):
+            return
+    for name, one, other in conditions:
+        if len(wrong := _not_orthogonal(point, one, other, modulus)):
+            start = f"the point is off shell, as {name} is not zero, but the sum was made on shell"
             if slip := slip_in(point, wrong[0]):
-                warn(f"{start}was made on shell: {slip}")
+                warn(f"{start}: {slip}")
             else:
                 warn(
-                    f"{start}was made on shell. Its value there is not that of its expressions, "
-                    "which use k_i^2 = 0 and e_i.k_i = 0. random_point(..., on_shell=True) and "
+                    f"{start}. Its value there is not that of its expressions, which use "
+                    "k_i^2 = 0 and e_i.k_i = 0. random_point(..., on_shell=True) and "
                     "helicity_point give points on shell"
                 )
             return

@@ -73,7 +73,7 @@ class Plan(Sums):
         given = tape.inputs.values()
         numbers = [x for x in given if isinstance(x, Fraction)]
         self.constants = [*numbers, Fraction(1)]
-        self.mass_dimension = total.model.mass_dimension(total.loops, total.legs)
+        self.mass_dimension = total.model.mass_dimension(total.loops, total.word)
         named = [x for x in given if isinstance(x, tuple)]
         self.pairs = [x[1:] for x in named if x[0] == "square"]
         inputs: list[Input] = [

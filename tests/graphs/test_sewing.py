@@ -110,7 +110,7 @@ def edit(change):
         (edit(lambda g: g.nodes["x"].pop("order")), "attribute `order`"),
         (edit(lambda g: g.nodes["x"].update(order=["in", "y", "y"])), "attribute `order`"),
         (edit(lambda g: g.nodes["x"]["order"].reverse()), "not planar"),
-        (edit(lambda g: g.edges["x", "y", 0].update(species="photon")), "unknown species"),
+        (edit(lambda g: g.edges["x", "y", 0].update(species="graviton")), "unknown species"),
         (edit(lambda g: g.edges["x", "y", 0].update(species="scalar")), "scalar lines"),
         (edit(lambda g: g.edges["x", "y", 0].update(species="ghost")), "attribute `tail`"),
         (edit(lambda g: g.edges["x", "y", 0].update(species="ghost", tail="x")), "ghost line ends"),

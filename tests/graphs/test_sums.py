@@ -82,7 +82,7 @@ def test_sums_and_diagrams_can_be_sent_to_workers():
         (lg.kernel, (1, "ccb"), {}, "unbalanced ghost legs"),
         (lg.kernel, (1, "gx"), {}, "word over g, b and c"),
         (lg.kernel, (1, "cb"), {"theory": "gluon"}, "has no ghosts"),
-        (lg.integrand, (1, "qQ"), {"theory": "qcd"}, "closed loops only"),
+        (lg.integrand, (1, "ff"), {"theory": "n1"}, "closed loops only"),
         (lg.kernel, (12, 4), {"theory": "phi4"}, "too large"),
         (lg.kernel, (3, 2), {"snails": True}, "r = L"),
         (lg.kernel, (50, 2), {}, r"about 10\^\d+ diagrams.*limit"),

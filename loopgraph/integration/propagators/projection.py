@@ -113,7 +113,7 @@ def integrated(kernel: DiagramSum, *, across: bool = False) -> tuple[Polynomial,
     dimensions = set()
     for (masses, *powers), own in _integrals(above, ring, power).items():
         # Back from k^2 = 2, by the degree of the integrand in the momenta. Each loop has g^2 N / 2.
-        dimension = kernel.model.mass_dimension(loops, kernel.legs) - masses
+        dimension = kernel.model.mass_dimension(loops, kernel.word) - masses
         degree = dimension if across else dimension + sum(kernel._polarized)
         factor = Fraction(2) ** (-degree // 2 - loops)
         common = lcm(*(int(c.denom()) for c in own.values()))
