@@ -26,6 +26,7 @@ from .graphs.sewing import Step as Step
 from .graphs.sewing import sew as sew
 from .graphs.sums import DiagramSum as DiagramSum
 from .integration.amplitudes import amplitude as amplitude
+from .integration.form_factors import form_factor as form_factor
 from .integration.integral_sum import IntegralSum as IntegralSum
 from .integration.propagators.renormalisation import beta as beta
 from .integration.propagators.renormalisation import beta_0 as beta_0

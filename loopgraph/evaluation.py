@@ -9,13 +9,15 @@ from loopgraph.algebra.runs import MissingNumber, propagators, runs, symbols_of
 from loopgraph.algebra.values import by_diagrams
 from loopgraph.currents import cost, stacking
 from loopgraph.currents.rim import by_currents
-from loopgraph.errors import InputError, PoleError, one_of
+from loopgraph.errors import InputError, PoleError, one_of, warn
 from loopgraph.graphs import size
 from loopgraph.graphs.parts import Part
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.accuracy import answer
+from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.request import Dimension, Estimate, Request
+from loopgraph.theories.legs import quark_lines
 
 METHODS = ("diagrams", "currents")
 _NARROW = 8  # components, up to which a tensor is small
@@ -33,6 +35,12 @@ def evaluate(
     if method is not None:
         one_of("method", method, METHODS)
     request = Request.of(total, point, modulus, d)
+    lines = quark_lines(total.word, total.model)
+    if isinstance(point, HelicityPoint) and not set(lines) <= set(point._states.lines):
+        warn(
+            f"the helicity point has the legs {point.word}, so it holds no spinors for the quarks "
+            f"of {total.word}: make it with legs={total.word!r}"
+        )
     return answer(request, partial(estimate, total, method))
 
 

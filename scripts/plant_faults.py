@@ -98,11 +98,11 @@ FAULTS = (
     Fault("root-two", "integration/amplitudes.py", "scale / point._polarization_factor", "scale"),
     Fault(
         "nf-sum",
-        "integration/amplitudes.py",
-        "number(z**quark_loops)",
-        "number((-z) ** quark_loops)",
+        "integration/masters/sums.py",
+        "number((z or 0) ** loops)",
+        "number((-(z or 0)) ** loops)",
     ),
-    Fault("parity-of-five", "integration/gluons.py", "r = -nearby.tr5()", "r = nearby.tr5()"),
+    Fault("parity-of-five", "integration/helicities.py", "r = -nearby.tr5()", "r = nearby.tr5()"),
     Fault("backward-angles", "integration/scattering.py", "else smaller - 1", "else -smaller"),
     Fault(
         "transverse-dimensions",

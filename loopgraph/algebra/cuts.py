@@ -40,7 +40,7 @@ from loopgraph.kinematics.precise import in_working
 from loopgraph.kinematics.request import Dimension, Estimate, Request, warn_of_unused_d
 from loopgraph.kinematics.seeded import legs_point
 from loopgraph.progress import track
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, VECTOR
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SCALAR, VECTOR
 from loopgraph.theories.legs import Shell, shell_of
 from loopgraph.theories.theory import Theory, TheoryLike
 from loopgraph.theories.theory import theory as theory_from
@@ -219,11 +219,14 @@ class MaximalCut:
                     self._polarized, self.on_shell, generator, max(first.legs - 1, 4), "split"
                 )
             else:
-                legs = helicity_point(helicities, seed=generator.getrandbits(32))
+                own_seed = generator.getrandbits(32)
+                legs = helicity_point(
+                    helicities, legs=first.word, theory=first.model, seed=own_seed
+                )
             if loops := loop_momenta(legs, first.loops, lines, generator):
                 k, e = (padded(own, len(loops[0])) for own in (legs.momenta, legs.polarizations))
                 if isinstance(legs, HelicityPoint):
-                    return HelicityPoint(legs.helicities, legs.spinors, k, e, loops, "split")
+                    return HelicityPoint(legs._states, legs.spinors, k, e, loops, "split")
                 return Point(k, e, loops, "split")
         raise InputError(
             f"no real point on the cut of {self.denominator} was found in {_TRIES} tries: try "
@@ -232,8 +235,10 @@ class MaximalCut:
 
     def _check_helicities(self, helicities: str) -> None:
         first = self.diagrams[0]
-        if not all(self._polarized):
-            raise InputError(f"helicities are for gluon legs, and these legs are {first.word!r}")
+        if set(first.word) & set(first.model.letters(GHOST, SCALAR)):
+            raise InputError(
+                f"helicities are for gluon legs, quarks and photons, and these are {first.word!r}"
+            )
         if (given := helicity_point(helicities).legs) != first.legs:
             raise InputError(f"there are {given} helicities, but the diagram has {first.legs} legs")
         rim = [face for face, region in self.denominator.powers if region < first.legs]

@@ -9,13 +9,12 @@ from numpy.polynomial import Polynomial
 
 from loopgraph.checks.check import Check, alike
 from loopgraph.integration.amplitudes import Amplitude, amplitude
-from loopgraph.integration.gluons import KINDS
 from loopgraph.kinematics.helicity import helicity_point
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.point import Point
 
 #: By the number of legs: all helicities, up to turning, reflecting and reversing them.
-HELICITIES = {4: KINDS, 5: ("--+++", "-+-++", "-++++", "+++++")}
+HELICITIES = {4: ("--++", "-+-+", "-+++", "++++"), 5: ("--+++", "-+-++", "-++++", "+++++")}
 NF_OVER_N = Fraction(5, 3)
 
 

@@ -27,7 +27,7 @@ from loopgraph.checks.notation import Notation
 from loopgraph.checks.values import PRIME, QCD, D, changed, point_for, residue
 from loopgraph.formats import read, read_point, write
 from loopgraph.graphs.requests import integrand, kernel
-from loopgraph.integration.gluons import transverse
+from loopgraph.integration.helicities import transverse
 from loopgraph.integration.integral_sum import IntegralSum
 from loopgraph.integration.propagators.two_point import self_energy
 from loopgraph.integration.scalars import integrals

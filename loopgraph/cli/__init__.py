@@ -83,6 +83,7 @@ cli.add_command(integrals.integrals)
 cli.add_command(integrate.integrate)
 cli.add_command(beta.beta)
 cli.add_command(amplitude.amplitude)
+cli.add_command(amplitude.form_factor)
 
 
 def main() -> None:

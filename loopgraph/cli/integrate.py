@@ -36,6 +36,11 @@ def theory_text(theory: Theory, nf_over_n: Fraction | None, xi: Fraction | None)
     return f"theory {theory}{flavours}{gauge}"
 
 
+def reduction_text(theory: Theory) -> str:
+    """The sentence that explains a theory's Ds."""
+    return f"Dimensional reduction: the trace of the metric is {theory.Ds}, and loops run over d."
+
+
 @click.command()
 @click.option("--loops", "-L", type=int, required=True, help="Number of loops: 1, 2 or 3.")
 @click.option(
@@ -45,7 +50,8 @@ def theory_text(theory: Theory, nf_over_n: Fraction | None, xi: Fraction | None)
     default="2",
     metavar="2|WORD",
     show_default=True,
-    help="Two gluons, or two of the theory's first field; or a letter and its conjugate, as in cb.",
+    help="Two gluons, or two of the theory's first field; or a letter and its conjugate, as in "
+    "cb, qQ for the quark or aa for the photon.",
 )
 @click.option("--kernel", is_flag=True, expose_value=False, help="Implied: the 1PI kernel.")
 @theory_option
@@ -73,6 +79,7 @@ def integrate(
       loopgraph integrate --loops 2
       loopgraph integrate --loops 2 --legs cb --order 2
       loopgraph integrate --loops 3 --theory qcd
+      loopgraph integrate --loops 3 --theory qcd --legs aa
       loopgraph integrate --loops 2 --xi symbol
       loopgraph integrate --loops 2 --weights feynman
     """
@@ -83,8 +90,10 @@ def integrate(
     checked_order(order, loops)  # before the work, not after it
     result = two_point(loops, legs, weights, theory, nf_over_n, xi, couplings)
     parts: dict[str, Integrated]
+    is_quark = result._kernel.word[0] in theory.letters(FUNDAMENTAL_SPINOR)
+    usual_dimension = 1 if is_quark else 2
     if result.longitudinal is None:
-        parts = {"coefficient of p^2": result}
+        parts = {f"coefficient of {'pslash' if is_quark else 'p^2'}": result}
     else:
         parts = {
             "longitudinal part, the coefficient of p_mu p_nu": result.longitudinal,
@@ -93,13 +102,15 @@ def integrate(
     numbers = "".join(f", {name} = {value}" for name, value in couplings.items())
     setting = f"{theory_text(theory, nf_over_n, xi)}{numbers}, {weights} weights"
     lines = [f"{loops}-loop kernel with legs {result._kernel.word}, {setting}", _UNIT]
-    if result.mass_dimension not in (None, 2):
+    if result.mass_dimension is not None and result.mass_dimension != usual_dimension:
         lines.append(
             f"The kernel has the mass dimension {result.mass_dimension}, so each part also carries "
-            f"(p^2)^({result.mass_dimension // 2 - 1})."
+            f"(p^2)^({(result.mass_dimension - usual_dimension) // 2})."
         )
     if theory.letters(FUNDAMENTAL_SPINOR):
         lines.append(LEADING_COLOUR)
+    if theory.Ds is not None:
+        lines.append(reduction_text(theory))
     for title, part in parts.items():
         series = series_text(part, order)
         lines += ["", f"{title}:", f"  exact:  {part.exact}", f"  series: {series}"]

@@ -114,6 +114,20 @@ theory_option = click.option(
     show_default=True,
     help=f"{', '.join(BUILT_IN)}, or a TOML file with your own fields and vertices.",
 )
+
+
+def gauge_theory_option(default: str) -> Callable[[Command], Command]:
+    """``--theory`` for a command that needs a gauge theory."""
+    return click.option(
+        "--theory",
+        default=default,
+        metavar="NAME|FILE",
+        callback=_theory,
+        show_default=True,
+        help="ym, qcd, n4, n2 or n1, or a TOML file that adds such spinors to ym.",
+    )
+
+
 couplings_option = click.option(
     "--coupling",
     "--couplings",

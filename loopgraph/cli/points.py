@@ -30,7 +30,7 @@ point_options = stacked(
         "--event", type=int, metavar="N", help="Which event of --point, from 1. [default: 1]"
     ),
     click.option(
-        "--helicity", metavar="SIGNS", help="Gluons of these helicities, all incoming, as in --++."
+        "--helicity", metavar="SIGNS", help="Legs of these helicities, all incoming, as in --++."
     ),
     click.option(
         "--invariants",
@@ -86,12 +86,12 @@ class PointChoice:
         kinds = {model.field_of[letter].kind for letter in word}
         if self.helicity is not None:
             if GHOST in kinds:
-                raise InputError(f"--helicity needs gluon legs, not {word}")
-            return self._with_helicities(self.helicity, word, loops, exact)
+                raise InputError(f"--helicity needs gluon legs, quarks or photons, not {word}")
+            return self._with_helicities(self.helicity, word, model, loops, exact)
         if self.invariants is not None:
             if kinds != {SCALAR}:
                 raise InputError("--invariants needs --helicity, such as --helicity --++")
-            return self._with_helicities("+" * len(word), word, loops, exact)
+            return self._with_helicities("+" * len(word), word, model, loops, exact)
         if self.path is None:
             dimension = 4 if self.dimension is None else self.dimension
             seed = self.seed or 0
@@ -107,13 +107,17 @@ class PointChoice:
 
         return read_point(path, legs, incoming=self.incoming, modulus=modulus, event=self.event)
 
-    def _with_helicities(self, helicities: str, word: str, loops: int, exact: bool) -> Point:
+    def _with_helicities(
+        self, helicities: str, word: str, model: Theory, loops: int, exact: bool
+    ) -> Point:
         from loopgraph.formats.documents import located
         from loopgraph.kinematics.helicity import helicity_point
 
         if len(helicities) != len(word):
             raise InputError(f"--helicity {helicities} needs one sign for each of {len(word)} legs")
         options: dict[str, Any] = {
+            "legs": word,
+            "theory": model,
             "seed": self.seed or 0,
             "dimension": self.dimension,
             "exact": exact,

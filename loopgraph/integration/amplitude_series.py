@@ -1,9 +1,9 @@
-"""What `amplitude` returns, and how it is printed."""
+"""What `amplitude` and `form_factor` return, and how it is printed."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import floor, log10
 from numbers import Rational
@@ -20,9 +20,11 @@ class Amplitude:
     Attributes
     ----------
     tree
-        The tree amplitude at the same point.
+        The tree amplitude at the same point. For a form factor it is 1.
     invariants
-        The values of s12, s23, ..., in the mostly-minus metric.
+        The values of s12, s23, ..., in the mostly-minus metric. A form factor has s alone.
+    word
+        The letters of the legs, if they are not all gluons.
     """
 
     loops: int
@@ -34,6 +36,7 @@ class Amplitude:
     _rows: tuple[tuple[complex, ...], ...]  # for each number of quark loops, from the leading pole
     _summed: tuple[complex, ...] | None = None  # the rows times (nf/N)^k, added before rounding
     _to_physical: float | None = 1.0  # the factor of `physical`, if there is one
+    word: str | None = field(default=None, kw_only=True)
 
     @property
     def powers(self) -> range:
@@ -89,19 +92,33 @@ class Amplitude:
 
     @property
     def _needs_nf(self) -> bool:
-        return self.nf_over_n is None and len(self._rows) > 1
+        return self.nf_over_n is None and any(map(any, self._rows[1:]))
 
     @property
     def title(self) -> str:
         """What was asked for, in one line."""
-        name = f"{self.loops}-loop amplitude" if self.loops else "tree amplitude"
+        order = f"{self.loops}-loop" if self.loops else "tree"
+        if self._is_form_factor:
+            name = f"form factor {self.word} over its tree"
+        elif self.helicities is None:
+            name = f"amplitude of {self.word or 'gluons'}"
+        elif self.word is None:
+            name = f"amplitude {self.helicities}"
+        else:
+            name = f"amplitude {self.helicities} of {self.word}"
         flavours = "" if self.nf_over_n is None else f", nf/N = {self.nf_over_n}"
-        return f"{name} {self.helicities or 'of gluons'}, theory {self.theory}{flavours}"
+        return f"{order} {name}, theory {self.theory}{flavours}"
+
+    @property
+    def _is_form_factor(self) -> bool:
+        return "s" in self.invariants
 
     def __repr__(self) -> str:
         invariants = ", ".join(f"{s} = {_text(x)}" for s, x in self.invariants.items())
         lines = [self.title + self._note, invariants]
-        header = ["", "amplitude", *["over the tree"] * bool(self.tree and self.loops)]
+        header = ["", "form factor" if self._is_form_factor else "amplitude"]
+        if self.tree and self.loops and not self._is_form_factor:
+            header.append("over the tree")
         table = [header] if self.loops else []
         for k, part in enumerate(self.by_quark_loops if self._needs_nf else [self]):
             for power, x in zip(self.powers, part, strict=True):

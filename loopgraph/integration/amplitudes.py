@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from loopgraph.errors import InputError, PoleError, TooLargeError, warn, whole_n
 from loopgraph.evaluation import estimate
 from loopgraph.graphs.requests import integrand
 from loopgraph.graphs.surgery import check_vertices
-from loopgraph.graphs.theories import known_as, parameters_in
-from loopgraph.integration import gluons
+from loopgraph.graphs.theories import leg_word, parameters_in
+from loopgraph.integration import helicities
 from loopgraph.integration.amplitude_series import Amplitude
-from loopgraph.integration.masters.series import Series, number
+from loopgraph.integration.helicities import Process
+from loopgraph.integration.masters.series import Series
+from loopgraph.integration.masters.sums import Row, in_floats
 from loopgraph.kinematics.accuracy import stable_value
 from loopgraph.kinematics.given import GivenMomenta
 from loopgraph.kinematics.helicity import HelicityPoint
@@ -24,8 +27,10 @@ from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE, in_complex, until_stable, working
 from loopgraph.kinematics.request import Request, check_modulus
 from loopgraph.kinematics.scales import Channel, Scales, channel_name, tree_channels
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
-from loopgraph.theories.theory import TheoryLike
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, GHOST, SINGLET_VECTOR
+from loopgraph.theories.gauge import is_gauge_theory
+from loopgraph.theories.legs import quark_lines
+from loopgraph.theories.theory import Theory, TheoryLike
 from loopgraph.theories.theory import theory as theory_from
 
 #: The (loops, legs) whose masters are known here.
@@ -39,8 +44,9 @@ def amplitude(
     theory: TheoryLike = "ym",
     nf_over_n: Fraction | float | None = None,
     xi: Fraction | float | None = 0,
+    legs: int | str | None = None,
 ) -> Amplitude:
-    """The colour-ordered gluon amplitude through eps^0, not renormalized.
+    """The colour-ordered amplitude through eps^0, not renormalized.
 
     The scheme is that of 't Hooft and Veltman, with d = 4 - 2 eps and mu = 1. Each loop leaves
     out g^2 N c_Gamma, where c_Gamma = Gamma(1-eps)^2 Gamma(1+eps) / Gamma(1-2 eps) / (4 pi)^(d/2).
@@ -49,15 +55,19 @@ def amplitude(
     Parameters
     ----------
     loops
-        0 for any number of gluons, 1 for four or five, and 2 for four.
+        0 for any number of legs, 1 for four or five, and 2 for four.
     point
         A `helicity_point`, or an exact on-shell `Point` with any transverse polarizations.
     theory
-        ``"ym"``, or ``"qcd"`` to add quark loops.
+        ``"ym"``, ``"qcd"``, which has quark loops and quark legs, or ``"n4"``, ``"n2"`` or
+        ``"n1"``. A theory of your own will do if it only adds spinors like theirs, or sets Ds.
     nf_over_n
         The number of flavours over that of colours. Without it, see `Amplitude.by_quark_loops`.
     xi
         The gauge parameter, on which nothing depends. Two loops always use 0.
+    legs
+        The letters of the legs of a plain `Point`, unless they are gluons. A helicity point knows
+        its own.
 
     Examples
     --------
@@ -65,19 +75,23 @@ def amplitude(
     >>> A = amplitude(1, helicity_point("--++"))
     >>> round(abs(A[-2] / A.tree), 10)
     4.0
+    >>> p = helicity_point("-+-+", legs="qQgg", invariants={"s12": 3, "s23": -1})
+    >>> A = amplitude(1, p, theory="qcd")
+    >>> round((A[-2] / A.tree).real, 10)
+    -3.0
     """
     loops = whole_number("loops", loops, 0)
-    model = theory_from(theory)
-    name = known_as(model, ("ym", "qcd"))
-    if name is None:
-        raise InputError(f"amplitudes are for the theories 'ym' and 'qcd', not {model.name!r}")
+    model = gauge_theory(theory, "amplitudes")
     z, gauge, _ = parameters_in(model, nf_over_n, xi)
     _check_point(loops, point)
+    word = _legs_of(point, legs, model)
+    if not isinstance(point, HelicityPoint):
+        _check_plain_point(point, word, model)
     scales = point._scales if isinstance(point, HelicityPoint) else Scales(GivenMomenta.of(point))
-    invariants = _invariants(loops, point, scales)
+    invariants = _invariants(loops, point, scales, _has_closed_form(point, model))
     scales.warn_of_rounding()
-    tree = in_complex(_tree(point, scales))
-    rows: list[tuple[complex, ...]] = [(tree,)]
+    tree = in_complex(_tree(point, word, model, scales))
+    rows: tuple[Row, ...] = ((tree,),)
     summed = None
     if loops:
         if loops > 1 and gauge:
@@ -85,29 +99,90 @@ def amplitude(
                 "two loops are reduced in Feynman gauge: the amplitude does not depend on xi, "
                 f"but xi = {gauge} is no test of that"
             )
-        request = loops, name, gauge if gauge and loops == 1 else Fraction(0)
+        process = Process(loops, word, model, gauge if gauge and loops == 1 else Fraction(0))
         s = [Fraction(x.real) for x in invariants.values()]
-        *rows, summed = (tuple(map(in_complex, row)) for row in _series(request, point, s, z or 0))
+        rows, summed = in_floats(_series(process, point, s, z))
+    if not model.letters(FUNDAMENTAL_SPINOR):
+        rows = rows[:1]
     if not point.exact:
         invariants = {key: x + 0.0 for key, x in invariants.items()}
-    helicities = point.helicities if isinstance(point, HelicityPoint) else None
-    series = tuple(rows[: None if model.letters(FUNDAMENTAL_SPINOR) else 1])
     return Amplitude(
-        loops, helicities, name, z, invariants, tree, series, summed, _to_physical(point)
+        loops,
+        point.helicities if isinstance(point, HelicityPoint) else None,
+        model.name,
+        z,
+        invariants,
+        tree,
+        rows,
+        summed,
+        _to_physical(point),
+        word=None if set(word) == {"g"} else word,
     )
 
 
-def _tree(point: Point, scales: Scales) -> Any:
+def gauge_theory(theory: TheoryLike, results: str) -> Theory:
+    """A theory, if it is one of those that have these `results`."""
+    model = theory_from(theory)
+    if not is_gauge_theory(model):
+        raise InputError(
+            f"{results} are for the theories 'ym', 'qcd', 'n4', 'n2' and 'n1', and for others that "
+            f"add such spinors to 'ym', not for {model.name!r}"
+        )
+    return model
+
+
+def _legs_of(point: Point, legs: int | str | None, model: Theory) -> str:
+    """The letters of a point's legs, if they have an amplitude in this theory."""
+    own = point.word if isinstance(point, HelicityPoint) else point.legs
+    word = checked_legs(own if legs is None else legs, model)
+    if len(word) != point.legs:
+        raise InputError(f"the point has {point.legs} momenta, but there are {len(word)} legs")
+    if isinstance(point, HelicityPoint):
+        lines = tuple(quark_lines(word, model))
+        if word != point.word or lines != point._states.lines:
+            raise InputError(
+                f"the helicity point was made for other legs than the {word} of theory "
+                f"{model.name!r}: give helicity_point these legs"
+            )
+    return word
+
+
+def checked_legs(legs: int | str, model: Theory) -> str:
+    """The legs as a word, if one order of them is gauge invariant by itself."""
+    word = leg_word(legs, model)
+    if set(word) & set(model.letters(GHOST)):
+        raise InputError(f"a ghost is no state, so the legs {word!r} have no amplitude")
+    photons = [letter in model.letters(SINGLET_VECTOR) for letter in word]
+    if any(photons[leg] and photons[leg - 1] for leg in range(len(word))):
+        raise InputError(
+            f"the legs {word!r} have several photons on one quark line, and only the sum over all "
+            "their orders is gauge invariant: add up the values of `integrand` for those"
+        )
+    return word
+
+
+def _has_closed_form(point: Point, model: Theory) -> bool:
+    """Whether the tree is zero or that of `parke_taylor`, with poles in two neighbours only."""
+    if not isinstance(point, HelicityPoint) or _rarer(point) > 2:
+        return False
+    has_photon = set(point.word) & set(model.letters(SINGLET_VECTOR))
+    return len(point._states.lines) < 2 and not has_photon
+
+
+def _tree(point: Point, word: str, model: Theory, scales: Scales) -> Any:
     """The tree amplitude, with all the digits of a float."""
-    total = integrand(0, point.legs, on_shell=True)
+    total = integrand(0, word, theory=model, on_shell=True)
     if not isinstance(point, HelicityPoint):
         return total.evaluate(Point(point.momenta, point.polarizations, metric=point.metric))
     if point.legs > 3 and _rarer(point) < 2:
         return 0
     if not all(scales.invariants[channel] for channel in tree_channels(point.legs)):
         # Single diagrams are infinite here. `_invariants` has made sure that their sum is not.
-        helicities, spinors = point.helicities, point._working_spinors
-        return until_stable(lambda: [parke_taylor(helicities, spinors())], scales.first_bits)[0]
+        def closed_form() -> list[Any]:
+            tree = parke_taylor(point._states, point._working_spinors())
+            return [tree * point._polarization_factor]
+
+        return until_stable(closed_form, scales.first_bits)[0]
     bare = point._without_loops()
     if bare._recipe is None:
         return total.evaluate(bare)
@@ -119,34 +194,25 @@ def _rarer(point: HelicityPoint) -> int:
     return min(map(point.helicities.count, "+-"))
 
 
-def _series(request: gluons.Request, point: Point, s: list[Fraction], z: Fraction | int) -> Series:
+def _series(process: Process, point: Point, s: list[Fraction], z: Fraction | None) -> Series:
     """The series for each number of quark loops, and then their sum at nf/N = z."""
-
-    def stable(reduced: gluons.Reduced) -> Series:
-        def with_their_sum() -> Series:
-            rows = reduced.series()
-            summed = sum(row * number(z**quark_loops) for quark_loops, row in enumerate(rows))
-            return np.vstack([rows, summed])
-
-        return until_stable(with_their_sum, reduced.bits)
-
     if not isinstance(point, HelicityPoint):
-        return stable(gluons.with_polarizations(request, point, s))
+        return helicities.with_polarizations(process, point, s).stable(z)
     if point.legs == 4:
-        return stable(gluons.four_helicities(request, point, s))
-    found = stable(gluons.five_helicities(request, point, s))
+        return helicities.four_helicities(process, point, s).stable(z)
+    series = helicities.five_helicities(process, point, s).stable(z)
     if all(point._scales.invariants.values()):
-        return found
+        return series
     # With s13 or its like, a coefficient can vanish. It then shrinks as the point is approached.
-    closer = stable(gluons.five_helicities(request, point, s, closer=16))
-    return np.where(2 * abs(closer) < abs(found), 0, closer)
+    closer = helicities.five_helicities(process, point, s, closer=16).stable(z)
+    return np.where(2 * abs(closer) < abs(series), 0, closer)
 
 
 def _to_physical(point: Point) -> float | None:
     """The factor of `Amplitude.physical`."""
     if not isinstance(point, HelicityPoint) or point.legs == 3:
         return None
-    scale = physical_scale(point.helicities, point._working_spinors, point._scales.first_bits)
+    scale = physical_scale(point._states, point._working_spinors, point._scales.first_bits)
     if scale is None:
         return None
     with working(DOUBLE):
@@ -159,7 +225,10 @@ def check_size(loops: int, legs: int) -> None:
     whole_number("loops", loops, 0)
     check_vertices(legs)
     if legs < (4 if loops else 3):
-        raise InputError(f"a tree needs at least 3 legs, and a loop amplitude 4, not {legs}")
+        raise InputError(
+            f"a tree needs at least 3 legs, and a loop amplitude 4, not {legs}. With an off-shell "
+            "photon, qaQ is form_factor (loopgraph form-factor)"
+        )
     if loops and (loops, legs) not in SIZES:
         raise TooLargeError(
             f"too large: amplitudes are integrated at one loop with 4 or 5 legs and at two loops "
@@ -177,32 +246,37 @@ def _check_point(loops: int, point: Point) -> None:
         raise InputError("an amplitude needs a single point, not a batch")
     check_size(loops, point.legs)
     check_modulus(point, None)
-    if isinstance(point, HelicityPoint):
-        return
-    if (
-        not point.exact
-        or point.metric == "euclidean"
-        or any(e is None for e in point.polarizations)
-    ):
+
+
+def _check_plain_point(point: Point, word: str, model: Theory) -> None:
+    """A point without spinors must be exact and on shell, and lie in four dimensions."""
+    polarized = model.polarized(word)
+    has_vectors = all(e is not None for e in compress(point.polarizations, polarized))
+    if not point.exact or point.metric == "euclidean" or not has_vectors:
         raise InputError(
             "an amplitude needs a helicity point, such as helicity_point('--++', momenta=k), or "
-            "else exact momenta and polarizations in the minkowski or split metric"
+            "else exact momenta and polarizations in the minkowski or split metric. If some legs "
+            "are quarks, say which with legs=..."
         )
-    for leg, (e, k) in enumerate(zip(np.array(point.polarizations), point.momenta, strict=True), 1):
-        if point.dot(k, k) or point.dot(e, k):
-            raise InputError(f"leg {leg} is not on shell: it needs k^2 = 0 and e.k = 0")
+    quarks = [line.enters for line in quark_lines(word, model)]
+    for leg, (given, k) in enumerate(zip(point.polarizations, point.momenta, strict=True)):
+        e = given if given is not None and polarized[leg] else 0 * k
+        if point.dot(k, k) or (point.dot(e, k) and leg not in quarks):
+            raise InputError(f"leg {leg + 1} is not on shell: it needs k^2 = 0 and e.k = 0")
         if any(e[4:]) or any(k[4:]):
-            raise InputError(f"leg {leg} reaches beyond four dimensions, which only loops may")
+            raise InputError(f"leg {leg + 1} reaches beyond four dimensions, which only loops may")
 
 
-def _invariants(loops: int, point: Point, scales: Scales) -> dict[str, Fraction | complex]:
+def _invariants(
+    loops: int, point: Point, scales: Scales, has_closed_form: bool
+) -> dict[str, Fraction | complex]:
     """The independent ones of s12, s23, ... Any in which the amplitude has a pole is not zero."""
     legs, in_trees = point.legs, tree_channels(point.legs)
     neighbours: list[Channel] = [channel for channel in in_trees if len(channel) == 2]
     if not isinstance(point, HelicityPoint):  # the reduction at such a point divides by all
         poles = list(scales.invariants) if loops else in_trees
-    else:  # a pole in three legs or more needs three legs of each helicity
-        poles = in_trees if _rarer(point) > 2 else neighbours
+    else:
+        poles = neighbours if has_closed_form else in_trees
     for channel in poles:
         if not scales.invariants[channel]:
             name = channel_name(channel, legs)

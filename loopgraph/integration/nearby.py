@@ -1,4 +1,4 @@
-"""A point of five gluons that is next to a given one, and on no pole of the reduction.
+"""A point of five legs that is next to a given one, and on no pole of the reduction.
 
 Where two invariants are equal, where s13 or its like is zero, or where the momenta lie in a plane,
 the masters' coefficients have poles that cancel. So the invariants are moved a little, at random,
@@ -21,7 +21,7 @@ from loopgraph.integration.masters.series import number
 from loopgraph.kinematics.helicity import HelicityPoint
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import DOUBLE, root, until_stable, working
-from loopgraph.kinematics.spinors import ANGLE, SQUARE, bracket
+from loopgraph.kinematics.spinors import ANGLE, SPINOR_OF, SQUARE, bracket
 
 _FIRST = 66  # bits by which the unit is at least below the smallest invariant
 _STEPS = 2**9  # units by which an invariant moves at most
@@ -74,15 +74,25 @@ class Nearby:
         return np.array([[(even + tr5) / 2, (even - tr5) / 2] for even in evens])
 
     def transverse_product(self) -> Any:
-        """The product of the e_i.u_i of `gluons`, at the working precision."""
-        point, traces = self._point, self._traces(self._moved)
-        spinors, product = point._working_spinors(), point._polarization_factor
-        for leg, helicity in enumerate(point.helicities):
-            mirrored = int(helicity == "-")
+        """The product of the e_i.u_i of `helicities`, at the working precision."""
+        point = self._point
+        states = point._states
+        traces = self._traces(self._moved)
+        spinors = point._working_spinors()
+
+        def of_a_gluon(leg: int) -> Any:
+            mirrored = int(point.helicities[leg] == "-")
             own = np.roll(spinors[:, ::-1] if mirrored else spinors, -leg, axis=0)
             # With leg 1 and helicity +, e.u is <23>[31] / (sqrt(2) <21>), and `far` is that [31].
             far = traces[leg, mirrored] / _rest_of_trace(own)
-            product *= bracket(own, ANGLE, 1, 2) * far / (root(2) * bracket(own, ANGLE, 1, 0))
+            return bracket(own, ANGLE, 1, 2) * far / (root(2) * bracket(own, ANGLE, 1, 0))
+
+        product = point._polarization_factor
+        for leg in states.bosons:
+            product *= of_a_gluon(leg)
+        for enters, leaves in states.lines:  # v is a gluon's e over sqrt(2) <Qq>, or its mirror
+            kind = SPINOR_OF[point.helicities[enters]]
+            product *= of_a_gluon(enters) / (root(2) * bracket(spinors, kind, leaves, enters))
         return product
 
 

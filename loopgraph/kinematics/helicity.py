@@ -1,4 +1,4 @@
-"""Points at which every leg is an on-shell gluon of definite helicity."""
+"""Points at which every leg is on shell and has a definite helicity."""
 
 from __future__ import annotations
 
@@ -24,12 +24,13 @@ from loopgraph.kinematics.spinors import (
     SQUARE,
     bracket,
     generic,
-    polarization,
     random_spinors,
     reference_for,
     vector_of,
 )
+from loopgraph.kinematics.states import States, states_of, vectors_of
 from loopgraph.kinematics.vectors import outer_regions
+from loopgraph.theories.theory import TheoryLike
 
 
 class _Recipe(NamedTuple):
@@ -60,11 +61,24 @@ class HelicityPoint(Point):
     """
 
     _recipe: _Recipe | None = None
+    _given_states: States | None = None  # None for gluons
 
-    def __init__(self, helicities: str, spinors: Array, *point: Any) -> None:
+    def __init__(self, helicities: str | States, spinors: Array, *point: Any) -> None:
         super().__init__(*point)
+        if isinstance(helicities, States):
+            self._given_states = helicities
+            helicities = helicities.helicities
         self.helicities = helicities
         self.spinors = in_mpmath(spinors, self.precision) if self.precision else spinors
+
+    @property
+    def word(self) -> str:
+        """The letters of the legs, such as ``"qQgg"``."""
+        return self._states.word
+
+    @property
+    def _states(self) -> States:
+        return self._given_states or States(self.helicities, "g" * self.legs)
 
     def angle(self, i: int, j: int) -> Fraction | complex:
         """The bracket <ij> of two legs, which are numbered from 1."""
@@ -113,7 +127,7 @@ class HelicityPoint(Point):
     @property
     def _polarization_factor(self) -> Any:
         """The product of the polarizations' norms, as a working number: see `helicity_point`."""
-        return 1 / root(2) if self.exact and self.legs % 2 else 1
+        return 1 / root(2) if self.exact and len(self._states.bosons) % 2 else 1
 
     def _without_loops(self) -> HelicityPoint:
         """The same legs, with no loop momentum."""
@@ -129,13 +143,15 @@ class HelicityPoint(Point):
         origin, references, loop_momenta = self._recipe
         momenta = origin.given.momenta()
         legs = Legs(momenta, origin.spinors(momenta), self.metric, False, working_bits())
-        return _assembled(self.helicities, legs, references, loop_momenta, self.dimension)
+        return _assembled(self._states, legs, references, loop_momenta, self.dimension)
 
 
 def helicity_point(
     helicities: str,
     loops: int = 0,
     *,
+    legs: int | str | None = None,
+    theory: TheoryLike | None = None,
     seed: int = 0,
     dimension: int | None = None,
     exact: bool = True,
@@ -143,14 +159,19 @@ def helicity_point(
     incoming: int | None = None,
     invariants: Mapping[str, Any] | None = None,
 ) -> HelicityPoint:
-    """A point with on-shell gluons of given helicities: at your momenta, or at seeded ones.
+    """A point with on-shell legs of given helicities: at your momenta, or at seeded ones.
 
     Parameters
     ----------
     helicities
         One of + and - for each of three or more legs, such as ``"++--"``, all taken as incoming.
+        So the two legs of a quark line have opposite ones.
     loops
         The number of loop momenta, which are seeded and on no pole.
+    legs
+        Their letters, such as ``"qQgg"``. By default they are gluons.
+    theory
+        The theory whose letters those are, unless they are those of ``"qcd"``.
     seed
         It fixes the reference vectors, and all momenta that are not given. From four legs on,
         the momenta are the same for all helicities.
@@ -173,8 +194,12 @@ def helicity_point(
     Notes
     -----
     The polarizations are <q|gamma|k] / (sqrt(2) <qk>) for + and <k|gamma|q] / (sqrt(2) [kq]) for
-    -, with a random q for each leg. To be rational, an exact point divides those of legs 1, 3, ...
-    by sqrt(2) and multiplies the others by it. For an even number of legs, no value changes.
+    -, with a random q for each leg. To be rational, an exact point divides those of the first,
+    third, ... gluon by sqrt(2) and multiplies the others by it. For an even number of gluons, no
+    value changes. A photon counts as a gluon here.
+
+    A leg q has the vector v that makes the trace of its line [Q|M|q> for -, and <Q|M|q] for +. A
+    leg Q has None.
 
     Complex numbers are mpmath's if the input is, or if it is exact and mpmath's working precision
     is above that of a float. The point remembers what you gave. If that is exact, each value
@@ -190,13 +215,12 @@ def helicity_point(
     >>> k = [[5, 0, 0, 5], [5, 0, 0, -5], [5, 3, 0, 4], [5, -3, 0, -4]]
     >>> round(abs(lg.integrand(0, 4).evaluate(helicity_point("--++", momenta=k, incoming=2))), 9)
     2.222222222
+    >>> p = helicity_point("-+-+", legs="qQqQ")
+    >>> tree = lg.integrand(0, p.word, theory="qcd").evaluate(p)
+    >>> tree * p.angle(1, 2) * p.square(2, 1) / (p.angle(1, 3) * p.square(4, 2))
+    Fraction(2, 1)
     """
-    if not isinstance(helicities, str) or set(helicities) - set("+-"):
-        raise InputError(
-            f"helicities must be a string of + and -, such as '++--', not {helicities!r}"
-        )
-    if len(helicities) < 3:
-        raise InputError(f"a helicity point needs at least 3 legs, not {len(helicities)}")
+    states = states_of(helicities, legs, theory)
     exact = flag("exact", exact)
     loops = whole_number("loops", loops, 0)
     check_vertices(len(helicities) + 2 * loops)
@@ -209,18 +233,19 @@ def helicity_point(
         raise InputError("incoming says how to read a list of momenta: give one, or leave it out")
     if momenta is not None:
         point = given_point(momenta, len(helicities), incoming)
-        legs, faces = from_momenta(point, exact), point.loop_momenta
+        null_legs = from_momenta(point, exact)
+        faces = point.loop_momenta
         if faces and loops not in (0, len(faces)):
             raise InputError(f"the point has {len(faces)} loop momenta, but needs {loops}")
         if faces and (dimension := dimension or point.dimension) < point.dimension:
             raise InputError(f"dimension must be at least {point.dimension}, that of the point")
     elif invariants is not None:
-        legs = from_invariants(invariants, helicities, exact)
+        null_legs = from_invariants(invariants, helicities, exact)
     else:
-        legs = _seeded(helicities, _Draws(generator, len(helicities), loops, exact))
-    draws = _Draws(generator, len(helicities), loops, legs.exact)
-    with working(legs.precision):
-        return _completed(helicities, legs, faces, dimension or 4 + loops, draws)
+        null_legs = _seeded(helicities, _Draws(generator, len(helicities), loops, exact))
+    draws = _Draws(generator, len(helicities), loops, null_legs.exact)
+    with working(null_legs.precision):
+        return _completed(states, null_legs, faces, dimension or 4 + loops, draws)
 
 
 class _Draws:
@@ -256,7 +281,7 @@ def _seeded(helicities: str, draws: _Draws) -> Legs:
 
 
 def _completed(
-    helicities: str, legs: Legs, faces: Iterable[Array], dimension: int, draws: _Draws
+    states: States, legs: Legs, faces: Iterable[Array], dimension: int, draws: _Draws
 ) -> HelicityPoint:
     """The legs with polarizations, and with loop momenta after those of `faces`."""
     references = [reference_for(pair, draws.spinor, draws.margin) for pair in legs.spinors]
@@ -270,26 +295,23 @@ def _completed(
         if (abs(((np.array(regions) - new) / legs.unit) ** 2 @ signs) > draws.margin).all():
             regions.append(new)
             loop_momenta.append(new)
-    point = _assembled(helicities, legs, references, loop_momenta, dimension)
+    point = _assembled(states, legs, references, loop_momenta, dimension)
     if legs.origin is not None:
         point._recipe = _Recipe(legs.origin, references, loop_momenta)
     return point
 
 
 def _assembled(
-    helicities: str, legs: Legs, references: list[Array], loop_momenta: list[Any], dimension: int
+    states: States, legs: Legs, references: list[Array], loop_momenta: list[Any], dimension: int
 ) -> HelicityPoint:
     """The point of some legs, with one pair of reference spinors for each."""
-    polarizations, root_two = [], root(2) if legs.precision else 2**0.5
-    for leg, helicity in enumerate(helicities):
-        factor = 1 + leg % 2 if legs.exact else root_two  # each pair of legs gets a 2 either way
-        vector = polarization(helicity, legs.spinors[leg], references[leg], legs.metric)
-        polarizations.append(vector * factor)
+    polarizations = vectors_of(states, legs, references)
     groups = [padded(group, dimension) for group in (legs.momenta, polarizations, loop_momenta)]
     if legs.precision:
         with working(legs.precision, guard=0):  # `Point` takes the precision of its numbers
-            groups = [in_working(np.array(group, object)) for group in groups]
-    return HelicityPoint(helicities, legs.spinors, *groups, legs.metric)
+            for group in groups:
+                group[:] = [v if v is None else in_working(np.array(v, object)) for v in group]
+    return HelicityPoint(states, legs.spinors, *groups, legs.metric)
 
 
 def padded(vectors: Iterable[Array | None], dimension: int) -> list[Any]:

@@ -1,9 +1,9 @@
 """The product of spinor brackets that carries all of an amplitude's dependence on spinor phases.
 
 Scaling the spinors of a leg by t and 1/t leaves its momentum as it is, and multiplies an
-amplitude by t^2 for helicity -, or by 1/t^2 for +. An amplitude over `helicity_factor` does not
-change, so it depends on the momenta alone. With real momenta t is a phase. With others it can
-have any size, and `physical_scale` takes that size out again.
+amplitude by t^2 for helicity -, or by 1/t^2 for +. For a quark it is t or 1/t. An amplitude over
+`helicity_factor` does not change, so it depends on the momenta alone. With real momenta t is a
+phase. With others it can have any size, and `physical_scale` takes that size out again.
 """
 
 from collections.abc import Callable
@@ -14,10 +14,9 @@ import numpy as np
 
 from loopgraph.kinematics.numbers import Array
 from loopgraph.kinematics.precise import DOUBLE, in_complex, root, until_stable, working
-from loopgraph.kinematics.spinors import ANGLE, SQUARE
+from loopgraph.kinematics.spinors import ANGLE, SPINOR_OF, SQUARE
 from loopgraph.kinematics.spinors import bracket as spinor_bracket
-
-WEIGHT = {"-": 2, "+": -2}  # the power of t
+from loopgraph.kinematics.states import States
 
 
 class Bracket(NamedTuple):
@@ -33,13 +32,13 @@ class Bracket(NamedTuple):
         return spinor_bracket(spinors, self.kind, self.i, self.j)
 
 
-def _brackets(helicities: str) -> list[Bracket]:
-    """Brackets with the weights of these helicities. Only those of neighbours divide.
+def _brackets(states: States) -> list[Bracket]:
+    """Brackets with the weights of these states. Only those of neighbours divide.
 
     So the product is finite wherever the amplitude is. It vanishes with <13> or [13] only if the
     legs are even in number; with four, angular momentum makes the amplitude vanish just as fast.
     """
-    weights = [WEIGHT[helicity] for helicity in helicities]
+    weights = states.weights
     legs = len(weights)
     alternating = sum(weights[0::2]) - sum(weights[1::2])
     brackets = []
@@ -56,31 +55,48 @@ def _brackets(helicities: str) -> list[Bracket]:
     return [bracket for bracket in brackets if bracket.power]
 
 
-def _parke_taylor(helicities: str) -> list[Bracket]:
-    """The brackets of the tree if just two legs have one of the helicities, and else none."""
+def _parke_taylor(states: States) -> list[Bracket]:
+    """The brackets of the tree if just two legs i and j have one of the helicities, and else none.
+
+    Above the ring of neighbours, gluons have <ij>^4. With one quark line, whose other leg is k,
+    that is <ij>^3 <kj>. More lines have no such formula here.
+    """
+    helicities = states.helicities
     legs = len(helicities)
-    for kind, rare in (ANGLE, "-"), (SQUARE, "+"):
-        if helicities.count(rare) == 2:
-            ring = [Bracket(kind, leg, (leg + 1) % legs, -1) for leg in range(legs)]
-            return [Bracket(kind, helicities.index(rare), helicities.rindex(rare), 4), *ring]
-    return []
+    rare = next((sign for sign in "-+" if helicities.count(sign) == 2), None)
+    if rare is None or len(states.lines) > 1:
+        return []
+    kind = SPINOR_OF[rare]
+    ring = [Bracket(kind, leg, (leg + 1) % legs, -1) for leg in range(legs)]
+    i = helicities.index(rare)
+    j = helicities.rindex(rare)
+    if not states.lines:
+        return [Bracket(kind, i, j, 4), *ring]
+    (line,) = states.lines
+    if j in line:
+        i, j = j, i
+    k = line.leaves if i == line.enters else line.enters
+    return [Bracket(kind, i, j, 3), Bracket(kind, k, j, 1), *ring]
 
 
 def _product(brackets: list[Bracket], spinors: Array) -> Any:
     return prod(bracket.value(spinors) ** bracket.power for bracket in brackets)
 
 
-def helicity_factor(helicities: str, spinors: Array) -> Any:
+def helicity_factor(states: States, spinors: Array) -> Any:
     """A product of brackets that scales with each leg's spinors as the amplitude does."""
-    return _product(_brackets(helicities), spinors)
+    return _product(_brackets(states), spinors)
 
 
-def parke_taylor(helicities: str, spinors: Array) -> Any:
-    """The tree in closed form, for two legs of one helicity, as a working number."""
-    return root(2) ** (len(helicities) - 2) * _product(_parke_taylor(helicities), spinors)
+def parke_taylor(states: States, spinors: Array) -> Any:
+    """The tree of gluons and one quark line at most, two of which have one helicity."""
+    brackets = _parke_taylor(states)
+    # The sign is that of our spinor chains, and depends on which end of the line is leg i.
+    sign = -1 if any(line.enters == brackets[0].i for line in states.lines) else 1
+    return sign * root(2) ** (len(states.word) - 2) * _product(brackets, spinors)
 
 
-def physical_scale(helicities: str, spinors: Callable[[], Array], bits: int) -> float | None:
+def physical_scale(states: States, spinors: Callable[[], Array], bits: int) -> float | None:
     """The factor that gives an amplitude the modulus that it has at real momenta.
 
     There each bracket has the modulus sqrt|s_ij|, and this gives it to those of Parke and Taylor,
@@ -98,7 +114,7 @@ def physical_scale(helicities: str, spinors: Callable[[], Array], bits: int) -> 
     -------
     The factor, or None if only one of <ij> and [ij] vanishes, which no factor can mend.
     """
-    brackets = _parke_taylor(helicities) or _brackets(helicities)
+    brackets = _parke_taylor(states) or _brackets(states)
     conjugates = [bracket._replace(kind=1 - bracket.kind) for bracket in brackets]
 
     def moduli() -> list[Any]:
@@ -111,7 +127,7 @@ def physical_scale(helicities: str, spinors: Callable[[], Array], bits: int) -> 
         for bracket, own, other in zip(brackets, owns, others, strict=True):
             if own and other:
                 scale *= root(other / own) ** bracket.power
-            elif len(helicities) == 4:  # <13> or [13], with which the real amplitude vanishes
+            elif len(states.word) == 4:  # <13> or [13], with which the real amplitude vanishes
                 scale *= 0 if own else 1
             elif own or other:
                 return None

@@ -18,6 +18,7 @@ from loopgraph.kinematics.precise import root
 from loopgraph.kinematics.vectors import signature
 
 ANGLE, SQUARE = 0, 1  # the places of a leg's two spinors
+SPINOR_OF = {"-": ANGLE, "+": SQUARE}  # the one that is the state of each helicity
 Pivot = tuple[int, int]  # a row and a column of a momentum's matrix
 
 

@@ -6,5 +6,6 @@
 - `vertices`: what a vertex must satisfy;
 - `rules`: a vertex or a propagator as the terms that diagrams, currents and exports multiply;
 - `theory`: all of these together;
-- `legs`: what the letters of the legs imply.
+- `legs`: what the letters of the legs imply;
+- `gauge`: which theories have amplitudes and a beta function here.
 """

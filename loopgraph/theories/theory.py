@@ -229,12 +229,25 @@ class Theory:
                 marks.update({letter: f":{letter}" for letter in field.key})
         return marks
 
-    def rule(self, word: str, couplings: Couplings = ()) -> Rule:
-        """The terms of a vertex that is read from any of its slots, given some `couplings`.
+    def polynomial(self, word: str) -> Polynomial:
+        """The rule of a vertex that is read from any of its slots, multiplied out.
 
         A Majorana spinor comes in by the first of its two slots. The other way round, the vertex
         is minus this.
         """
+        listed = self.listed_as[word]
+        turn = turns(word).index(listed)  # slot 0 of the listed word is this slot of `word`
+        ends = [slot for slot, letter in enumerate(word) if self.field_of[letter].is_majorana]
+        # If the listed word starts between the two ends of a Majorana line, it has them reversed.
+        sign = -1 if ends and ends[0] < turn <= ends[1] else 1
+        polynomial = {}
+        for monomial, coefficient in self._polynomials[listed].items():
+            factors = (turned_factor(factor, turn, len(word)) for factor in monomial)
+            polynomial[tuple(sorted(factors))] = sign * coefficient
+        return polynomial
+
+    def rule(self, word: str, couplings: Couplings = ()) -> Rule:
+        """The terms of a `polynomial`, given some `couplings`."""
         return _rule(self, word, couplings)
 
     def _dimension_at(self, word: str, momenta: int) -> int:
@@ -315,16 +328,7 @@ def _plain_name(name: object) -> str:
 
 @lru_cache(maxsize=4096)
 def _rule(model: Theory, word: str, couplings: Couplings) -> Rule:
-    listed = model.listed_as[word]
-    turn = turns(word).index(listed)  # slot 0 of the listed word is this slot of `word`
-    ends = [slot for slot, letter in enumerate(word) if model.field_of[letter].is_majorana]
-    # If the listed word starts between the two ends of a Majorana line, it has them reversed.
-    sign = -1 if ends and ends[0] < turn <= ends[1] else 1
-    polynomial = {}
-    for monomial, coefficient in model._polynomials[listed].items():
-        factors = (turned_factor(factor, turn, len(word)) for factor in monomial)
-        polynomial[tuple(sorted(factors))] = sign * coefficient
-    return rule_of(polynomial, len(word), dict(couplings))
+    return rule_of(model.polynomial(word), len(word), dict(couplings))
 
 
 def theory(source: TheoryLike) -> Theory:

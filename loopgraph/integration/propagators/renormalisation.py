@@ -16,11 +16,11 @@ import sympy
 from sympy.polys.ring_series import rs_exp, rs_log, rs_subs
 from sympy.polys.rings import PolyElement
 
-from loopgraph.errors import InputError
-from loopgraph.graphs.theories import known_as
+from loopgraph.errors import InputError, whole_number
 from loopgraph.integration.propagators.series import EPS, XI, Z
 from loopgraph.integration.propagators.two_point import Parameter, checked_kernel, correction
 from loopgraph.theories.fields import GHOST
+from loopgraph.theories.gauge import is_gauge_theory, is_supersymmetric
 from loopgraph.theories.theory import TheoryLike
 from loopgraph.theories.theory import theory as theory_from
 
@@ -64,7 +64,8 @@ def beta(
     loops
         1, 2 or 3: the number of coefficients.
     theory
-        ``"ym"``, or ``"qcd"`` to add the quark loops of leading colour.
+        ``"ym"``, ``"qcd"``, which adds the quark loops of leading colour, or ``"n4"``, ``"n2"`` or
+        ``"n1"``. A theory of your own will do if it only adds spinors like theirs.
     nf_over_n
         The flavours per colour in ``"qcd"``; None keeps ``Symbol("z")``.
     xi
@@ -83,6 +84,8 @@ def beta(
     [Fraction(11, 3), Fraction(34, 3)]
     >>> beta(1, theory="qcd")
     [11/3 - 2*z/3]
+    >>> beta(2, theory="n1")
+    [Fraction(3, 1), Fraction(6, 1)]
     >>> beta(1, xi=None).anomalous_dimensions
     {'gluon': [xi/2 + 5/3], 'ghost': [xi/4 + 1/2], 'vertex': [xi/2 - 1/2]}
     """
@@ -117,11 +120,20 @@ def running(
     left, and nothing here assumes it.
     """
     model = theory_from(theory)
-    if not known_as(model, ("ym", "qcd")):
+    if not is_gauge_theory(model):
         cause = "has no ghosts, and beta needs them"
         if model.letters(GHOST):
             cause = "may have further couplings that run, and beta renormalises only one"
-        raise InputError(f"theory {model.name!r} {cause}: use 'ym' or 'qcd'")
+        raise InputError(f"theory {model.name!r} {cause}: use 'ym', 'qcd', 'n4', 'n2' or 'n1'")
+    if (
+        model.Ds is not None
+        and not is_supersymmetric(model)
+        and whole_number("loops", loops, 1) > 1
+    ):
+        raise InputError(
+            f"theory {model.name!r} fixes Ds without supersymmetry, so the gluon's components "
+            "beyond d have couplings that run by themselves: beta gives one loop only"
+        )
     gauge = checked_kernel(loops, "gg", "planar", theory, nf_over_n, xi).xi
     logarithms = _logarithms(loops, theory, nf_over_n, gauge)
     gammas = {name: A * log.coeff(EPS, -1).diff(A) for name, log in logarithms.items()}

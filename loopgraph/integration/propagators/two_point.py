@@ -12,7 +12,8 @@ from loopgraph.graphs.requests import kernel
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.integration.propagators.projection import integrated
 from loopgraph.integration.propagators.series import Integrated
-from loopgraph.theories.fields import FUNDAMENTAL_SPINOR
+from loopgraph.integration.propagators.values import combination
+from loopgraph.theories.fields import FUNDAMENTAL_SPINOR, SPINOR_TRACE
 from loopgraph.theories.theory import Theory, TheoryLike
 from loopgraph.theories.theory import theory as theory_from
 from loopgraph.wording import listing
@@ -30,7 +31,7 @@ class SelfEnergy(Integrated):
     Attributes
     ----------
     mass_dimension
-        That of the integrated kernel: 2 for a gluon. None if it is zero.
+        That of the integrated kernel: 2 for a gluon, and 1 for a quark. None if it is zero.
     """
 
     _kernel: DiagramSum
@@ -68,10 +69,11 @@ def self_energy(
     loops
         1, 2 or 3.
     field
-        A letter of the theory, or a species such as ``"gluon"`` or ``"ghost"``. The legs are that
-        letter and its conjugate. A vector gives the coefficient of p^2 delta_(mu nu) - p_mu p_nu,
-        and any other field that of p^2. In a theory whose kernel has another `mass_dimension`
-        than 2, the power of p^2 that makes up for it is left out too.
+        A letter of the theory, or a species such as ``"gluon"``, ``"ghost"``, ``"quark"`` or
+        ``"photon"``. The legs are that letter and its conjugate. A vector or a photon gives the
+        coefficient of p^2 delta_(mu nu) - p_mu p_nu, a quark that of pslash, and any other field
+        that of p^2. In a theory whose kernel has another `mass_dimension`, the power of p^2 that
+        makes up for it is left out too.
     weights
         ``"planar"`` or ``"feynman"``, as for `kernel`.
     theory
@@ -91,6 +93,8 @@ def self_energy(
     0
     >>> self_energy(1, "gluon", theory="qcd", xi=None).series(-1)
     xi/(2*eps) - 2*z/(3*eps) + 5/(3*eps)
+    >>> self_energy(1, "quark", theory="qcd").series(0)
+    -1/2 - 1/(2*eps)
     """
     model = theory_from(theory)
     return two_point(loops, _legs_of(field, model), weights, model, nf_over_n, xi, couplings)
@@ -98,13 +102,15 @@ def self_energy(
 
 def _legs_of(name: object, model: Theory) -> str:
     """The two legs of the field that a user names."""
-    fields = [own for own in model.all_fields if own.kind != FUNDAMENTAL_SPINOR]
-    legs = {own.species: own.arriving + own.leaving for own in fields}
-    for own in fields:
+    legs = {own.species: own.arriving + own.leaving for own in model.all_fields}
+    for own in model.all_fields:
         legs |= {letter: letter + model.conjugate[letter] for letter in own.key}
         legs[own.key] = own.arriving + own.leaving
-    if name in ("gluon", "ghost") and name not in legs:
-        raise InputError(f"theory {model.name!r} has no {name}s: choose from {', '.join(legs)}")
+    if name in ("gluon", "ghost", "quark", "photon") and name not in legs:
+        raise InputError(
+            f"theory {model.name!r} has no {name}s: choose from {', '.join(legs)}, or take theory "
+            "'qcd'"
+        )
     return legs[one_of("field", name, tuple(legs))]
 
 
@@ -119,17 +125,24 @@ def two_point(
 ) -> SelfEnergy:
     """`self_energy` for a kernel that is named by its legs. 2 stands for the first field."""
     model = theory_from(theory)
-    words = [
-        _legs_of(x, model) for x in model.field_of if x not in model.letters(FUNDAMENTAL_SPINOR)
-    ]
+    words = [_legs_of(letter, model) for letter in model.field_of]
     if legs == 2:
         legs = _legs_of(model.all_fields[0].key, model)
     if legs not in words:
         raise InputError(
             f"only two-point kernels are integrated: 2, {listing(words, 'or')}, not {legs!r}"
+            + (". Quarks and the photon are in theory 'qcd'" if legs in ("qQ", "Qq", "aa") else "")
         )
+    own = model.field_of[str(legs)[0]]
+    is_quark = own.kind == FUNDAMENTAL_SPINOR
+    if is_quark:  # its pslash runs along the line, whichever leg is named first
+        legs = own.key
     terms = checked_kernel(loops, legs, weights, model, nf_over_n, xi, couplings)
     parts, dimension = _integrated(terms, across=all(terms._polarized))
+    if is_quark and dimension is not None:
+        # With M = Sigma pslash and v = p, the open line is tr 1 times Sigma (p^2)^2.
+        parts = {key: combination([(1, value)], SPINOR_TRACE) for key, value in parts.items()}
+        dimension -= 2  # that of pslash_in and pslash_out
     return SelfEnergy(
         terms.loops, parts, terms, _couplings=model.couplings, mass_dimension=dimension
     )
