@@ -8,7 +8,7 @@ Only the text of a theory is shared with the recursion of arXiv:2604.20377. The 
 - `path_integral`, `size`: what their symmetry factors must add up to, and whether that is too much;
 - `rules`, `colour`: the vertices of the Lagrangian, and the colour factors;
 - `index_loops`, `planar`: the terms of a colour factor that give N^L Tr(1...n), as drawings;
-- `point`, `tensors`, `dirac`, `vertex_values`, `evaluation`: the exact value of those terms.
+- `point`, `tensors`, `dirac`, `vertex_values`, `network`, `evaluation`: their exact values.
 """
 
 from loopgraph.feynman.colour import ColourFactor

@@ -7,6 +7,10 @@ other internal line joins two traces by the Fierz identity
 
 The -1/N term puts the unit matrix at both ends of the line. A commutator does not see that, so
 the term is expanded only on lines between two vertices that are single traces.
+
+A quark is a matrix with a colour and a flavour index, and a photon is the flavour matrix of the
+quarks' charges. So open lines are traces too: Tr(q Q 3 4) is (T^3 T^4)_ij, between the colours i of
+Q and j of q, times a delta of their flavours.
 """
 
 from collections import Counter
@@ -18,7 +22,7 @@ from typing import TYPE_CHECKING
 
 from loopgraph.errors import InputError, TooLargeError
 from loopgraph.feynman.rules import CHANNELS, traces
-from loopgraph.feynman.theories import SPINOR, End, Theory
+from loopgraph.feynman.theories import SINGLET, SPINOR, End, Theory
 
 if TYPE_CHECKING:
     import sympy
@@ -42,6 +46,9 @@ class ColourFactor:
     terms : tuple of (int, int, tuple of tuple of int)
         Each is a coefficient, a power of N and a product of traces. A trace lists legs,
         numbered from 1, and starts with its lowest. The highest power of N comes first.
+        In a trace, the stretch from a Q leg to the next q leg is a product of generators between
+        the colours of the two. That from a q to the next Q joins their flavours, with a charge
+        for each photon. A trace of photons alone sums their charges over the flavours.
     flavour_loops : int
         The power of nf, the number of flavours, that multiplies all the terms.
 
@@ -105,6 +112,9 @@ def colour_factors(
 ) -> tuple[ColourFactor, ...]:
     """Expand the colour tensors at `vertices` in full, for each choice of channels."""
     spinors = theory.letters_of(SPINOR)
+    photons = theory.letters_of(SINGLET)
+    # A generator is traceless, and the matrix of charges is not.
+    vanishing = {(leg,) for leg, letter in enumerate(legs, 1) if letter not in photons}
     words = ["".join(theory.letter(end, legs, species) for end in ends) for ends in vertices]
     numbered = [[2 * line + side for line, side in ends] for ends in vertices]
 
@@ -113,7 +123,7 @@ def colour_factors(
     for ends, letters in zip(numbered, words, strict=True):
         has_commutator = theory.has_lagrangian and set(letters).isdisjoint(spinors)
         for end, letter in zip(ends, letters, strict=True):
-            if letter in spinors[::2]:
+            if letter in theory.arriving_quarks:
                 quark_ends.add(end)
             elif letter not in spinors and not has_commutator:
                 in_single_traces.add(end)
@@ -140,7 +150,7 @@ def colour_factors(
             power, flavour_loops, open_loops = _index_loops(
                 [order for _, order in term], len(legs), singlets, quark_ends
             )
-            if all(len(trace) > 1 for trace in open_loops):  # the generators are traceless
+            if vanishing.isdisjoint(open_loops):
                 sign = prod(sign for sign, _ in term) * (-1) ** len(singlets)
                 total[power - len(singlets), open_loops] += sign
         keys = sorted(total, key=lambda key: (-key[0], len(key[1]), key[1]))

@@ -64,6 +64,8 @@ class Dresser:
             for letter in field.key:
                 if letter in request.leg_counts:
                     self._leg_counts[letter] = request.leg_counts[letter]
+            if not field.propagates:
+                continue
             tail, head = field.end_letters
             self._choices.append(_Choice(field, False, tail, head))
             if field.has_arrow:

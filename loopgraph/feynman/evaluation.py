@@ -1,7 +1,8 @@
 """The exact value of the leading-colour integrand at a point."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from math import lcm, prod
 from typing import NamedTuple
 
@@ -9,12 +10,13 @@ import numpy as np
 
 from loopgraph.errors import InputError, PoleError
 from loopgraph.feynman.graph import FeynmanGraph
+from loopgraph.feynman.network import Node, most_index_loops, take_apart
 from loopgraph.feynman.planar import Drawing
 from loopgraph.feynman.point import Vector, exact, read_point
 from loopgraph.feynman.rules import LAGRANGIAN, Interaction
 from loopgraph.feynman.tensors import Tensor, contract
-from loopgraph.feynman.theories import VECTOR, Theory
-from loopgraph.feynman.vertex_values import LOWER, UPPER, Piece, Place, VertexValues
+from loopgraph.feynman.theories import SINGLET, SPECIES, VECTOR, Theory
+from loopgraph.feynman.vertex_values import VertexValues
 from loopgraph.progress import track
 
 
@@ -25,14 +27,6 @@ class Value(NamedTuple):
     feynman: Fraction | None
 
 
-class _QuarkStep(NamedTuple):
-    """A quark vertex, its internal vector lines, and the quark line that enters it."""
-
-    place: Place
-    vector_lines: list[int]
-    incoming: int
-
-
 class Evaluator:
     """Exact values of leading-colour terms at one point.
 
@@ -40,23 +34,28 @@ class Evaluator:
     carries l_j + k_1 + ... + k_i, and the line between faces i and j carries l_i - l_j. A value
     is the average over the L! ways to label the faces. Legs have no propagator.
 
+    An open quark line is tr[vslash pslash_out M pslash_in], where M holds its vertices and lines,
+    last one first. If the theory fixes Ds, that is the trace of the metric, whatever the length of
+    the vectors, and a gluino loop has tr 1 = 2 (Ds - 2). Every other trace has tr 1 = 4.
+
     Parameters
     ----------
     momenta : list of vectors
         The incoming momenta, which add up to zero. A vector is a list of ints or Fractions, and
         all vectors have one length, the dimension.
     polarizations : list of vectors, or None
-        With None for a leg that is no vector. None alone stands for None on every leg.
+        That of each gluon and photon, the v of each q leg, and None for the other legs. None
+        alone stands for None on every leg.
     loop_momenta : list of vectors
         One for each loop.
     metric : {"minkowski", "euclidean"}
         Minkowski is (+, -, ..., -).
     lagrangian : mapping, optional
         The interactions, if not those of `loopgraph.feynman.rules.LAGRANGIAN`. They serve the
-        names "ym", "qcd", "gluon" and "phi3". Any other theory has the rules of its text.
+        names "ym", "qcd", "gluon", "phi3", "n4", "n2" and "n1". Any other theory has the rules
+        of its text.
     nf_over_n : int or Fraction, optional
-        The number of flavours over the number of colours. Quark loops need it. Their traces are
-        taken in the dimension of the vectors, with tr 1 = 4.
+        The number of flavours over the number of colours. Closed quark loops need it.
     xi : int or Fraction
         Every internal vector line is (eta - xi p p/p^2)/p^2: 0 is Feynman and 1 is Landau gauge.
     couplings : mapping, optional
@@ -97,7 +96,7 @@ class Evaluator:
         }
         self._signature = np.array(self._point.signature, dtype=object)
         self._regions = np.array(self._point.regions, dtype=object)
-        self._vertex_values: dict[Theory, VertexValues] = {}
+        self._vertex_values: dict[tuple[Theory, int], VertexValues] = {}
         self._squares: dict[tuple[int, int], list[int]] = {}
 
     def value(self, graphs: FeynmanGraph | Iterable[FeynmanGraph]) -> Value:
@@ -107,7 +106,7 @@ class Evaluator:
         -------
         Value
             `planar` is the coefficient of N^L Tr(1...n) at fixed nf/N. `feynman` has the symmetry
-            factors of the graphs in place of their colour factors. It is None with quark loops,
+            factors of the graphs in place of their colour factors. It is None with quark lines,
             and in a theory whose drawings have no `feynman_weight`.
 
         Raises
@@ -125,7 +124,7 @@ class Evaluator:
             if not isinstance(graph, FeynmanGraph):
                 raise InputError(f"expected a FeynmanGraph, not {graph!r}")
             self._check_fit(graph.loops, graph.legs, graph.theory)
-            if graph.quark_loops or not graph.theory.has_feynman_weights:
+            if "quark" in graph.species or not graph.theory.has_feynman_weights:
                 has_feynman_weights = False
             for drawing in graph.drawings():
                 value = self.drawing_value(drawing)
@@ -153,59 +152,62 @@ class Evaluator:
             if self._nf_over_n is None:
                 raise InputError("a quark loop has the factor nf/N, so give nf_over_n a value")
             factor *= self._nf_over_n**drawing.quark_loops
-        pieces, squares, gauge_squares = self._factors(drawing)
-        tensors = [Tensor(piece.array, tuple(lines), piece.bound) for piece, lines in pieces]
-        divisor = prod([piece.divisor for piece, _ in pieces]) * point.polarization_scale
-        divisor *= self._xi.denominator ** len(gauge_squares) * len(point.regions)
-        numerators = contract(tensors, len(point.signature))
+        if drawing.gluino_loops:  # the Dirac traces are taken with tr 1 = 4
+            factor *= Fraction(drawing.theory.gluino_trace, 4) ** drawing.gluino_loops
+
+        nodes, propagators = take_apart(drawing)
+        numerators, divisor = self._numerators(nodes, drawing.theory)
+        divisor *= point.polarization_scale * len(point.regions)
+        squares = []
+        for before, after, is_vector in propagators:
+            squares.append(self._square(before, after))
+            if is_vector and self._xi:  # its numerator was multiplied by these two
+                squares.append(squares[-1])
+                divisor *= self._xi.denominator
+
         ones = [1] * len(numerators)  # a lone vertex has no line
-        denominators = list(map(prod, zip(ones, *squares, *gauge_squares, strict=True)))
+        denominators = list(map(prod, zip(ones, *squares, strict=True)))
         common = lcm(*denominators)
         total = sum(n * (common // d) for n, d in zip(numerators, denominators, strict=True))
-        total *= factor.numerator * point.momentum_scale ** (2 * len(squares))
+        total *= factor.numerator * point.momentum_scale ** (2 * len(propagators))
         return Fraction(total, common * divisor * factor.denominator)
 
-    def _factors(
-        self, drawing: Drawing
-    ) -> tuple[list[tuple[Piece, list[int]]], list[list[int]], list[list[int]]]:
-        """Take a drawing apart.
+    def _numerators(self, nodes: list[Node], theory: Theory) -> tuple[list[int], int]:
+        """Return the numerator for each labelling, as whole numbers and their common divisor.
 
-        Return its vertices and quark loops, each with the internal vector lines on its axes; the
-        p^2 of every internal line; and that of each vector line again, if xi gives it a second.
+        The numerator is a polynomial in the trace of the metric. To reach Ds, which may even be
+        less than the length of the vectors, it is sampled with 0, 1, 2, ... empty dimensions added.
         """
-        theory, word, species = drawing.theory, drawing.legs, drawing.species
-        legs = len(word)
-        if theory not in self._vertex_values:
-            self._vertex_values[theory] = VertexValues(
-                self._point, theory, self._lagrangian, self._couplings, self._xi
-            )
-        values = self._vertex_values[theory]
+        numerators, divisor = self._contracted(nodes, theory, 0)
+        dimension = len(self._point.signature)
+        if theory.Ds is None or theory.Ds == dimension:
+            return numerators, divisor
 
-        pieces = []
-        squares = []
-        gauge_squares = []
-        quark_steps = {}  # by the quark line that leaves the vertex
-        for ends, regions in zip(drawing.vertices, drawing.regions, strict=True):
-            letters = "".join([theory.letter(end, word, species) for end in ends])
-            roles = tuple([line if line < legs else (UPPER, LOWER)[side] for line, side in ends])
-            vector_lines = []
-            for i, role in enumerate(roles):
-                is_vector = letters[i] in values.vectors
-                if role < 0 and is_vector:
-                    vector_lines.append(ends[i][0])
-                if role == UPPER:
-                    squares.append(self._square(regions[i - 1], regions[i]))
-                    if is_vector and self._xi:
-                        gauge_squares.append(squares[-1])
-            place = Place(letters, roles, regions)
-            arriving = values.arriving_quark(letters)
-            if arriving is None:
-                pieces.append((values.vertex(place), vector_lines))
+        samples = [numerators]
+        for extra in range(1, most_index_loops(nodes) + 1):
+            samples.append(self._contracted(nodes, theory, extra)[0])
+        at_Ds = [
+            _extrapolated(column, theory.Ds - dimension) for column in zip(*samples, strict=True)
+        ]
+        return at_Ds, divisor
+
+    def _contracted(self, nodes: list[Node], theory: Theory, extra: int) -> tuple[list[int], int]:
+        """Return the same with the trace of the metric `extra` above the length of the vectors."""
+        if (theory, extra) not in self._vertex_values:
+            self._vertex_values[theory, extra] = VertexValues(
+                self._point.padded(extra), theory, self._lagrangian, self._couplings, self._xi
+            )
+        values = self._vertex_values[theory, extra]
+        tensors = []
+        divisor = 1
+        for node in nodes:
+            if node.is_spinor_line:
+                piece = values.spinor_line(node.places)
             else:
-                leaving = letters.index(theory.conjugate(letters[arriving]))
-                quark_steps[ends[leaving][0]] = _QuarkStep(place, vector_lines, ends[arriving][0])
-        pieces += _quark_loops(quark_steps, values)
-        return pieces, squares, gauge_squares
+                piece = values.vertex(node.places[0])
+            tensors.append(Tensor(piece.array, node.vector_lines, piece.bound))
+            divisor *= piece.divisor
+        return contract(tensors, values.dimension), divisor
 
     def _check_fit(self, loops: int, word: str, theory: Theory) -> None:
         point = self._point
@@ -215,13 +217,15 @@ class Evaluator:
                 f"but the point has {point.legs} and {point.loops}"
             )
         vectors = theory.letters_of(VECTOR)
+        polarized = vectors + theory.letters_of(SINGLET) + theory.arriving_quarks
         is_phi3 = theory.has_lagrangian and "s" in word
         if self._xi and (is_phi3 or not vectors):
             raise InputError(f"scalars have no gauge parameter, so xi must be 0, not {self._xi}")
         for leg, (letter, vector) in enumerate(zip(word, point.polarizations, strict=True), 1):
-            if letter in vectors and vector is None:
-                raise InputError(f"leg {leg} is a gluon and needs a polarization")
-            if letter not in vectors and vector is not None:
+            if letter in polarized and vector is None:
+                species = SPECIES[theory.field_of[letter].kind]
+                raise InputError(f"leg {leg} is a {species} and needs a polarization")
+            if letter not in polarized and vector is not None:
                 raise InputError(f"leg {leg} is no gluon, so its polarization must be None")
 
     def _square(self, first: int, second: int) -> list[int]:
@@ -236,17 +240,17 @@ class Evaluator:
         return self._squares[first, second]
 
 
-def _quark_loops(
-    steps: dict[int, _QuarkStep], values: VertexValues
-) -> Iterator[tuple[Piece, list[int]]]:
-    """Walk against the arrows, and yield each quark loop with its internal vector lines."""
-    while steps:
-        line = next(iter(steps))
-        places = []
-        vector_lines = []
-        while line in steps:
-            step = steps.pop(line)
-            places.append(step.place)
-            vector_lines += step.vector_lines
-            line = step.incoming
-        yield values.quark_loop(tuple(places)), vector_lines
+def _extrapolated(samples: Sequence[int], x: int) -> int:
+    """Return the polynomial that has these values at 0, 1, 2, ... at x, by Newton's differences.
+
+    >>> _extrapolated([1, 2, 5], -3)
+    10
+    """
+    value = 0
+    binomial = 1  # x over the order, which is whole for a negative x too
+    differences = list(samples)
+    for order in range(len(samples)):
+        value += binomial * differences[0]
+        binomial = binomial * (x - order) // (order + 1)
+        differences = [right - left for left, right in pairwise(differences)]
+    return value

@@ -1,10 +1,11 @@
 """Graphs that another program made: their symmetries and signs, and the sets they belong to.
 
-Such a graph is just its lines. It may have tadpoles, quark legs and several flavours, which
+Such a graph is just its lines. It may have tadpoles and several flavours, which
 `generation.graphs` does not offer.
 
 Its particles are either those of `particles_of` a theory, or else one gluon or scalar and any
-flavours of ghosts and quarks, which have the vertices of Yang-Mills theory or of ``phi3``.
+flavours of ghosts and quarks, which have the vertices of ``qcd`` or of ``phi3``. A photon can then
+be a leg, and couples to every flavour of quark.
 """
 
 from collections import Counter
@@ -14,7 +15,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from loopgraph.errors import InputError
-from loopgraph.feynman.fermions import sign_of
+from loopgraph.feynman.fermions import along_loops, sign_of
 from loopgraph.feynman.generation import requested_graphs
 from loopgraph.feynman.graph import RIM, FeynmanGraph
 from loopgraph.feynman.reading import TheoryLike, read_theory
@@ -47,8 +48,13 @@ class Particle(NamedTuple):
 
     @property
     def is_fermion(self) -> bool:
-        """Whether it is a ghost or a quark, whose closed lines have a sign."""
-        return self.species.startswith(("ghost", "quark"))
+        """Whether it is a ghost, a quark or a gluino, whose closed lines have a sign."""
+        return self.species.startswith(("ghost", "quark", "gluino"))
+
+    @property
+    def is_photon(self) -> bool:
+        """Whether it is a singlet vector, which is only ever a leg."""
+        return self.species.startswith("photon")
 
 
 def particles_of(theory: TheoryLike) -> dict[str, Particle]:
@@ -105,14 +111,24 @@ def canonical(lines: Lines, alike: Sequence[int] | None = None) -> tuple[Lines, 
 
 def fermion_lines(lines: Lines) -> list[list[int]]:
     """The positions along each fermion line: the open ones from their legs, then the loops."""
-    # A ghost and a quark may run through the same vertex.
-    leaving = {(v, p.species): i for i, (v, _, p) in enumerate(lines) if p.is_fermion}
+    # The tail and the head of each fermion line. A Majorana loop is followed either way round.
+    arrows = {}
+    majorana_lines = {}
+    for position, (v, w, particle) in enumerate(lines):
+        if particle.is_fermion and particle.has_arrow:
+            arrows[position] = (v, w)
+        elif particle.is_fermion:
+            majorana_lines[position] = (v, w)
+    arrows.update(zip(majorana_lines, along_loops(list(majorana_lines.values())), strict=True))
+
+    # A ghost and a spinor may run through the same vertex.
+    leaving = {(tail, lines[i][2].species): i for i, (tail, _) in arrows.items()}
     paths = []
     for node, species in sorted(leaving):
         path = []
         while (node, species) in leaving:
             path.append(leaving.pop((node, species)))
-            node = lines[path[-1]][1]
+            node = arrows[path[-1]][1]
         if path:
             paths.append(path)
     return paths
@@ -128,8 +144,8 @@ def feynman_graph(lines: Lines, theory: TheoryLike | None = None) -> FeynmanGrap
     if theory is not None:
         own = read_theory(theory)
         _check_vertices(lines, own)
-        if not own.has_lagrangian:
-            carried_theory = own
+        carried_theory = own.carried
+    check_legs(lines)
 
     closed = []  # the species of each closed fermion line
     symbols = []  # the legs at which each open one enters and leaves
@@ -151,7 +167,18 @@ def feynman_graph(lines: Lines, theory: TheoryLike | None = None) -> FeynmanGrap
         sign=sign_of(len(closed), symbols),
         quark_loops=sum(species.startswith("quark") for species in closed),
         theory=carried_theory,
+        gluino_loops=sum(species.startswith("gluino") for species in closed),
     )
+
+
+def check_legs(lines: Lines) -> None:
+    """Raise if a gluino is a leg, or a photon is not."""
+    for v, w, particle in lines:
+        is_leg = min(v, w) < 0
+        if is_leg and particle.species.startswith("gluino"):
+            raise InputError("a gluino cannot be a leg")
+        if particle.is_photon and not is_leg:
+            raise InputError("a photon cannot be an inner line: it is only ever a leg")
 
 
 def _check_vertices(lines: Lines, theory: Theory) -> None:
@@ -201,10 +228,8 @@ def every_graph(loops: int, legs: tuple[Leg, ...], family: Family) -> list[Lines
     3
     """
     word = _word(legs, family)
-    source = _source(family)
-    request = read_request(
-        loops, word, source, family.one_pi, family.snails, False, spinor_legs=True
-    )
+    source = _source(legs, family)
+    request = read_request(loops, word, source, family.one_pi, family.snails, on_shell=False)
     found = _graphs(request, legs, family, family.limit)
 
     # A graph with tadpoles is one with a further leg, which ends in an irreducible blob.
@@ -223,10 +248,17 @@ def every_graph(loops: int, legs: tuple[Leg, ...], family: Family) -> list[Lines
     return list(dict.fromkeys(canonical(lines)[0] for lines in track(found, "sorting graphs")))
 
 
-def _source(family: Family) -> TheoryLike:
-    """The theory whose graphs are made. Without one of its own, a ghost stands for any fermion."""
+def _ghosts_stand_in(legs: Sequence[Leg], family: Family) -> bool:
+    """Whether a ghost is made in place of any fermion. A photon would tell the difference."""
+    return family.theory is None and not any(particle.is_photon for particle, _ in legs)
+
+
+def _source(legs: tuple[Leg, ...], family: Family) -> TheoryLike:
+    """The theory whose graphs are made."""
     if family.theory is not None:
         return family.theory
+    if not _ghosts_stand_in(legs, family):
+        return "qcd"
     if family.boson.species == "scalar":
         return "phi3"
     return "ym" if family.fermions else "gluon"
@@ -236,7 +268,7 @@ def _word(legs: tuple[Leg, ...], family: Family) -> str:
     """The letters of the legs in the theory of `_source`."""
     word = ""
     for particle, letter in legs:
-        if family.theory is None and particle.is_fermion:
+        if particle.is_fermion and _ghosts_stand_in(legs, family):
             word += FIELDS["ghost"][particle.end_letters.index(letter)]
         else:
             word += letter
@@ -247,7 +279,7 @@ def _stems(theory: Theory, family: Family) -> list[tuple[Leg, Leg]]:
     """The lines on which a tadpole can hang, as a leg of the rest and as the leg of the blob."""
     stems = []
     for letter, particle in _particles(theory).items():
-        if not particle.is_fermion:
+        if not particle.is_fermion and not particle.is_photon:
             boson = family.boson if family.theory is None else particle
             stems.append(((boson, letter), (boson, theory.conjugate(letter))))
     return stems
@@ -270,19 +302,35 @@ def _graphs(
             else:
                 lines.append((w, ~line, particle))
         if family.theory is None:
-            found += _flavoured(tuple(lines), [particle for particle, _ in legs], family)
+            found += _flavoured(tuple(lines), legs, family)
         else:
             found.append(tuple(lines))
     return found
 
 
-def _flavoured(lines: Lines, legs: list[Particle], family: Family) -> Iterator[Lines]:
-    """The graph with each fermion in place of each ghost line, as far as the legs allow."""
+def _flavoured(lines: Lines, legs: tuple[Leg, ...], family: Family) -> Iterator[Lines]:
+    """The graph with each flavour on each fermion line, as far as the legs allow."""
+    leg_particles = [particle for particle, _ in legs]
+    bosons = [family.boson] * len(lines)
+    for leg, particle in enumerate(leg_particles):
+        if particle.is_photon:
+            bosons[leg] = particle
+
     paths = fermion_lines(lines)
-    for choice in product(family.fermions, repeat=len(paths)):
-        chosen = {i: particle for path, particle in zip(paths, choice, strict=True) for i in path}
-        particles = [chosen.get(i, family.boson) for i in range(len(lines))]
-        if particles[: len(legs)] == legs:
+    options = []
+    for path in paths:
+        made_as = lines[path[0]][2].species
+        if made_as == "ghost" and _ghosts_stand_in(legs, family):
+            options.append(list(family.fermions))
+        else:
+            options.append([fermion for fermion in family.fermions if fermion.species == made_as])
+
+    for choice in product(*options):
+        particles = list(bosons)
+        for path, fermion in zip(paths, choice, strict=True):
+            for position in path:
+                particles[position] = fermion
+        if particles[: len(legs)] == leg_particles:
             yield tuple((v, w, p) for (v, w, _), p in zip(lines, particles, strict=True))
 
 

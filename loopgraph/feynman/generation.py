@@ -14,7 +14,7 @@ from loopgraph.feynman.path_integral import graph_sum
 from loopgraph.feynman.reading import TheoryLike
 from loopgraph.feynman.request import Request, leg_word, read_request
 from loopgraph.feynman.size import LIMIT, checked_size, is_plainly_empty
-from loopgraph.feynman.theories import SPINOR, STANDARD, Theory
+from loopgraph.feynman.theories import ADJOINT_SPINOR, SPINOR, Theory
 from loopgraph.feynman.topologies import Permutation, Topology, labellings, topologies
 from loopgraph.progress import track
 
@@ -36,12 +36,12 @@ def graphs(
     loops : int
         The number of loops; 0 gives trees.
     legs : int or str
-        A word over the theory's letters, such as "cbg", without spinors. A number means the first
-        letter of the first field. In ``phi3``, g is accepted for s.
+        A word over the theory's letters, such as "cbg" or "qaQg", without gluinos. A number means
+        the first letter of the first field. In ``phi3``, g is accepted for s.
     theory : str, path or loopgraph.Theory
         A built-in name, a TOML file, or any object with the attributes ``fields``, ``vertices``,
-        ``name`` and ``truncated``. The names "ym", "qcd", "gluon" and "phi3" take their rules
-        from the enumerator's own Lagrangian.
+        ``name`` and ``truncated``. The names "ym", "qcd", "gluon", "phi3", "n4", "n2" and "n1"
+        take their rules from the enumerator's own Lagrangian.
     one_pi : bool
         Keep only one-particle irreducible graphs. Otherwise keep all connected ones.
     snails : bool
@@ -103,7 +103,7 @@ def _graphs_of(
 ) -> Iterator[FeynmanGraph]:
     """Label the legs and give the lines their fields, with one graph from each symmetry orbit."""
     leg_species = tuple(theory.field_of[letter].species for letter in word)
-    carried_theory = STANDARD if theory.has_lagrangian else theory
+    carried_theory = theory.carried
     for places, dressings in dresser.dressings(topology):
         # What does not depend on the labels of the legs.
         options = []
@@ -133,6 +133,7 @@ def _graphs_of(
                     sign=fermion_sign(flow, word, homes),
                     quark_loops=flow.closed_kinds.count("quark"),
                     theory=carried_theory,
+                    gluino_loops=flow.closed_kinds.count("gluino"),
                 )
 
 
@@ -162,9 +163,10 @@ def _line_symmetries(dressing: Dressing) -> int:
 class SymmetryCheck:
     """Sums of 1/|Aut| from the graphs (`total`) and from the path integral (`expected`).
 
-    In the signed pair, each closed ghost loop counts -1. In a theory with quarks, the last pair
+    In the signed pair, each closed ghost loop counts -1. In a theory with quarks, the next pair
     holds the sums for nf = 0..L flavours, where a ghost loop counts -1 and a quark loop -nf. Those
-    fix the sum at each number of quark loops. The check is true when `ok` is.
+    fix the sum at each number of quark loops. The last pair does the same for 0..L copies of the
+    gluinos. The check is true when `ok` is.
     """
 
     graphs: int
@@ -174,6 +176,8 @@ class SymmetryCheck:
     signed_expected: Fraction
     flavour_totals: tuple[Fraction, ...] = ()
     flavour_expected: tuple[Fraction, ...] = ()
+    gluino_totals: tuple[Fraction, ...] = ()
+    gluino_expected: tuple[Fraction, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -182,6 +186,7 @@ class SymmetryCheck:
             self.total == self.expected
             and self.signed_total == self.signed_expected
             and self.flavour_totals == self.flavour_expected
+            and self.gluino_totals == self.gluino_expected
         )
 
     def __bool__(self) -> bool:
@@ -208,6 +213,7 @@ def check_symmetry_factors(
         With `ok`, the number of `graphs`, the sums `total` and `expected`, and `signed_total`
         and `signed_expected`, in which each closed ghost loop counts -1. With quarks,
         `flavour_totals` and `flavour_expected` have that and -nf for a quark loop, for nf = 0..L.
+        With gluinos, `gluino_totals` and `gluino_expected` have 0, -1, ..., -L for a gluino loop.
 
     Examples
     --------
@@ -220,19 +226,22 @@ def check_symmetry_factors(
         loops, legs, theory=theory, one_pi=one_pi, snails=snails, on_shell=on_shell, limit=limit
     )
 
-    def total(ghost_loop: int = 1, quark_loop: int = 1) -> Fraction:
-        terms = (
-            Fraction(ghost_loop**g.ghost_loops * quark_loop**g.quark_loops, g.automorphisms)
-            for g in found
-        )
-        return sum(terms, Fraction())
+    def total(ghost_loop: int = 1, quark_loop: int = 1, gluino_loop: int = 1) -> Fraction:
+        weights = Fraction()
+        for graph in found:
+            loop_factor = ghost_loop**graph.ghost_loops
+            loop_factor *= quark_loop**graph.quark_loops
+            loop_factor *= gluino_loop**graph.gluino_loops
+            weights += Fraction(loop_factor, graph.automorphisms)
+        return weights
 
-    def expected(ghost_loop: int = 1, quark_loop: int = 1) -> Fraction:
+    def expected(ghost_loop: int = 1, quark_loop: int = 1, gluino_loop: int = 1) -> Fraction:
         if is_plainly_empty(request):  # such a request may be far too large to integrate
             return Fraction()
-        return graph_sum(request, ghost_loop, quark_loop)
+        return graph_sum(request, ghost_loop, quark_loop, gluino_loop=gluino_loop)
 
     flavours = range(request.loops + 1) if request.theory.letters_of(SPINOR) else ()
+    gluinos = range(request.loops + 1) if request.theory.letters_of(ADJOINT_SPINOR) else ()
     return SymmetryCheck(
         graphs=len(found),
         total=total(),
@@ -241,4 +250,6 @@ def check_symmetry_factors(
         signed_expected=expected(ghost_loop=-1),
         flavour_totals=tuple(total(-1, -nf) for nf in flavours),
         flavour_expected=tuple(expected(-1, -nf) for nf in flavours),
+        gluino_totals=tuple(total(-1, gluino_loop=-copies) for copies in gluinos),
+        gluino_expected=tuple(expected(-1, gluino_loop=-copies) for copies in gluinos),
     )

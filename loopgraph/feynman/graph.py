@@ -21,25 +21,29 @@ class FeynmanGraph:
     Attributes
     ----------
     legs : str
-        A letter for each leg, such as g gluon, b antighost, c ghost, s scalar.
+        A letter for each leg, such as g gluon, b antighost, c ghost, s scalar, a photon.
     lines : tuple of (int, int)
         The vertices at end 0 and end 1 of each line. Lines 0..n-1 are the legs, with -1 at end 0.
     species : tuple of str
-        For each line, "gluon", "ghost", "quark" or "scalar" by its kind, followed by the field's
-        key if the theory has several of that kind. An internal line of a field with two letters
-        runs from end 0, the second letter, to end 1, the first. Its arrow enters the graph at a
-        leg with the first letter, such as c, and leaves at one with the second, such as b.
+        For each line, "gluon", "ghost", "quark", "gluino", "photon" or "scalar" by its kind,
+        followed by the field's key if the theory has several of that kind. An internal line of a
+        field with two letters runs from end 0, the second letter, to end 1, the first. Its arrow
+        enters the graph at a leg with the first letter, such as c or q, and leaves at one with the
+        second, such as b or Q.
     automorphisms : int
         |Aut|: the permutations of line ends that keep the graph, its legs and its arrows.
     ghost_loops : int
         The number of closed ghost loops.
     sign : int
-        -1 for each closed ghost or quark loop, times the sign of the permutation that brings the
-        symbols ``c b`` of the open ghost lines into leg order.
+        -1 for each closed ghost, quark or gluino loop, times the sign of the permutation that
+        brings the symbols ``c b`` and ``q Q`` of the open lines into leg order.
     quark_loops : int
         The number of closed quark loops. Each stands for all nf flavours.
     theory : loopgraph.feynman.theories.Theory
         The fields and rules. "ym", "qcd", "gluon" and "phi3" share the default.
+    gluino_loops : int
+        The number of closed gluino loops. A Majorana loop has no direction, so it is one graph
+        where a Dirac loop is two, or else has twice the |Aut|. That is the textbook's factor 1/2.
 
     Examples
     --------
@@ -59,6 +63,7 @@ class FeynmanGraph:
     sign: int
     quark_loops: int = 0
     theory: Theory = field(default=STANDARD, repr=False)
+    gluino_loops: int = 0
 
     def letter(self, end: End) -> str:
         """Return the letter that the vertex sees on an end ``(line, 0 or 1)``.
@@ -87,6 +92,7 @@ class FeynmanGraph:
         """The ends ``(line, 0 or 1)`` at each vertex, in the order of its colour indices.
 
         That is outgoing fermions, bosons, incoming fermions, and ascending within each group.
+        A Majorana fermion has no arrow, and stands with the bosons.
         """
         found: dict[int, list[End]] = {}
         for line, pair in enumerate(self.lines):
@@ -97,7 +103,7 @@ class FeynmanGraph:
         def place(end: End) -> int:
             letter = self.letter(end)
             own_field = self.theory.field_of[letter]
-            if not own_field.is_fermion:
+            if not own_field.is_fermion or own_field.is_majorana:
                 return 0
             return 1 if letter == own_field.key[0] else -1
 
@@ -108,10 +114,11 @@ class FeynmanGraph:
 
         A cubic vertex with indices a, b, c (see `vertices`) gives F^abc = Tr([T^a, T^b] T^c).
         A quartic one gives F^abe F^ecd in channel s, F^ade F^ebc in t and F^ace F^edb in u.
-        A quark vertex gives T^b_ac, and each quark loop a factor nf.
+        A quark vertex gives T^b_ac, and each quark loop a factor nf. A photon vertex is the unit
+        matrix in colour, and the matrix of the quarks' charges in flavour.
         A graph of ``phi3`` has its factor twice, once for each of its two groups.
 
-        That holds for the names "ym", "qcd", "gluon" and "phi3". In a theory that is given by its
+        That holds for the names that have a Lagrangian. In a theory that is given by its
         text, a vertex is a sum of single traces, each times its own rule. So a channel is one
         cyclic order of the vertex's lines that spells a word, and gives the trace of their SU(N)
         generators. The factor multiplies the product of the rules of those words.
@@ -132,6 +139,7 @@ class FeynmanGraph:
 
         There are none if the graph cannot be drawn with its legs in that order. With k quark loops
         the coefficient is that of N^L (nf/N)^k Tr(1...n), which leads at large N and fixed nf/N.
+        `ColourFactor` says what the trace means with quarks and photons in it.
 
         Examples
         --------
@@ -140,7 +148,13 @@ class FeynmanGraph:
         [0, 1, 0]
         """
         return drawings(
-            self.legs, self.lines, self.species, self.symmetry_factor, self.sign, self.theory
+            self.legs,
+            self.lines,
+            self.species,
+            self.symmetry_factor,
+            self.sign,
+            self.theory,
+            self.gluino_loops,
         )
 
     def to_networkx(self) -> "networkx.MultiGraph":
@@ -163,6 +177,8 @@ class FeynmanGraph:
         view = networkx.MultiGraph(automorphisms=self.automorphisms, sign=self.sign)
         if not self.theory.has_lagrangian:
             view.graph["theory"] = self.theory.source
+        elif self.theory is not STANDARD:
+            view.graph["theory"] = self.theory.name
         view.add_nodes_from(range(len(self.vertices)))
         for line, (v, w) in enumerate(self.lines):
             ends: tuple[int | str, int | str] = (v, w)

@@ -12,6 +12,10 @@ This average solves a heat equation, which is integrated from U(0, x) = V(x), or
 The first term closes a loop, and the second joins two graphs by a line. A fermion whose closed
 loops count w is a complex field with w components. Only the product s of the field and its
 conjugate occurs, and on that the two terms are s U'' + w U' and s U'^2.
+
+A Majorana fermion f is a real field with w components. With s = f.f/2 the two terms are the same,
+but for w/2 in place of w: that is the textbook's factor 1/2 for each of its loops. A photon has no
+propagator, so neither term has a derivative by it.
 """
 
 from collections import defaultdict
@@ -19,10 +23,10 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import factorial, prod
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from loopgraph.feynman.request import Request
-from loopgraph.feynman.theories import GHOST, SPINOR
+from loopgraph.feynman.theories import ADJOINT_SPINOR, GHOST, SPINOR
 
 #: The terms of one order in the coupling, by their number of legs.
 Terms = dict[int, fmpq_mpoly]
@@ -37,20 +41,25 @@ class OverBudgetError(Exception):
 
 
 def graph_sum(
-    request: Request, ghost_loop: int = 1, quark_loop: int = 1, budget: int | None = None
+    request: Request,
+    ghost_loop: int = 1,
+    quark_loop: int = 1,
+    budget: int | None = None,
+    gluino_loop: int = 1,
 ) -> Fraction:
     """Return the sum of 1/|Aut| over the graphs of `request`.
 
     Parameters
     ----------
-    ghost_loop, quark_loop
+    ghost_loop, quark_loop, gluino_loop
         What each closed loop of that kind counts.
     budget
         Raise `OverBudgetError` after about so many products of two terms. None is no limit.
     """
     if not set(request.leg_counts) <= set("".join(request.contents)):
         return Fraction()  # no vertex takes one of the legs
-    integral = _Integral(request, {GHOST: ghost_loop, SPINOR: quark_loop}, budget)
+    loop_weights = {GHOST: ghost_loop, SPINOR: quark_loop, ADJOINT_SPINOR: gluino_loop}
+    integral = _Integral(request, loop_weights, budget)
     series = integral.connected()
     # With two legs, every line that cuts the graph in two carries the momentum of a leg.
     if request.one_pi or (request.on_shell and request.legs == 2):
@@ -74,17 +83,22 @@ class _Integral:
     def __init__(self, request: Request, loop_weights: Mapping[str, int], budget: int | None):
         self.request = request
         self.budget = budget
-        self.conjugate: dict[str, str] = {}  # of each boson's variable
-        self.loop_weight: dict[str, int] = {}  # of each fermion's variable
+        self.conjugate: dict[str, str] = {}  # of each propagating boson's variable
+        self.loop_weight: dict[str, fmpq] = {}  # of each fermion's variable
+        self.photons: list[str] = []
         letters = set("".join(request.contents))
         for field in request.theory.fields:
             if letters.isdisjoint(field.key):
                 continue
-            if field.is_fermion:
-                self.loop_weight[field.key] = loop_weights[field.kind]
+            if field.is_majorana:
+                self.loop_weight[field.key] = fmpq(loop_weights[field.kind], 2)
+            elif field.is_fermion:
+                self.loop_weight[field.key] = fmpq(loop_weights[field.kind])
+            elif not field.propagates:
+                self.photons.append(field.key)
             else:
                 self.conjugate |= dict(zip(field.key, field.key[::-1], strict=True))
-        self.names = (*self.conjugate, *self.loop_weight)
+        self.names = (*self.conjugate, *self.loop_weight, *self.photons)
         self.ring = fmpq_mpoly_ctx.get((*self.names, "time", "coupling"), "lex")
         self.variable = dict(zip(self.ring.names(), self.ring.gens(), strict=True))
         self.zero = self.ring.constant(0)
@@ -137,6 +151,8 @@ class _Integral:
         excess = {x: two_legs.derivative(conjugate) for x, conjugate in self.conjugate.items()}
         for s in self.loop_weight:  # s stands for two legs
             excess[s] = self.variable[s] * ((1 + two_legs.derivative(s)) ** 2 - 1)
+        for photon in self.photons:
+            excess[photon] = self.zero
 
         # Each pass makes its inverse right to one more order.
         inverse = {name: self.variable[name] for name in self.names}
@@ -156,9 +172,15 @@ class _Integral:
 
     def _monomial(self, counts: Mapping[str, int]) -> tuple[fmpq_mpoly, int]:
         """Return the product of so many of each letter, and the ways to permute equal letters."""
-        # The first letter of a fermion's key counts its pairs.
-        powers = [self.variable[name] ** counts.get(name[0], 0) for name in self.names]
-        return prod(powers, start=self.one), prod(map(factorial, counts.values()))
+        monomial = self.one
+        labellings = prod(map(factorial, counts.values()))
+        for name in self.names:
+            power = counts.get(name[0], 0)  # the first letter of a key of two counts its pairs
+            if self.request.theory.field_of[name[0]].is_majorana:  # f.f is 2 s
+                power //= 2
+                labellings //= 2**power
+            monomial *= self.variable[name] ** power
+        return monomial, labellings
 
     def _flow(self, order: int, start: Terms, lower: Series) -> Terms:
         """Return one order of U(t, x), from its value at t = 0 and from the `lower` orders."""
@@ -251,7 +273,9 @@ class _Integral:
             term = vertex
             for name, power in zip(self.names, powers, strict=False):
                 for _ in range(power):
-                    if name in self.conjugate:
+                    if name in self.photons:  # a piece that has a leg is no snail
+                        term = self.zero
+                    elif name in self.conjugate:
                         term = term.derivative(self.conjugate[name])
                     else:
                         term = self._close_fermion(term, name)

@@ -4,6 +4,10 @@ A term takes one trace from each vertex, which is a cyclic order of its lines. I
 one index loop meets the legs in the order 1...n and L more loops close. Those L are the faces.
 Each gives N, or nf if its index is a flavour, and at fixed nf/N the two count alike.
 
+Quark legs and photons are matrices in that trace like any other leg, as `colour` explains. So each
+open line ends at the next Q on the rim, and a photon on a closed loop makes a second trace, unless
+that loop has all the legs.
+
 The search leaves out the -1/N term of the Fierz identity. That term takes a line out, and makes up
 for its 1/N with a new index loop only if one loop ran on both sides of the line. In a disk this is
 a tree line, and taking it out leaves two traces. `colour` keeps the term, and tests compare them.
@@ -14,8 +18,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
 
+from loopgraph.feynman.fermions import quark_leg_sign
 from loopgraph.feynman.index_loops import LeadingTerm, leading_terms
-from loopgraph.feynman.theories import SPINOR, STANDARD, End, Theory
+from loopgraph.feynman.theories import SINGLET, STANDARD, End, Theory
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Drawing:
     Attributes
     ----------
     legs : str
-        A letter for each leg, such as g gluon, b antighost, c ghost, s scalar.
+        A letter for each leg, such as g gluon, b antighost, c ghost, s scalar, a photon.
     vertices : tuple of tuple of (int, int)
         For each vertex, its ends ``(line, 0 or 1)`` in clockwise order. Lines 0..n-1 are the
         legs, whose end 0 is on the rim. Lines and vertices are numbered as in the graph.
@@ -40,14 +45,17 @@ class Drawing:
     planar_weight : Fraction
         ``colour_coefficient / |Aut|``: the weight in the coefficient of N^L (nf/N)^k Tr(1...n).
     feynman_weight : Fraction or None
-        1/|Aut| shared equally among the distinct drawings of the graph. None with a quark loop,
+        1/|Aut| shared equally among the distinct drawings of the graph. None with a quark line,
         where a flip can turn a leading term into a subleading one. None too in any theory but
         "ym", "qcd", "gluon" and "phi3".
     sign : int
-        The graph's sign, from its ghosts and quarks.
+        The graph's sign, but for the order of the quark legs: an open quark line has no sign.
     quark_loops : int
-        k, the number of faces whose index is a flavour.
+        k, the number of faces whose index is a flavour. With photon legs alone the rim is a quark
+        loop too, and counts: its sum over flavours is taken as N times nf/N.
     theory : loopgraph.feynman.theories.Theory
+        As in the graph.
+    gluino_loops : int
         As in the graph.
 
     Examples
@@ -71,6 +79,7 @@ class Drawing:
     sign: int
     quark_loops: int = 0
     theory: Theory = field(default=STANDARD, repr=False)
+    gluino_loops: int = 0
 
     def letter(self, end: End) -> str:
         """Return the letter that the vertex sees on an end ``(line, 0 or 1)``."""
@@ -89,6 +98,7 @@ def drawings(
     symmetry_factor: Fraction,
     sign: int,
     theory: Theory,
+    gluino_loops: int,
 ) -> tuple[Drawing, ...]:
     """Collect the leading-colour terms of the graph with these attributes into drawings."""
     # The search sees no species and no arrows, so the graphs of one topology share it.
@@ -111,8 +121,9 @@ def drawings(
         if theory.listed_as.keys() >= {spelled[part] for part in group[0].vertex_parts}:
             groups.append(group)
 
-    arriving_quarks = theory.letters_of(SPINOR)[::2]
-    has_quarks = not set(arriving_quarks).isdisjoint(letters)
+    has_quarks = not set(theory.arriving_quarks).isdisjoint(letters)
+    if has_quarks:
+        sign *= quark_leg_sign(legs, theory)
     feynman_weight = None
     if groups and theory.has_feynman_weights and not has_quarks:
         feynman_weight = symmetry_factor / len(groups)
@@ -130,14 +141,20 @@ def drawings(
             planar_weight=planar_weights[len(group)],
             feynman_weight=feynman_weight,
             sign=sign,
-            quark_loops=_flavour_loops(term, letters, arriving_quarks) if has_quarks else 0,
+            quark_loops=_flavour_loops(term, letters, legs, theory) if has_quarks else 0,
             theory=theory,
+            gluino_loops=gluino_loops,
         )
         drawn.append(drawing)
     return tuple(drawn)
 
 
-def _flavour_loops(term: LeadingTerm, letters: Sequence[str], arriving_quarks: str) -> int:
-    """Count the index loops that carry a flavour, which is the index after a q in a trace."""
-    corners = zip(chain(*term.orders), chain(*term.regions), strict=True)
-    return len({region for end, region in corners if letters[end] in arriving_quarks})
+def _flavour_loops(term: LeadingTerm, letters: Sequence[str], legs: str, theory: Theory) -> int:
+    """Count the closed index loops that carry a flavour, which is the index after a q."""
+    faces = set()
+    for end, region in zip(chain(*term.orders), chain(*term.regions), strict=True):
+        if letters[end] in theory.arriving_quarks and region >= len(legs):
+            faces.add(region)
+    if set(legs) <= set(theory.letters_of(SINGLET)):  # the rim is one more
+        return len(faces) + 1
+    return len(faces)

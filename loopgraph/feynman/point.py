@@ -1,7 +1,7 @@
 """An exact kinematic point, checked and scaled to whole numbers."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate, permutations
 from math import lcm, prod
@@ -38,6 +38,19 @@ class WholePoint:
     @property
     def loops(self) -> int:
         return len(self.regions[0]) - self.legs
+
+    def padded(self, extra: int) -> "WholePoint":
+        """Return the point with `extra` more dimensions, in which none of its vectors lies."""
+        zeros = (0,) * extra
+        regions = []
+        for labelled in self.regions:
+            regions.append(tuple(vector + zeros for vector in labelled))
+        return replace(
+            self,
+            signature=self.signature + (1,) * extra,
+            regions=tuple(regions),
+            polarizations=tuple(None if e is None else e + zeros for e in self.polarizations),
+        )
 
     def name(self, labelling: int, first: int, second: int) -> str:
         """Spell the momentum, up to its sign, of the line between two regions."""

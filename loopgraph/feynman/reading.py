@@ -11,16 +11,16 @@ from functools import cache, lru_cache
 from math import prod
 from typing import Any, Protocol, TypeAlias
 
-from loopgraph.errors import InputError
+from loopgraph.errors import InputError, whole_number
 from loopgraph.feynman.parser import GAMMA, Term, Vector, parse
-from loopgraph.feynman.theories import GHOST, NAMED, SPECIES, SPINOR, VECTOR, Theory
+from loopgraph.feynman.theories import GHOST, NAMED, SINGLET, SPECIES, SPINOR, VECTOR, Theory
 from loopgraph.theories.files import read_text
 
 MOST_LINES = 64  # at one vertex
 
 
 class TheoryText(Protocol):
-    """A theory as it is written down. `loopgraph.Theory` is one."""
+    """A theory as it is written down. `loopgraph.Theory` is one. It may also have a ``Ds``."""
 
     @property
     def fields(self) -> Mapping[str, Any]:
@@ -56,15 +56,20 @@ def read_theory(source: TheoryLike) -> Theory:
         kinds = _table("fields", text.fields)
         rules = _table("vertices", text.vertices)
         _check(tuple(kinds.items()), tuple(rules.items()))
+        Ds = getattr(text, "Ds", None)
+        if Ds is not None:
+            Ds = whole_number("Ds", Ds, 0)
     except InputError as error:
         raise type(error)(f"theory {text.name}: {error}") from None
+    has_plain_text = (kinds, rules) in map(built_in_text, ("ym", "gluon", "phi3"))
     return Theory(
         kinds,
         rules,
         name=str(text.name),
         truncated=bool(text.truncated),
-        has_feynman_weights=(kinds, rules) in map(built_in_text, ("ym", "gluon", "phi3")),
+        has_feynman_weights=has_plain_text and Ds is None,
         source=source,
+        Ds=Ds,
     )
 
 
@@ -97,6 +102,8 @@ def _check(kinds: tuple[tuple[str, str], ...], rules: tuple[tuple[str, str], ...
             raise InputError(f"the key {reprlib.repr(key)} must be one letter or two")
         if kind in (GHOST, SPINOR) and len(key) == 1:
             raise InputError(f"the key {key!r} of a {kind} must have two letters")
+        if kind == SINGLET and len(key) == 2:
+            raise InputError(f"the key {key!r} of a {kind} must have one letter")
     letters = "".join(key for key, _ in kinds)
     if len(set(letters)) < len(letters):
         raise InputError("a letter stands twice in the fields")
@@ -112,31 +119,50 @@ def _check(kinds: tuple[tuple[str, str], ...], rules: tuple[tuple[str, str], ...
             if theory.listed_as[word] != word:
                 raise InputError(f"it is a turn of {theory.listed_as[word]!r}")
             _check_fermions(word, theory)
+            _check_flavour_side(word, theory)
             _check_vectors(word, parse(text), theory)
-            _check_equal_turns(word, parse(text))
+            _check_equal_turns(word, parse(text), theory)
         except InputError as error:
             raise type(error)(f"vertex {word!r}: {error}") from None
 
 
 def _check_fermions(word: str, theory: Theory) -> None:
-    """At most one line of each kind of fermion runs through a vertex, and none ends there."""
-    for kind in (GHOST, SPINOR):
-        letters = [letter for letter in word if theory.field_of[letter].kind == kind]
+    """At most one ghost line and one spinor line run through a vertex, and none ends there."""
+    ghosts = [letter for letter in word if theory.field_of[letter].kind == GHOST]
+    spinors = [letter for letter in word if theory.field_of[letter].is_spinor]
+    for letters in (ghosts, spinors):
         if not letters:
             continue
-        key = theory.field_of[letters[0]].key
-        if sorted(letters) != sorted(key):
-            raise InputError(f"exactly one {SPECIES[kind]} line must run through it, or none")
-        if kind == SPINOR and key not in word + word:
-            raise InputError(f"{key[1]} must come right after {key[0]}")
+        field = theory.field_of[letters[0]]
+        if sorted(letters) != sorted(field.end_letters):
+            raise InputError(f"exactly one {SPECIES[field.kind]} line must run through it, or none")
+
+
+def _check_flavour_side(word: str, theory: Theory) -> None:
+    """Between q and Q the index is a flavour. All photons stand there, and nothing else does."""
+    photons = theory.letters_of(SINGLET)
+    elsewhere = word
+    for start, letter in enumerate(word):
+        if letter in theory.arriving_quarks:
+            leaving = theory.conjugate(letter)
+            flavour_side, elsewhere = (word[start + 1 :] + word[:start]).split(leaving)
+            if not set(flavour_side) <= set(photons):
+                raise InputError(
+                    f"{leaving} must come right after {letter}, or after photons that follow it"
+                )
+    if not set(elsewhere).isdisjoint(photons):
+        raise InputError(f"a {SINGLET} can stand only between the two letters of a {SPINOR}")
 
 
 def _check_vectors(word: str, rule: Mapping[Term, Fraction], theory: Theory) -> None:
     """Each term has each polarization once, and one slash if there is a spinor."""
-    kinds = [theory.field_of[letter].kind for letter in word]
-    needed = Counter(("e", slot) for slot, kind in enumerate(kinds) if kind == VECTOR)
-    if SPINOR in kinds:
-        needed[GAMMA] = 1
+    needed: Counter[Vector] = Counter()
+    for slot, letter in enumerate(word):
+        field = theory.field_of[letter]
+        if field.kind in (VECTOR, SINGLET):
+            needed["e", slot] = 1
+        if field.is_spinor:
+            needed[GAMMA] = 1
     for term in rule:
         vectors = [vector for pair in term.dots for vector in pair]
         if not all(0 <= slot < len(word) for _, slot in vectors):
@@ -148,8 +174,11 @@ def _check_vectors(word: str, rule: Mapping[Term, Fraction], theory: Theory) -> 
             )
 
 
-def _check_equal_turns(word: str, rule: Mapping[Term, Fraction]) -> None:
-    """If a turn leaves the word as it is, it must leave the rule's value at a random point too."""
+def _check_equal_turns(word: str, rule: Mapping[Term, Fraction], theory: Theory) -> None:
+    """If a turn leaves the word as it is, it must leave the rule's value at a random point too.
+
+    With a Majorana line the turn swaps the line's two ends, so the value must change its sign.
+    """
     size = len(word)
     period = (word + word).index(word, 1)
     if period == size:
@@ -167,14 +196,26 @@ def _check_equal_turns(word: str, rule: Mapping[Term, Fraction]) -> None:
             return -sum(dot(left, ("k", slot)) for slot in range(size - 1))
         return generator.getrandbits(60)
 
+    def turned(vector: Vector, turn: int) -> Vector:
+        if vector == GAMMA:  # it belongs to no slot
+            return vector
+        kind, slot = vector
+        return kind, (slot + turn) % size
+
     def value(turn: int) -> Fraction:
         total = Fraction()
         for term, number in rule.items():
             factors = [couplings[name] for name in term.couplings]
-            for (a, i), (b, j) in term.dots:
-                factors.append(dot((a, (i + turn) % size), (b, (j + turn) % size)))
+            for left, right in term.dots:
+                factors.append(dot(turned(left, turn), turned(right, turn)))
             total += number * prod(factors)
         return total
 
-    if value(0) != value(period):
+    if any(theory.field_of[letter].is_majorana for letter in word):
+        if value(0) != -value(period):
+            raise InputError(
+                f"a turn by {period} leaves the word as it is and reverses its gluino line, "
+                "so the rule must be odd under it"
+            )
+    elif value(0) != value(period):
         raise InputError(f"a turn by {period} leaves the word as it is, but changes the rule")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from loopgraph.errors import InputError, whole_number
 from loopgraph.feynman.reading import TheoryLike, built_in_text, read_theory
-from loopgraph.feynman.theories import GHOST, NAMED, SPINOR, Theory
+from loopgraph.feynman.theories import ADJOINT_SPINOR, GHOST, NAMED, Theory
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,10 @@ def read_request(
     one_pi: bool,
     snails: bool,
     on_shell: bool,
-    spinor_legs: bool = False,
 ) -> Request:
     """Check the arguments that select graphs, and say what is wrong with the first bad one.
 
-    They are those of `graphs`, whose ``theory`` is `source`. Only the lists of other programs
-    have `spinor_legs`.
+    They are those of `graphs`, whose ``theory`` is `source`.
     """
     loops = whole_number("loops", loops, 0)
     theory = read_theory(source)
@@ -74,7 +72,7 @@ def read_request(
     else:
         # The word is not spelled out here, since the number may be absurd.
         leg_counts = {theory.fields[0].key[0]: whole_number("legs", legs, 2)}
-    _check_letters(leg_counts, reprlib.repr(legs), theory, spinor_legs)
+    _check_letters(leg_counts, reprlib.repr(legs), theory)
     request = Request(loops, leg_counts, theory, one_pi, snails, on_shell)
     if request.legs < 2:
         raise InputError(f"there must be at least 2 legs, but {legs!r} has {request.legs}")
@@ -103,11 +101,11 @@ def _is_phi3(theory: Theory) -> bool:
     return theory is NAMED["phi3"] or (theory.kinds, theory.rules) == built_in_text("phi3")
 
 
-def _check_letters(counts: dict[str, int], shown: str, theory: Theory, spinors: bool) -> None:
+def _check_letters(counts: dict[str, int], shown: str, theory: Theory) -> None:
     """Raise unless each letter can be a leg. `shown` is the argument, for the message."""
     allowed = []
     for field in theory.fields:
-        if spinors or field.kind != SPINOR:
+        if field.kind != ADJOINT_SPINOR:
             allowed += sorted(field.key)
     unknown = set(counts).difference(allowed)
     if not unknown:
@@ -115,7 +113,7 @@ def _check_letters(counts: dict[str, int], shown: str, theory: Theory, spinors: 
     if unknown <= {"b", "c"} and not theory.letters_of(GHOST):
         raise InputError(f"the legs {shown} hold ghosts, but theory {theory.name!r} has none")
     letters = " and ".join(", ".join(allowed).rsplit(", ", 1))
-    reason = ": a spinor cannot be a leg" if unknown & set(theory.field_of) else ""
+    reason = ": a gluino cannot be a leg" if unknown & set(theory.field_of) else ""
     raise InputError(f"legs must be a number or a word over {letters}, not {shown}{reason}")
 
 

@@ -1,4 +1,4 @@
-"""A theory as the enumerator sees it, and its own table of the four that have a Lagrangian."""
+"""A theory as the enumerator sees it, and its own table of those that have a Lagrangian."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -10,9 +10,18 @@ SCALAR = "scalar"
 VECTOR = "vector"
 GHOST = "ghost"
 SPINOR = "fundamental spinor"
+ADJOINT_SPINOR = "spinor"
+SINGLET = "singlet vector"
 
 #: What the lines of each kind of field are called.
-SPECIES = {SCALAR: "scalar", VECTOR: "gluon", GHOST: "ghost", SPINOR: "quark"}
+SPECIES = {
+    SCALAR: "scalar",
+    VECTOR: "gluon",
+    GHOST: "ghost",
+    SPINOR: "quark",
+    ADJOINT_SPINOR: "gluino",
+    SINGLET: "photon",
+}
 
 
 class Field(NamedTuple):
@@ -35,7 +44,22 @@ class Field(NamedTuple):
     @property
     def is_fermion(self) -> bool:
         """Whether a closed line has a sign."""
-        return self.kind in (GHOST, SPINOR)
+        return self.kind in (GHOST, SPINOR, ADJOINT_SPINOR)
+
+    @property
+    def is_spinor(self) -> bool:
+        """Whether its lines carry Dirac matrices."""
+        return self.kind in (SPINOR, ADJOINT_SPINOR)
+
+    @property
+    def is_majorana(self) -> bool:
+        """Whether it is a fermion whose lines have no direction."""
+        return self.is_fermion and not self.has_arrow
+
+    @property
+    def propagates(self) -> bool:
+        """Whether it can be an internal line. A photon is only ever a leg."""
+        return self.kind != SINGLET
 
 
 class Theory:
@@ -55,6 +79,8 @@ class Theory:
         Whether drawings without a quark loop get a `feynman_weight`.
     source
         The argument ``theory`` that the text came from. None for the enumerator's own table.
+    Ds
+        The trace of the metric. None leaves it to the length of a point's vectors.
     """
 
     def __init__(
@@ -65,6 +91,7 @@ class Theory:
         truncated: bool = False,
         has_feynman_weights: bool = False,
         source: object = None,
+        Ds: int | None = None,
     ) -> None:
         self.kinds = dict(kinds)
         self.rules = dict(rules)
@@ -72,6 +99,7 @@ class Theory:
         self.truncated = truncated
         self.has_feynman_weights = has_feynman_weights
         self.source = source
+        self.Ds = Ds
 
         self.fields = _fields(self.kinds)
         #: The field of each letter.
@@ -82,12 +110,28 @@ class Theory:
         self.listed_as = {turn: word for word in self.rules for turn in turns(word)}
         #: The sorted letters of each vertex. Words with the same letters are one vertex.
         self.contents = tuple(sorted({"".join(sorted(word)) for word in self.rules}))
-        self._identity = (frozenset(self.kinds.items()), frozenset(self.rules.items()))
+        #: The letters at which a quark line arrives. As a leg, such a letter starts an open line.
+        self.arriving_quarks = self.letters_of(SPINOR)[::2]
+        self._identity = (frozenset(self.kinds.items()), frozenset(self.rules.items()), Ds)
 
     @property
     def has_lagrangian(self) -> bool:
         """Whether the rules come from `rules.LAGRANGIAN`, and not from a text."""
         return self.source is None
+
+    @property
+    def carried(self) -> "Theory":
+        """The theory that its graphs carry: `STANDARD` if that has the same rules."""
+        if self.has_lagrangian and self.Ds is None:
+            return STANDARD
+        return self
+
+    @property
+    def gluino_trace(self) -> int:
+        """tr 1 round a gluino loop."""
+        if self.Ds is None:
+            return 4
+        return 2 * (self.Ds - 2)
 
     def letter(self, end: End, legs: str, species: tuple[str, ...]) -> str:
         """Return the letter that a vertex sees on `end`, in a graph with these legs and species."""
@@ -107,8 +151,13 @@ class Theory:
 
     def contents_within_reach(self, legs: Iterable[str], most_lines: int) -> tuple[str, ...]:
         """Return the vertices of at most `most_lines` lines that lines can link to these legs."""
-        small = [content for content in self.contents if len(content) <= most_lines]
         letters = set(legs)
+        # No internal line can bring a photon that is not a leg.
+        absent = set(self.letters_of(SINGLET)) - letters
+        small = []
+        for content in self.contents:
+            if len(content) <= most_lines and absent.isdisjoint(content):
+                small.append(content)
         while True:
             reached = tuple(content for content in small if not letters.isdisjoint(content))
             far_ends = set(map(self.conjugate, set("".join(reached))))
@@ -127,7 +176,7 @@ class Theory:
         if self is STANDARD:
             return "STANDARD"
         flags = (self.truncated, self.has_feynman_weights)
-        return Theory, (self.kinds, self.rules, self.name, *flags, self.source)
+        return Theory, (self.kinds, self.rules, self.name, *flags, self.source, self.Ds)
 
     def __repr__(self) -> str:
         return f"<theory {self.name}>"
@@ -154,19 +203,29 @@ def _with_lagrangian(name: str, kinds: Mapping[str, str], words: str) -> Theory:
     return Theory(kinds, dict.fromkeys(words.split(), ""), name, has_feynman_weights=True)
 
 
+def _super_yang_mills(name: str, Ds: int) -> Theory:
+    """Return N=1 super Yang-Mills theory in `Ds` dimensions."""
+    kinds = {"g": VECTOR, "cb": GHOST, "f": ADJOINT_SPINOR}
+    words = ["ggg", "gggg", "bgc", "bcg", "ffg"]
+    return Theory(kinds, dict.fromkeys(words, ""), name, Ds=Ds)
+
+
 #: The theories whose rules are derived from `rules.LAGRANGIAN`.
 NAMED = {
     "ym": _with_lagrangian("ym", {"g": VECTOR, "cb": GHOST}, "ggg gggg bgc bcg"),
     "qcd": _with_lagrangian(
-        "qcd", {"g": VECTOR, "cb": GHOST, "qQ": SPINOR}, "ggg gggg bgc bcg qQg"
+        "qcd", {"g": VECTOR, "cb": GHOST, "qQ": SPINOR, "a": SINGLET}, "ggg gggg bgc bcg qQg qaQ"
     ),
     "gluon": _with_lagrangian("gluon", {"g": VECTOR}, "ggg gggg"),
     "phi3": _with_lagrangian("phi3", {"s": SCALAR}, "sss"),
+    "n4": _super_yang_mills("n4", Ds=10),
+    "n2": _super_yang_mills("n2", Ds=6),
+    "n1": _super_yang_mills("n1", Ds=4),
 }
 
-#: All four in one. Their graphs carry this, so that a graph of "gluon" equals the same of "qcd".
+#: The first four in one. Their graphs carry it, so that one of "gluon" equals the same of "qcd".
 STANDARD = _with_lagrangian(
-    "standard", NAMED["qcd"].kinds | NAMED["phi3"].kinds, "ggg gggg bgc bcg qQg sss"
+    "standard", NAMED["qcd"].kinds | NAMED["phi3"].kinds, "ggg gggg bgc bcg qQg qaQ sss"
 )
 
 #: For each species of `STANDARD`, the letters on end 0 and end 1 of a line.

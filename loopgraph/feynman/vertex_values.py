@@ -1,4 +1,4 @@
-"""The vertices and quark loops of one theory at one point, as tensors of whole numbers."""
+"""The vertices and spinor lines of one theory at one point, as tensors of whole numbers."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -12,7 +12,7 @@ from loopgraph.feynman.parser import Dots, Vector
 from loopgraph.feynman.point import WholePoint
 from loopgraph.feynman.rules import Interaction, clockwise_rule
 from loopgraph.feynman.tensors import pack
-from loopgraph.feynman.theories import SPINOR, VECTOR, Theory
+from loopgraph.feynman.theories import VECTOR, Theory
 
 # What an end of a vertex is attached to: a leg, by its line number, or else one of these.
 # One end of each internal line has its index lowered, which supplies a vector's numerator.
@@ -20,17 +20,22 @@ UPPER, LOWER = -1, -2
 
 
 class Place(NamedTuple):
-    """All that fixes a vertex's value: each end's letter, role and next region, clockwise."""
+    """All that fixes a vertex's value: each end's letter, role and next region, clockwise.
+
+    A spinor line is followed in at the end `arriving`, and out at `leaving`.
+    """
 
     letters: str
     roles: tuple[int, ...]
     regions: tuple[int, ...]
+    arriving: int | None = None
+    leaving: int | None = None
 
 
 class Piece(NamedTuple):
-    """A vertex or a quark loop is `array / divisor`, with an axis per internal vector end.
+    """A vertex or a spinor line is `array / divisor`, with an axis per internal vector end.
 
-    The first axis is the labelling of the faces. A quark vertex has one more axis, the last, for
+    The first axis is the labelling of the faces. A spinor vertex has one more axis, the last, for
     the index of its Dirac matrix. No entry is larger than `bound`.
     """
 
@@ -51,7 +56,7 @@ class VertexValues:
         xi: Fraction,
     ) -> None:
         self.vectors = theory.letters_of(VECTOR)
-        self.spinors = theory.letters_of(SPINOR)
+        self.dimension = len(point.signature)
         self._point = point
         self._theory = theory
         self._lagrangian = lagrangian
@@ -59,9 +64,9 @@ class VertexValues:
         self._xi = xi
         self._signature = np.array(point.signature, dtype=object)
         self._regions = np.array(point.regions, dtype=object)
-        self._rules: dict[str, tuple[dict[Dots, int], int]] = {}
+        self._rules: dict[tuple[str, int | None], tuple[dict[Dots, int], int]] = {}
         self._vertices: dict[Place, Piece] = {}
-        self._quark_loops: dict[tuple[Place, ...], Piece] = {}
+        self._spinor_lines: dict[tuple[Place, ...], Piece] = {}
 
     def vertex(self, place: Place) -> Piece:
         """Return the trace of a vertex that runs clockwise, with the point put into it."""
@@ -69,46 +74,52 @@ class VertexValues:
             self._vertices[place] = self._make_vertex(place)
         return self._vertices[place]
 
-    def quark_loop(self, places: tuple[Place, ...]) -> Piece:
-        """Return the Dirac trace of the vertices of a loop, which are listed against its arrow."""
-        if places not in self._quark_loops:
-            self._quark_loops[places] = self._make_quark_loop(places)
-        return self._quark_loops[places]
+    def spinor_line(self, places: tuple[Place, ...]) -> Piece:
+        """Return the Dirac trace, with tr 1 = 4, of a line whose vertices are listed last first."""
+        if places not in self._spinor_lines:
+            self._spinor_lines[places] = self._make_spinor_line(places)
+        return self._spinor_lines[places]
 
-    def arriving_quark(self, letters: str) -> int | None:
-        """Return the end at which a quark line arrives, if the vertex has one."""
-        for letter in self.spinors[::2]:
-            if letter in letters:
-                return letters.index(letter)
-        return None
+    def _make_spinor_line(self, places: Sequence[Place]) -> Piece:
+        """Take the trace of each vertex in turn, followed by pslash of the line that enters it.
 
-    def _make_quark_loop(self, places: Sequence[Place]) -> Piece:
-        """Take the trace of each vertex in turn, followed by pslash of the line that enters it."""
-        count, dimension = len(self._regions), len(self._signature)
+        That is all of a loop. An open line is tr[vslash pslash_out M pslash_in], and so has two
+        more matrices in front.
+        """
+        count, dimension = len(self._regions), self.dimension
         vertices = [self.vertex(place) for place in places]
         own_axes = [vertex.array.ndim - 2 for vertex in vertices]
+        plain_shape = [-1] + [1] * sum(own_axes) + [dimension]  # of a vector without those axes
         slashed = []
         divisor = 1
+
+        last, first = places[0], places[-1]
+        assert first.arriving is not None and last.leaving is not None
+        quark_leg = first.roles[first.arriving]
+        if quark_leg >= 0:
+            v = np.array(self._point.polarizations[quark_leg], dtype=object)
+            p_out = -self._entering(last.regions, last.leaving)
+            slashed += [v.reshape(plain_shape), p_out.reshape(plain_shape)]
+            divisor *= self._point.momentum_scale
+
         for index, (place, vertex) in enumerate(zip(places, vertices, strict=True)):
-            # The loop has the axes of all its vertices, and each fills only its own.
+            # The line has the axes of all its vertices, and each fills only its own.
             before = [1] * sum(own_axes[:index])
             own = [dimension] * own_axes[index]
             behind = [1] * sum(own_axes[index + 1 :])
             slashed.append(vertex.array.reshape([count, *before, *own, *behind, dimension]))
 
-            end = self.arriving_quark(place.letters)
-            assert end is not None
-            momentum = self._entering(place.regions, end)
-            slashed.append(momentum.reshape([count] + [1] * sum(own_axes) + [dimension]))
+            assert place.arriving is not None
+            slashed.append(self._entering(place.regions, place.arriving).reshape(plain_shape))
             divisor *= vertex.divisor * self._point.momentum_scale
         return Piece(*pack(dirac_trace(slashed, self._signature)), divisor)
 
     def _make_vertex(self, place: Place) -> Piece:
-        letters, roles, regions = place
+        letters, roles, regions, arriving, _ = place
         count, dimension = len(self._regions), len(self._signature)
         open_ends = [i for i, role in enumerate(roles) if role < 0 and letters[i] in self.vectors]
         axes = len(open_ends)
-        if self.arriving_quark(letters) is not None:
+        if arriving is not None:
             axes += 1
 
         def vector(kind: str, end: int) -> np.ndarray:
@@ -127,7 +138,7 @@ class VertexValues:
             basis = self._signature if roles[end] == LOWER else abs(self._signature)
             return np.diag(basis).reshape(shape)
 
-        terms, divisor = self._whole_rule(letters)
+        terms, divisor = self._whole_rule(letters, arriving)
         products: dict[tuple[Vector, Vector], np.ndarray] = {}
         array = np.zeros((count,) + (dimension,) * axes, dtype=object)
         for dots, coefficient in terms.items():
@@ -139,18 +150,20 @@ class VertexValues:
             array += term
         return Piece(*pack(array), divisor)
 
-    def _whole_rule(self, letters: str) -> tuple[dict[Dots, int], int]:
+    def _whole_rule(self, letters: str, arriving: int | None) -> tuple[dict[Dots, int], int]:
         """Return the rule for the point's scaled momenta, as whole numbers and their divisor."""
-        if letters not in self._rules:
-            rule = clockwise_rule(letters, self._theory, self._lagrangian, self._couplings)
+        if (letters, arriving) not in self._rules:
+            rule = clockwise_rule(
+                letters, self._theory, self._lagrangian, self._couplings, arriving
+            )
             scaled = {}
             for dots, coefficient in rule.items():
                 momenta = sum(kind == "k" for pair in dots for kind, _ in pair)
                 scaled[dots] = Fraction(coefficient, self._point.momentum_scale**momenta)
             divisor = lcm(*(coefficient.denominator for coefficient in scaled.values()))
             whole = {dots: int(coefficient * divisor) for dots, coefficient in scaled.items()}
-            self._rules[letters] = (whole, divisor)
-        return self._rules[letters]
+            self._rules[letters, arriving] = (whole, divisor)
+        return self._rules[letters, arriving]
 
     def _entering(self, regions: tuple[int, ...], end: int) -> np.ndarray:
         """Return the momentum that enters a vertex at `end`, for each labelling."""

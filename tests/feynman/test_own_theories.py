@@ -285,7 +285,7 @@ def test_few_graphs_among_too_many_topologies_are_refused():
 
 @pytest.mark.parametrize(
     ("legs", "message"),
-    [("qQs", "a spinor cannot be a leg"), ("ce", "as many b as c"), ("gg", "word over s, W, w")],
+    [("qUs", "as many Q as q"), ("ce", "as many b as c"), ("gg", "word over s, W, w")],
 )
 def test_bad_legs_are_explained(legs, message):
     with pytest.raises(InputError, match=message):
