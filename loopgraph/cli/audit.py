@@ -53,8 +53,8 @@ FORMATS = ("table", "csv", "json", "html")
     "fields",
     multiple=True,
     metavar="NAME=SPECIES",
-    help="With --graphs: this field is a gluon, ghost, quark or scalar; or this letter "
-    "of --theory. May be repeated.",
+    help="With --graphs: this field is a gluon, ghost, quark, photon or scalar; or this "
+    "letter of --theory. May be repeated.",
 )
 @click.option(
     "--select",

@@ -15,7 +15,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from loopgraph.errors import InputError
-from loopgraph.feynman.fermions import along_loops, sign_of
+from loopgraph.feynman.fermions import along_loops, quark_leg_sign, sign_of
 from loopgraph.feynman.generation import requested_graphs
 from loopgraph.feynman.graph import RIM, FeynmanGraph
 from loopgraph.feynman.reading import TheoryLike, read_theory
@@ -169,6 +169,12 @@ def feynman_graph(lines: Lines, theory: TheoryLike | None = None) -> FeynmanGrap
         theory=carried_theory,
         gluino_loops=sum(species.startswith("gluino") for species in closed),
     )
+
+
+def drawing_sign(lines: Lines, theory: TheoryLike | None = None) -> int:
+    """The sign of a drawing of this graph, over that of the graph."""
+    graph = feynman_graph(lines, theory)
+    return quark_leg_sign(graph.legs, graph.theory)
 
 
 def check_legs(lines: Lines) -> None:

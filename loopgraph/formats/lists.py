@@ -15,7 +15,7 @@ from loopgraph.formats.documents import brief, meant_fraction
 from loopgraph.graphs.multigraph import stated
 from loopgraph.theories.theory import Theory, theory
 
-ROLES = ("gluon", "ghost", "scalar", "quark")
+ROLES = ("gluon", "ghost", "scalar", "quark", "photon")
 
 _MOST_CHOICES = 10_000  # ways to match the fields of a list with those of a theory
 
@@ -26,6 +26,13 @@ _NAMES = {
     "gluon": r"g|gl.*|a",
     "scalar": r"s|sc.*|phi.*|h",
 }
+# These names count only beside a gluon, or in a theory that has such a field.
+_RARE_NAMES = {
+    "photon": r"a|pho.*|gam.*",
+    "gluino": r".*ino|go|la(m.*)?",
+}
+# What a field may be, if a list states only its spin.
+_SAME_SPIN = {"gluon": ("gluon", "photon"), "quark": ("quark", "gluino"), "ghost": ("ghost",)}
 
 
 @dataclass
@@ -124,7 +131,10 @@ def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:
             del found[name]  # FORM's default spin, which does not affect its graphs
         if name in found and known and (found[name] in ("ghost", "quark")) != (name in arrows):
             fact = "has an antiparticle" if name in arrows else "is its own antiparticle"
-            raise InputError(f"the field {brief(name)} {fact}, so it is no {found[name]}")
+            message = f"the field {brief(name)} {fact}, so it is no {found[name]}"
+            if found[name] == "quark":
+                message += ". If it is a gluino, give --theory (in Python: theory=...), such as n1"
+            raise InputError(message)
         fits = [x for x in roles if len(roles) == 1 or re.fullmatch(_NAMES[x], name.lower())]
         if name not in found and fits:
             found[name] = fits[0]
@@ -138,12 +148,24 @@ def species_in(listed: GraphList, given: Mapping[str, str]) -> dict[str, str]:
         fermion = "quark" if "ghost" in found.values() else "ghost"
         found[name] = fermion if name in arrows else "scalar"
         warn(f"the field {brief(name)} is taken as a {found[name]}: if it is not, {option}")
+    _tell_photon_from_gluon(found, given)
     if len(bosons := [name for name in names if found[name] in ("gluon", "scalar")]) > 1:
         raise InputError(
             f"the fields {brief(bosons)} are all bosons, but ym, qcd and phi3 have only one. "
             "Give the list's own theory with --theory (in Python: theory=...)"
         )
     return {name: found[name] for name in names}
+
+
+def _tell_photon_from_gluon(species: dict[str, str], given: Mapping[str, str]) -> None:
+    """Of two vectors, take one as the photon if its name says so and the other's does not."""
+    vectors = [name for name in species if species[name] == "gluon"]
+    photons = []
+    for name in vectors:
+        if name not in given and re.fullmatch(_RARE_NAMES["photon"], name.lower()):
+            photons.append(name)
+    if len(vectors) == 2 and len(photons) == 1:
+        species[photons[0]] = "photon"
 
 
 def letters_in(listed: GraphList, given: Mapping[str, str], model: Theory) -> dict[str, str]:
@@ -218,11 +240,14 @@ def _candidates(name: str, listed: GraphList, given: str | None, model: Theory) 
             letters += own.arriving if own.is_fermion else own.key
     # FORM's spin is 0 unless it is given, so only another one says something.
     stated = listed.species.get(name, "scalar")
-    return [x for x in letters if stated in ("scalar", model.field_of[x].kind.species)]
+    if stated == "scalar":
+        return list(letters)
+    return [x for x in letters if model.field_of[x].kind.species in _SAME_SPIN[stated]]
 
 
 def _likeness(name: str, letter: str, model: Theory) -> int:
     """How much a field's name suggests a letter."""
     own = model.field_of[letter]
-    by_kind = bool(re.fullmatch(_NAMES[own.kind.species], name.lower()))
+    usual_names = (_NAMES | _RARE_NAMES)[own.kind.species]
+    by_kind = bool(re.fullmatch(usual_names, name.lower()))
     return 4 * (name == letter) + 2 * name.startswith(letter) + by_kind + (letter == own.arriving)

@@ -312,6 +312,61 @@ def test_a_model_of_another_theory(model, theory, first, last, loops, options, f
     assert lost.counts["missing"] == 1
 
 
+WITH_A_PHOTON = f"Particle pho,+3,external;\n{QCD}\nVertex U,u,pho: g;\nVertex D,d,pho: g;"
+WITH_A_GLUINO = f"Particle la,-2;\n{YM}\nVertex la,la,A: g;"
+
+
+@pytest.mark.parametrize(
+    ("model", "first", "last", "loops", "flags", "options"),
+    [
+        (WITH_A_PHOTON, "pho", "u,U", 2, "OnePI", {"fields": {"A": "gluon"}}),
+        (WITH_A_PHOTON, "pho", "u,U,A", 1, "", {"fields": {"A": "gluon"}}),
+        (WITH_A_PHOTON.replace("A", "glu"), "pho", "pho", 2, "OnePI", {}),
+        (WITH_A_GLUINO, "A", "A,A", 2, "OnePI", {"theory": "n1"}),
+        (WITH_A_GLUINO, "A", "A", 2, "", {"theory": "n4"}),
+    ],
+    ids=["qaQ", "qaQg", "aa", "n1", "n4"],
+)
+def test_form_agrees_on_photons_and_gluinos(
+    form, audited, model, first, last, loops, flags, options
+):
+    head, found, tail = terms(form(model, first, last, loops, flags))
+    result = audited(head + "".join(found) + tail, **options)
+    assert result.verdict.endswith(f"{len(found)} graphs right; none missing") and result.ok
+    assert audited(head + "".join(found[1:]) + tail, **options).counts == {"missing": 1}
+
+    place = next(i for i, term in enumerate(found) if term.lstrip().startswith("-"))
+    found[place] = found[place].replace("-", "+", 1)
+    assert audited(head + "".join(found) + tail, **options).counts == {"sign": 1}
+
+
+@pytest.mark.parametrize(
+    ("theory", "loops", "legs"),
+    [("qcd", 2, "Qgq"), ("qcd", 2, "aQq"), ("qcd", 1, "qQqQ"), ("qcd", 1, "aaa"), ("n2", 2, "gg")],
+)
+def test_our_own_lists_with_spinor_lines(theory, loops, legs):
+    listed = graphs(loops, legs, theory=theory)
+    result = lg.audit_graphs(listed)
+    assert result.ok and result.verdict.endswith("none missing")
+    assert [row.sign for row in result.rows] == [graph.sign for graph in listed]
+    assert lg.audit_graphs(listed[1:], select="one-pi").counts == {"missing": 1}
+
+    diagrams = lg.kernel(loops, legs, theory=theory)
+    result = lg.audit_graphs(diagrams)
+    assert result.ok and result.verdict.endswith("none missing")
+    assert [row.sign for row in result.rows] == [diagram.sign for diagram in diagrams]
+
+
+def test_an_inner_photon_and_a_gluino_leg_are_refused(form, audited):
+    propagating = WITH_A_PHOTON.replace(",external", "")
+    with pytest.raises(lg.InputError, match=r"photon.* (inner|only)"):
+        audited(form(propagating, "u", "u", 1, "OnePI"), fields={"pho": "photon"})
+    with pytest.raises(lg.InputError, match=r"gluino.* leg"):
+        audited(form(WITH_A_GLUINO, "la", "la", 1, "OnePI"), theory="n1")
+    with pytest.raises(lg.InputError, match="If it is a gluino"):
+        audited(form(WITH_A_GLUINO, "A", "A", 1, "OnePI", echo=True))
+
+
 def test_a_model_with_a_vertex_that_the_theory_lacks(form, audited):
     text = form(WITH_A_SCALAR, "phi", "phi", 1, "OnePI")
     with pytest.raises(lg.InputError, match="own theory with --theory"):

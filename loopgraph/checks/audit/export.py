@@ -65,6 +65,8 @@ def json(audit: Findings, rows: Iterable[Row]) -> Iterator[str]:
         request["couplings"] = dict(total.couplings)
     if isinstance(total.theory, Theory):
         request["definition"] = total.theory.text._asdict()
+        if total.theory.Ds is None:  # the key stands only where it says something
+            del request["definition"]["Ds"]
     head = {
         "format": FORMAT,
         "version": VERSION,

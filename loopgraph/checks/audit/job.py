@@ -48,9 +48,12 @@ class Job:
         def over(below: int, vectors: Any) -> list[Any]:
             return [None if v is None else [Fraction(x, below) for x in v] for v in vectors]
 
+        polarizations = None
+        if total.model.letters(VECTOR) or any(total.model.polarized(total.word)):
+            polarizations = over(3, whole.polarizations)
         return {
             "momenta": over(2, whole.momenta),
-            "polarizations": over(3, whole.polarizations) if total.model.letters(VECTOR) else None,
+            "polarizations": polarizations,
             "loop_momenta": over(2, whole.loop_momenta),
             "metric": metric,
         }

@@ -141,8 +141,10 @@ class Examiner:
     def _overall_sign(self) -> int:
         """The sign by which the list's order of fermion legs differs from the enumerator's."""
         enters = [letter == p.end_letters[1] for p, letter in self.legs if p.is_fermion]
-        if not enters or self.drawn:
+        if not enters:
             return 1
+        if self.drawn:  # a diagram's open quark lines have no sign
+            return foreign.drawing_sign(self.entries[0].lines, self.fields.model)
         if len(enters) == 2 and self.listed.program != "networkx":
             sign = 1 if enters[0] else -1  # FORM and FeynGraph give one open line no sign
         else:
@@ -216,10 +218,11 @@ class Examiner:
         )
         if self.fields.model is None:
             particles = self.fields.particles.values()
-            family = family._replace(
-                boson=next(particle for particle in particles if not particle.is_fermion),
-                fermions=tuple(particle for particle in particles if particle.is_fermion),
-            )
+            fermions = tuple(particle for particle in particles if particle.is_fermion)
+            family = family._replace(fermions=fermions)
+            for particle in particles:  # a list with only photons and quarks keeps the default
+                if not particle.is_fermion and not particle.is_photon:
+                    family = family._replace(boson=particle)
         graphs = foreign.every_graph(self.loops, self.legs, family)
         for form, lines in {canonical(x, self.alike)[0]: x for x in graphs}.items():
             if (form, None) in self.seen:

@@ -84,8 +84,9 @@ class Fields:
     Parameters
     ----------
     meanings
-        For each name, its letter in `model`. Without a model its species: there is then one boson
-        and any flavours of ghosts and quarks, with the vertices of ``qcd`` or ``phi3``.
+        For each name, its letter in `model`. Without a model its species: there is then one boson,
+        perhaps a photon, and any flavours of ghosts and quarks, with the vertices of ``qcd`` or
+        ``phi3``.
     """
 
     def __init__(self, meanings: Mapping[str, str], model: Theory | None) -> None:

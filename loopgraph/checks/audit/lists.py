@@ -50,8 +50,8 @@ def audit_graphs(
         A file with GraphML or with what FORM 5 prints for ``diagrams_``. Or FeynGraph's diagrams,
         or networkx graphs with the attributes ``factor`` and ``sign``, or the enumerator's graphs.
     fields
-        The species of fields whose names do not tell: gluon, ghost, quark or scalar. With a
-        `theory`, their letters.
+        The species of fields whose names do not tell: gluon, ghost, quark, photon or scalar.
+        With a `theory`, their letters.
     select
         The filters with which the list was made, such as ``"one-pi,no-snails"``; ``"connected"``
         for none, and ``"any"`` if it need not be complete. By default they are inferred.
@@ -59,7 +59,7 @@ def audit_graphs(
         Refuse a file of more bytes than this; None for no limit.
     theory
         That of the graphs, unless they state it themselves. None covers gluons with ghosts and
-        any flavours of quarks, and the cubic scalar.
+        any flavours of quarks, photon legs, and the cubic scalar.
 
     Returns
     -------

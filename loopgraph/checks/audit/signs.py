@@ -43,7 +43,9 @@ def sewn_sign(step: Step, replacements: Mapping[str, int]) -> int:
         sign, monomial = 1, _current([*letters, (B, at_b)])
     odd = [symbol for symbol in monomial if symbol[1] in "bc"]
     swaps = sum(left > right for left, right in combinations(odd, 2))
-    closed = step.child.quark_loops - step.parent.quark_loops  # the paper has no rule for these
+    # The paper has no rule for spinors, so each of their loops gets its -1 as it is closed.
+    closed = step.child.quark_loops - step.parent.quark_loops
+    closed += step.child.gluino_loops - step.parent.gluino_loops
     return sign * (-1) ** (swaps + closed) * replacements.get(at_b + at_a, 1)
 
 
