@@ -16,10 +16,11 @@ from loopgraph.theories.fields import (
 from loopgraph.theories.theory import Theory
 
 #: The patterns that the fields of each kind take, in the order of the theory's table.
+#: A threaded one has a solid line through it: a spinor looks like the vector that it partners.
 PATTERNS = {
     VECTOR: ("coil", "wave", "zigzag"),
     SINGLET_VECTOR: ("wave", "zigzag"),
-    SPINOR: ("double",),
+    SPINOR: ("threaded coil", "threaded wave", "threaded zigzag"),
     GHOST: ("dots", "paired dots"),
     FUNDAMENTAL_SPINOR: ("solid", "double"),
     SCALAR: ("solid", "dashes", "dash-dot", "long dashes", "dash-dot-dot"),
@@ -60,9 +61,12 @@ def strokes_of(model: Theory) -> dict[str, Stroke]:
     ['coil', 'dots', 'solid', 'dashes']
     """
     has_quarks = bool(model.letters(FUNDAMENTAL_SPINOR))
+    # The photon chooses first, or a second coloured vector would take its wave.
+    photons = [field for field in model.all_fields if field.kind == SINGLET_VECTOR]
+    in_order = dict.fromkeys([*photons[:1], *model.all_fields])
     taken = set()
     strokes = {}
-    for field in model.all_fields:
+    for field in in_order:
         patterns = PATTERNS[field.kind]
         if field.kind == SCALAR and (has_quarks or field.has_arrow):
             patterns = patterns[1:]  # a solid line would be taken for a quark

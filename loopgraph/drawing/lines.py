@@ -16,6 +16,8 @@ HEAD, LARGE_HEAD = 6.0, 9.0  # the length of an arrowhead. The large one stands 
 
 #: The patterns that swing to both sides of their curve.
 _SWINGING = {"coil": strokes.coil, "wave": strokes.wave, "zigzag": strokes.zigzag}
+#: Those with a solid line through them, and what swings round that.
+_THREADED = {f"threaded {pattern}": pattern for pattern in _SWINGING}
 #: The lengths that are drawn and left out in turn, in points. Round ends lengthen each dash.
 _DASHES = {
     "paired dots": (0, 2.2, 0, 4.6),
@@ -39,7 +41,8 @@ def line_scene(stroke: Stroke, curve: Array, outer_side: int = 0, part: str | No
         `COMB` or `NEW_LINE`, if the line stands out.
     """
     stroke = stroke._replace(part=part) if part else stroke
-    backwards = stroke.pattern == "coil" and not _arches_on_left(curve, outer_side)
+    is_coil = stroke.pattern in ("coil", "threaded coil")
+    backwards = is_coil and not _arches_on_left(curve, outer_side)
     if not stroke.letter:
         return Scene(_paths(stroke, curve, backwards))
     length = geometry.distances_along(curve)[-1]
@@ -83,7 +86,7 @@ def _level_paths(stroke: Stroke, points: bytes, points_back: bool) -> list[Path]
     paths = _pattern(stroke.pattern, curve, stroke.part, width)
     if stroke.has_arrow:
         (middle,), (direction,) = geometry.frames(curve, geometry.distances_along(curve)[-1:] / 2)
-        size = LARGE_HEAD if stroke.pattern in (*_SWINGING, "double") else HEAD
+        size = LARGE_HEAD if stroke.pattern in (*_SWINGING, *_THREADED, "double") else HEAD
         direction = -direction if points_back else direction
         paths.append(strokes.arrowhead(middle, direction, size, stroke.part))
     return paths
@@ -92,6 +95,9 @@ def _level_paths(stroke: Stroke, points: bytes, points_back: bool) -> list[Path]
 def _pattern(pattern: str, curve: Array, colour: str, width: float) -> list[Path]:
     if pattern in _SWINGING:
         return [_SWINGING[pattern](curve, colour, width)]
+    if pattern in _THREADED:
+        swinging = _SWINGING[_THREADED[pattern]](curve, colour, width)
+        return [swinging, strokes.plain(curve, colour, width)]
     if pattern in _DASHES:
         dashes = _DASHES[pattern]
         bolder = 0.25 if dashes[0] else 0.55  # dots alone are as bold as a ghost's

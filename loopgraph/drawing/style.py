@@ -21,7 +21,7 @@ Colours = ColorType | Mapping[str, ColorType] | None
 PAPER, MOMENTUM, COMB, NEW_LINE = "paper", "momenta", "comb", "new-line"
 LARGEST_LOOP, SHADES = "largest-loop", ("value-0", "value-1")
 HALO, RIM = "halo", "rim"  # under the new line, and along both edges of the largest loop
-SPECIES = ("gluon", "ghost", "quark", "scalar")
+SPECIES = ("gluon", "ghost", "quark", "photon", "gluino", "scalar")
 LINES = (INK, *SPECIES, COMB, NEW_LINE)
 
 # On light paper and on dark. Those that meet in a picture differ in brightness, not only in hue.
