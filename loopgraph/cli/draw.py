@@ -45,7 +45,8 @@ from loopgraph.graphs.sums import DiagramSum
     "--color",
     multiple=True,
     metavar="[PART=]COLOUR",
-    help="Of the lines and letters, or of a part such as ghost, quark or paper. May be repeated.",
+    help="Of the lines and letters, or of a part such as ghost, quark, photon, gluino or paper. "
+    "May be repeated.",
 )
 @click.option("--linewidth", type=float, help="Of a gluon line, in points.  [default: 0.7]")
 @click.option("--scale", type=float, help="The size, where 1 is natural.")

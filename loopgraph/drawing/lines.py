@@ -96,8 +96,10 @@ def _pattern(pattern: str, curve: Array, colour: str, width: float) -> list[Path
     if pattern in _SWINGING:
         return [_SWINGING[pattern](curve, colour, width)]
     if pattern in _THREADED:
-        swinging = _SWINGING[_THREADED[pattern]](curve, colour, width)
-        return [swinging, strokes.plain(curve, colour, width)]
+        # At equal widths the two would run together into a blot.
+        swinging = _SWINGING[_THREADED[pattern]](curve, colour, 0.65 * width)
+        thread = strokes.plain(curve, colour, 1.3 * width)
+        return [swinging, thread]
     if pattern in _DASHES:
         dashes = _DASHES[pattern]
         bolder = 0.25 if dashes[0] else 0.55  # dots alone are as bold as a ghost's

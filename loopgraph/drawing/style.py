@@ -91,7 +91,14 @@ class Style:
 
     def width(self, part: str, width: float) -> float:
         """The width of a path, which is 0 if it is filled."""
-        return width + self.wider if width and is_line(part) else width
+        if not width or not is_line(part):
+            return width
+        return max(width + self.wider, self.thinnest)
+
+    @property
+    def thinnest(self) -> float:
+        """Half the width of a gluon. A gluino's fine coil would else vanish among thin lines."""
+        return (WIDTH + self.wider) / 2
 
     def on(self, page: Page) -> Page:
         """The page with a colour in place of each part."""

@@ -97,7 +97,7 @@ def test_mathematics_and_leg_names_come_on_request():
     ("options", "message"),
     [
         ({"colour": "blurple"}, "not a colour"),
-        ({"colour": {"photon": "red"}}, "unknown part"),
+        ({"colour": {"graviton": "red"}}, "unknown part"),
         ({"linewidth": 0}, "between"),
         ({"scale": "same"}, "must be a number"),
         ({"leg_names": "pq"}, "list of one-line strings"),

@@ -62,6 +62,7 @@ def lines(
         "svgColours": {part: light.colour(part) for part in parts},
         "texColours": {part: tex.colour(part) for part in parts},
         "wider": {part: light.width(part, 1) - 1 for part in parts},
+        "thinnest": light.thinnest,
         "bolder": BOLDER,
         "halo": picture.HALO_WIDTH,
         "opening": tikz_pen.OPENING,
