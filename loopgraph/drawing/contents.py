@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil, sqrt
 from numbers import Integral
@@ -12,7 +12,7 @@ import networkx as nx
 
 from loopgraph.drawing import captions, steps
 from loopgraph.drawing.legend import legend
-from loopgraph.drawing.picture import Look, audit_key, picture
+from loopgraph.drawing.picture import Look, audit_key, flavoured_lines, picture
 from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
 from loopgraph.drawing.sheet import Page, Panel, table
 from loopgraph.drawing.style import Colours, check_parts, checked, positive
@@ -20,7 +20,6 @@ from loopgraph.errors import InputError, TooLargeError, flag, one_of, whole_numb
 from loopgraph.graphs.diagram import Diagram
 from loopgraph.graphs.drawings import diagrams_of, is_graph
 from loopgraph.graphs.sewing import Step
-from loopgraph.graphs.shape import Shape
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.graphs.theories import UNSTATED
 from loopgraph.progress import track
@@ -101,6 +100,8 @@ class Contents:
         For each picture, the positions of its diagrams; or for each strip, its steps.
     models
         The theories of the diagrams.
+    leg_letters
+        The letters that their legs have.
     pages
         How many pages these fill.
     narrow
@@ -112,6 +113,7 @@ class Contents:
         self.source: Any = _source(thing)
         self.is_sum = isinstance(thing, DiagramSum)
         self.models = _models(self.source)
+        self.leg_letters = _leg_letters(self.source)
         fields = [field for model in self.models for field in model.all_fields]
         check_parts(options.colour, fields)
         of_steps = not self.is_sum and isinstance(self.source[0], Step)
@@ -121,7 +123,13 @@ class Contents:
         self.indices = thing.indices if isinstance(thing, DiagramSum) else range(len(self.source))
         self.chosen = _chosen(self.source, self.indices, options.select)
         self.in_strips = of_steps or self.view in ("sewing", "history")
-        self.look = Look(options.momenta, self.view == "audit", options.topologies, self._names())
+        self.look = Look(
+            momenta=options.momenta,
+            audit=self.view == "audit",
+            bare=options.topologies,
+            names=self._names(),
+            keeps_flavour=self._has_flavoured_legs(),
+        )
         self.scale = 1.0 if options.scale in (None, "shared") else float(options.scale or 1)
         self.entries: Sequence[Any] = self._step_strips() if of_steps else self._diagram_entries()
         if self.in_strips and options.columns is not None:
@@ -170,6 +178,10 @@ class Contents:
         on_paper = Page.cropped if self.narrow else Page.a4
         return (on_paper(self._page(number), self.scale) for number in numbers)
 
+    def _has_flavoured_legs(self) -> bool:
+        """Whether some leg is a quark or a photon."""
+        return any(self.leg_letters & set(model.before_flavour) for model in self.models)
+
     def _names(self) -> list[Text]:
         names = self.options.leg_names
         if names is None:
@@ -184,10 +196,12 @@ class Contents:
     def _diagram_entries(self) -> Sequence[Any]:
         if not self.options.topologies and not self.in_strips:
             return self.chosen  # a range if nothing was selected, so a long sum costs nothing
-        groups: dict[Shape | int, list[int]] = {}
+        groups: dict[Hashable, list[int]] = {}
         strips = []
         for index, diagram in track(self.listed(), "sorting", len(self.chosen)):
-            group = groups.setdefault(diagram.shape if self.options.topologies else index, [])
+            group = groups.setdefault(
+                self._topology(diagram) if self.options.topologies else index, []
+            )
             if self.in_strips and not group:
                 singly = self.view == "sewing"
                 runs = [(s,) for s in diagram.sewings] if singly else steps.routes(diagram.history)
@@ -196,6 +210,11 @@ class Contents:
                 strips += [_Strip(run, group) for run in runs]
             group.append(index)
         return strips or list(groups.values())
+
+    def _topology(self, diagram: Diagram) -> Hashable:
+        """What the diagrams of one bare picture share: the shape, and the strokes that it keeps."""
+        kept = flavoured_lines(diagram) if self.look.keeps_flavour else {}
+        return diagram.shape, tuple(kept.items())
 
     def listed(self) -> Iterable[tuple[int, Diagram]]:
         """The chosen diagrams, each with its position."""
@@ -234,7 +253,9 @@ class Contents:
         lines = self.title().splitlines() if titled else []
         heading = paragraph(Text.of_user(line, 12, self.options.math) for line in lines)
         key = audit_key() if self.look.audit else Scene()
-        fields = legend(self.models, body.size().real) if self._has_legend() else Scene()
+        fields = Scene()
+        if self._has_legend():
+            fields = legend(self.models, self.leg_letters, body.size().real)
         return lined_up(
             [heading, body, fields, key, paragraph([Text(note, 9, GREY)] * bool(note))], -1j, 12
         )
@@ -305,6 +326,17 @@ def _models(source: DiagramSum | list[Any]) -> list[Theory]:
         return source._models
     diagrams = (item.child if isinstance(item, Step) else item for item in source)
     return list(dict.fromkeys(diagram.model for diagram in diagrams))
+
+
+def _leg_letters(source: DiagramSum | list[Any]) -> set[str]:
+    """The letters on the legs of a sum, of some diagrams or of the results of some steps."""
+    if isinstance(source, DiagramSum):
+        return set(source.word)
+    letters: set[str] = set()
+    for item in source:
+        diagram = item.child if isinstance(item, Step) else item
+        letters.update(diagram.word)
+    return letters
 
 
 def _chosen(

@@ -1,13 +1,13 @@
 """The legend: a sample of the stroke of each field, with its kind and its key."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from loopgraph.drawing.fields import strokes_of
 from loopgraph.drawing.lines import LETTER_GAP, line_scene
 from loopgraph.drawing.scene import GREY, Scene, Text, lined_up, paragraph
-from loopgraph.theories.fields import Field
+from loopgraph.theories.fields import SINGLET_VECTOR, Field
 from loopgraph.theories.theory import Theory
 
 SAMPLE = 32.0  # the length of a sample, in points
@@ -27,13 +27,22 @@ def name(field: Field) -> str:
     return f"{field.kind.name} {field.key}"
 
 
-def legend(models: Sequence[Theory], width: float) -> Scene:
-    """The fields of some theories, in rows of at most `width`. Several theories are named."""
+def listed_fields(model: Theory, leg_letters: Collection[str]) -> list[Field]:
+    """The fields that diagrams with these legs can have. A photon is never an inner line."""
+    return [
+        field
+        for field in model.all_fields
+        if field.kind != SINGLET_VECTOR or field.key in leg_letters
+    ]
+
+
+def legend(models: Sequence[Theory], leg_letters: Collection[str], width: float) -> Scene:
+    """The `listed_fields` of some theories, in rows of at most `width`. Several are named."""
     rows = []
     for model in models:
         if len(models) > 1:
             rows.append(paragraph([Text(model.name, 8)]))
-        entries = [_entry(model, field) for field in model.all_fields]
+        entries = [_entry(model, field) for field in listed_fields(model, leg_letters)]
         rows += _rows(entries, max(width, LEAST_WIDTH))
     return lined_up(rows, -1j, 4)
 

@@ -30,6 +30,8 @@ class Look:
         Label the lines; shade the faces and mark the largest loop.
     bare
         Leave out the species: every line is plain.
+    keeps_flavour
+        Even so, give the `flavoured_lines` their strokes.
     names
         The labels of the legs, if they are not 1, 2, ...
     colours
@@ -44,6 +46,7 @@ class Look:
     names: Sequence[Text] = ()
     colours: Mapping[int, str] = field(default_factory=dict)
     turn: complex = 1
+    keeps_flavour: bool = False
 
 
 def picture(diagram: Diagram, look: Look) -> Scene:
@@ -62,15 +65,31 @@ def picture(diagram: Diagram, look: Look) -> Scene:
         raise InputError(f"{diagram!r} is too crowded for momentum labels: draw it without them")
     scene.paths += [halo(curves[i]) for i, part in look.colours.items() if part == NEW_LINE]
     stroke_of = strokes_of(diagram.model)
+    kept = flavoured_lines(diagram) if look.keeps_flavour else {}
     for i, (line, curve) in enumerate(zip(lines, curves, strict=True)):
         letter = diagram.letters[diagram.shape.line_darts[i]]
-        stroke = BARE if look.bare else stroke_of[letter]
+        stroke = BARE if look.bare and i not in kept else stroke_of[letter]
         drawn = line_scene(stroke, curve, outer_side(line, diagram.legs), look.colours.get(i))
         scene.paths += drawn.paths
         scene.texts += drawn.texts
     scene.paths += map(strokes.disc, placed.vertices)
     scene.add(momenta)
     return scene
+
+
+def flavoured_lines(diagram: Diagram) -> dict[int, str]:
+    """The letters of the photons and of the quark lines on the outside, by position in `lines`.
+
+    Those quark lines border the regions that the legs give flavour: they are the open lines, or
+    the rim if all legs are photons. So the diagrams of a sum that share a topology share them too.
+    """
+    shape = diagram.shape
+    outside = {region for region in diagram.quarks if region < diagram.legs}
+    letters = {}
+    for position, dart in enumerate(shape.line_darts):
+        if shape.left[dart] in outside or shape.right[dart] in outside:
+            letters[position] = diagram.letters[dart]
+    return letters
 
 
 def outer_side(line: Line, legs: int) -> int:

@@ -40,6 +40,10 @@ SUMS = [
     lg.integrand(0, 4),
     lg.kernel(2, 2, theory=FLAVOURS),
     lg.kernel(2, 4, theory="pions"),
+    lg.kernel(2, "aa", theory="qcd"),
+    lg.integrand(1, "qaQg", theory="qcd"),
+    lg.kernel(1, "Qcbq", theory="qcd"),
+    lg.kernel(2, 2, theory="n4").where("gluinos=1", "index<14"),
 ]
 
 
@@ -73,6 +77,28 @@ def test_each_diagram_and_parent_has_its_facts_and_the_strokes_of_its_figure(tot
             assert (sewing["division"], record["g"]) == (str(step.division), str(step.g))
             assert {int(i): part for i, part in sewing["after"].items()} == steps.highlights(step)
     assert len(data["topologies"]) == len({d.shape for d in diagrams.values()})
+
+
+@pytest.mark.parametrize("word", ["qaQg", "gqQg", "Qggq", "qQqQ", "aaa"])
+def test_the_momenta_of_open_lines_and_of_the_rim_are_those_of_the_diagram(word, tmp_path):
+    total = lg.integrand(1, word, theory="qcd").where("quarks=0" if "q" in word else "quarks=1")
+    data = written(total[:4], tmp_path)
+    for diagram, record in zip(total[:4], data["diagrams"], strict=False):
+        flows = data["topologies"][record["topology"]]["flows"]
+        for line, flow in zip(diagram.lines, flows, strict=True):
+            if line.species != "ghost":
+                assert flow == [line.tail, line.head, line.momentum]
+
+
+def test_photons_and_gluino_loops_are_listed_only_where_they_can_occur(tmp_path):
+    def listed(legs, theory):
+        data = written(lg.kernel(1, legs, theory=theory), tmp_path)
+        keys = [field["key"] for field in data["theories"][0]["fields"]]
+        return keys, "gluinos" in data["diagrams"][0]
+
+    assert listed(2, "qcd") == (["g", "cb", "qQ"], False)
+    assert listed("aa", "qcd") == (["g", "cb", "qQ", "a"], False)
+    assert listed(2, "n2") == (["g", "cb", "f"], True)
 
 
 def test_two_theories_keep_their_own_strokes_for_one_letter(tmp_path):

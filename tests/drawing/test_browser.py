@@ -214,6 +214,43 @@ def test_any_theory_has_a_legend_and_filters_for_its_fields_and_vertices(visit, 
     assert tikz.count("{$z$}") == 4
 
 
+def test_gluino_loops_are_filtered_and_shown(visit, atlas, tmp_path):
+    assert visit(atlas).locator("[name=gluinos]").count() == 0
+    total = lg.kernel(1, 3, theory="n4")
+    lg.draw(total, tmp_path / "a.html", colour={"gluino": "red"}, linewidth=0.2)
+    page = visit(tmp_path / "a.html")
+    page.get_by_label("by topology").uncheck()
+    page.select_option("[name=gluinos]", "1")
+    (index,) = total.where("gluinos=1").indices
+    assert shown(page) == [index]
+    page = visit(tmp_path / "a.html", f"#{index}")
+    assert {"gluino loops": "1", "quark loops": "0"}.items() <= facts(page).items()
+    widths = re.findall(r'stroke="#ff0000" stroke-width="(.*?)"', copied(page, "SVG"))
+    assert widths == ["0.1", "0.68"] * 3  # a coil, and the line through it
+
+
+def test_an_open_quark_line_is_no_loop_and_the_rim_of_photons_is_one(visit, tmp_path):
+    lg.draw(lg.kernel(1, "qaQ", theory="qcd"), tmp_path / "open.html")
+    page = visit(tmp_path / "open.html")
+    assert page.locator("#grid [style*='fill:var(--quark']").count() == 4  # arrowheads
+    assert page.locator("#grid [style*='--photon']").count() == 1
+    assert page.locator("#grid [style*='--gluon']").count() == 0  # the tile is a topology
+    page = visit(tmp_path / "open.html", "#0")
+    page.get_by_text("Lines and momenta").click()
+    flows = facts(page, "#flows")
+    assert facts(page)["quark loops"] == "0"
+    assert flows["k1"].startswith("quark, flowing from leg 1 to")
+    assert flows["k2"].startswith("photon, flowing from leg 2 to")
+    assert flows["-k3"].startswith("quark") and flows["-k3"].endswith("to leg 3")
+
+    lg.draw(lg.kernel(2, "aa", theory="qcd"), tmp_path / "rim.html")
+    page = visit(tmp_path / "rim.html", "#0")
+    assert {"quark loops": "1", "sign": "\N{MINUS SIGN}1"}.items() <= facts(page).items()
+    page.locator(".sewing a").first.click()
+    page.get_by_role("heading", name="1-loop kernel").wait_for()
+    assert page.locator("#flows").text_content().count("against its arrow") == 1  # the leg Q
+
+
 def test_an_audit_shows_its_wrong_rows_first_with_their_findings(visit, tmp_path):
     result = lg.audit(1, 3, rule="printed-ghost-signs")
     result.write(tmp_path / "audit.html")

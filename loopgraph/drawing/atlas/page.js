@@ -3,7 +3,7 @@
 
 const FILTERS = {
   status: "status", r: "r", S: "S", sign: "sign",
-  ghosts: "ghost lines", quarks: "quark loops", quartic: "quartic vertices",
+  ghosts: "ghost lines", quarks: "quark loops", gluinos: "gluino loops", quartic: "quartic vertices",
 };
 const FEW_COUNTS = 6; // more filters for fields and vertices than this are folded away
 const BATCH = 48; // tiles that are drawn at a time
@@ -173,9 +173,11 @@ function showPicture() {
 function flowsOf(diagram) {
   const vertices = diagram.text.match(/\(.*?\)/g);
   const end = (node) => (node < 0 ? `leg ${-node}` : vertices[node]);
-  return data.topologies[diagram.topology].flows.map(([tail, head, momentum], i) => [
-    momentum, `${fieldOf(diagram, diagram.fields[i]).species}, flowing from ${end(tail)} to ${end(head)}`,
-  ]);
+  return data.topologies[diagram.topology].flows.map(([tail, head, momentum], i) => {
+    const { species } = fieldOf(diagram, diagram.fields[i]);
+    const against = diagram.against?.includes(i) ? ", against its arrow" : "";
+    return [momentum, `${species}, flowing from ${end(tail)} to ${end(head)}${against}`];
+  });
 }
 
 function sewingOf(diagram, position) {
@@ -226,7 +228,7 @@ function showDiagram(diagram) {
     ["weight", diagram.weight], ["sign", signed(diagram.sign)],
     ["loop values", diagram.values.join(", ") || "none"], ["r", diagram.r], ["S", diagram.S],
     ["g", diagram.g ?? "undefined"],
-    ...["ghosts", "quarks", "quartic"].map((key) => [FILTERS[key], diagram[key]]),
+    ...["ghosts", "quarks", "gluinos", "quartic"].map((key) => [FILTERS[key], diagram[key]]),
   ];
   const [heading, origins] = originsOf(diagram);
   byId("name").textContent = nameOf(diagram);

@@ -24,8 +24,9 @@ function textOf([x, y, label, pen]) {
 }
 
 /**
- * The paths, texts and box of a diagram. It is `bare` of species, or has its loop `values`
- * shaded, or `marked` lines that stand out. `labels` is a packed scene to lay over it.
+ * The paths, texts and box of a diagram. It is `bare` of species, but for the lines that its
+ * topology has kept; or has its loop `values` shaded, or `marked` lines that stand out. `labels` is
+ * a packed scene to lay over it.
  */
 function sceneOf(diagram, { bare, values, marked = {}, labels } = {}) {
   const topology = data.topologies[diagram.topology];
@@ -42,7 +43,7 @@ function sceneOf(diagram, { bare, values, marked = {}, labels } = {}) {
   topology.lines.forEach((line, i) => {
     const part = marked[i];
     if (part === "new-line") paths.unshift({ ...pathOf(line.bare[0]), part: "halo", width: data.halo });
-    const key = bare ? "bare" : diagram.fields[i] + diagram.theory;
+    const key = bare && !topology.kept?.includes(i) ? "bare" : diagram.fields[i] + diagram.theory;
     for (const letter of (topology.letters?.[i + key] ?? []).map(textOf)) {
       texts.push({ ...letter, part: part ?? letter.part });
     }
@@ -62,7 +63,10 @@ function sampleOf({ paths, texts, box }) {
 
 /** A scene with a margin round its packed box, and with lines as wide as the user wants them. */
 function framed(paths, texts, box, margin) {
-  for (const path of paths) path.width &&= path.width + data.wider[path.part];
+  for (const path of paths) {
+    const wider = data.wider[path.part];
+    if (path.width && wider) path.width = Math.max(path.width + wider, data.thinnest);
+  }
   const [left, bottom, right, top] = box.map((edge, i) => edge / data.grain + (i < 2 ? -margin : margin));
   return { paths, texts, left, bottom, top, width: right - left, height: top - bottom };
 }

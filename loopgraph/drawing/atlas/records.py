@@ -1,6 +1,6 @@
 """What an atlas holds: a record for each diagram and parent, and the geometry of each topology."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -22,7 +22,7 @@ from loopgraph.graphs.diagram import Diagram, Setting, labelled
 from loopgraph.graphs.sewing import Replay, Step, replays
 from loopgraph.graphs.shape import Shape
 from loopgraph.progress import track
-from loopgraph.theories.fields import GHOST
+from loopgraph.theories.fields import GHOST, SPINOR
 from loopgraph.theories.theory import Theory, theory
 
 Record = dict[str, object]
@@ -37,17 +37,39 @@ class Entry(NamedTuple):
 
 
 class Topology:
-    """The strokes of one shape. A line gets those of a field when some diagram needs them."""
+    """The strokes of one shape. A line gets those of a field when some diagram needs them.
 
-    def __init__(self, first: Diagram, number: int, marks: Marks, names: Sequence[Text]) -> None:
+    Parameters
+    ----------
+    first
+        A diagram of this shape.
+    number
+        The place of the topology in the page's list.
+    marks
+        Where its paths and texts are stored.
+    names
+        The labels of the legs, if they are not 1, 2, ...
+    kept
+        The positions of the photons and the quark lines that all its diagrams have.
+    """
+
+    def __init__(
+        self, first: Diagram, number: int, marks: Marks, names: Sequence[Text], kept: Sequence[int]
+    ) -> None:
         shape = first.shape
         self.number, self._marks = number, marks
         self._first = first
         # As gluons, whatever the vertices, the lines have no arrows and run with their momenta.
         self._plain = labelled(shape, "g" * len(shape.links), Setting(theory("gluon")))
         self._placed = layout(shape).times(UNIT)
-        self._lines = self._plain.lines
+        self._lines = list(self._plain.lines)
         self._curves = picture.directed_curves(self._plain, self._placed)
+        self._kept = kept
+        for position in kept:  # a line that all diagrams share can take its momentum along
+            if self.runs_against_momentum(first, position):
+                # It stays a gluon here, so that its label has a thin arrow as all others do.
+                self._lines[position] = first.lines[position]._replace(species="gluon")
+                self._curves[position] = self._curves[position][::-1]
         self._strokes: list[dict[str, list[Packed]]] = [
             {"bare": marks.paths(line_scene(BARE, curve).paths)} for curve in self._curves
         ]
@@ -80,15 +102,21 @@ class Topology:
         shape = diagram.shape
         dart = shape.line_darts[position]
         letter = diagram.letters[dart]
-        field = diagram.model.field_of[letter]
         line = self._lines[position]
         curve = self._curves[position]
         side = picture.outer_side(line, shape.legs)
-        starts_at_dart = shape.right[dart] == line.right
-        if field.has_arrow and starts_at_dart != (letter == field.leaving):
+        if self.runs_against_momentum(diagram, position):
             curve = curve[::-1]
             side = -side
         return line_scene(strokes_of(diagram.model)[letter], curve, side)
+
+    def runs_against_momentum(self, diagram: Diagram, position: int) -> bool:
+        """Whether a line has an arrow that opposes the momentum which the topology gives it."""
+        dart = diagram.shape.line_darts[position]
+        letter = diagram.letters[dart]
+        field = diagram.model.field_of[letter]
+        momentum_leaves = diagram.shape.right[dart] == self._lines[position].right
+        return field.has_arrow and momentum_leaves != (letter == field.leaving)
 
     def legs(self, names: Sequence[Text]) -> Record:
         """Labels for the legs."""
@@ -129,6 +157,8 @@ class Topology:
         record: Record = {"lines": self._strokes, "dots": dots, "box": reach}
         if self._letters:
             record["letters"] = self._letters
+        if self._kept:
+            record["kept"] = self._kept
         if not in_full:
             return record
         audit = picture.audit(self._plain, self._placed)
@@ -176,8 +206,12 @@ class Records:
         for number, diagram in enumerate(self._diagrams):
             self._numbers.setdefault((diagram, diagram.model), number)
             self.models.setdefault(diagram.model, len(self.models))
+        self._has_gluinos = any(model.letters(SPINOR) for model in self.models)
+        self._leg_letters = set("".join(diagram.word for diagram in self._diagrams))
         self._own = {diagram.shape for diagram in self._diagrams}
-        self._topologies: dict[Shape, Topology] = {}
+        # Only entries keep lines. Parents have many words for one shape, which share its strokes.
+        self._kept = {(d, d.model): picture.flavoured_lines(d) for d in self._diagrams}
+        self._topologies: dict[tuple[Shape, Hashable], Topology] = {}
 
     def data(self) -> Record:
         """Everything, ready for JSON."""
@@ -189,7 +223,9 @@ class Records:
             record["words"] = " ".join(listed_as[word] for word in entry.diagram.words)
             record.update(entry.facts)
         drawn = track(self._topologies.items(), "labelling", len(self._topologies))
-        topologies = [one.record(shape.loops > 0 or shape in self._own) for shape, one in drawn]
+        topologies = []
+        for (shape, _), topology in drawn:
+            topologies.append(topology.record(shape.loops > 0 or shape in self._own))
         return {
             "entries": len(self._entries),
             "diagrams": records,
@@ -202,7 +238,7 @@ class Records:
     def _theory(self, model: Theory) -> Record:
         """The name of a theory, its vertex words, and each field with a sample for the legend."""
         fields = []
-        for field in model.all_fields:
+        for field in legend.listed_fields(model, self._leg_letters):
             sample = self._marks.scene(legend.sample(model, field))
             fields.append(
                 {"key": field.key, "species": field.species, "name": legend.name(field), **sample}
@@ -210,10 +246,13 @@ class Records:
         return {"name": model.name, "fields": fields, "words": list(model.vertices)}
 
     def _topology(self, diagram: Diagram) -> Topology:
-        if (shape := diagram.shape) not in self._topologies:
-            names = self._names if shape in self._own else ()
-            self._topologies[shape] = Topology(diagram, len(self._topologies), self._marks, names)
-        return self._topologies[shape]
+        kept = self._kept.get((diagram, diagram.model), {})
+        key = diagram.shape, tuple(kept.items())
+        if key not in self._topologies:
+            names = self._names if diagram.shape in self._own else ()
+            number = len(self._topologies)
+            self._topologies[key] = Topology(diagram, number, self._marks, names, list(kept))
+        return self._topologies[key]
 
     def _number(self, diagram: Diagram) -> int:
         number = self._numbers.setdefault((diagram, diagram.model), len(self._diagrams))
@@ -234,6 +273,10 @@ class Records:
             "ghosts": sum(map(fields.count, model.letters(GHOST))),
             "quarks": diagram.quark_loops,
         }
+        if self._has_gluinos:
+            record["gluinos"] = diagram.gluino_loops
+        if against := [i for i in range(len(fields)) if topology.runs_against_momentum(diagram, i)]:
+            record["against"] = against
         if not diagram.shape.is_kernel:
             return record | {"kernels": list(map(self._number, diagram.kernels))}
         try:
