@@ -71,6 +71,14 @@ def pictures() -> Iterator[tuple[str, Any, dict[str, Any]]]:
     yield "kernel-4-2.png", lg.kernel(4, 2), {"select": spread(lg.kernel(4, 2), 12), "columns": 4}
     charged = lg.Theory({"s": "scalar", "pP": "scalar"}, {"spP": "y", "pPpP": "lam"})
     yield "own-theory.png", lg.kernel(2, "pP", theory=charged), {"columns": 5}
+    photon = [d for loops in (1, 2, 3) for d in lg.kernel(loops, "aa", theory="qcd")]
+    yield "photon.png", photon, {"columns": 6}
+    fermions = [
+        lg.kernel(1, "qaQ", theory="qcd")[0],
+        first(lg.kernel(1, "qQgg", theory="qcd"), [4], 0, 4),
+        first(lg.kernel(1, 4, theory="n4").where("gluinos=1"), [4], 0, 4),
+    ]
+    yield "fermions.png", fermions, {"momenta": True, "legend": False}
     yield "double-box.tex", double_box, {"momenta": True}
 
 
