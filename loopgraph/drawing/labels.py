@@ -49,7 +49,7 @@ def middle_of(outline: Array) -> complex:
 
 
 def _places(
-    line: Line, curve: Array, own: Array, others: Array, swing: float
+    line: Line, curve: Array, own: Array, others: Array, swing: float, further: float
 ) -> tuple[Text, Array, Array]:
     """A line's label, and the centres and arrows with which it clears all lines, best first."""
     text = Text(formula(line.momentum), 8, MOMENTUM, math=True)
@@ -61,7 +61,7 @@ def _places(
     beside = arrows[:, 2] + 2 * normals[:, 2]
     if line.species.startswith(("ghost", "quark")):  # its own arrow gives the direction
         beside, arrows = points[:, 2] + 4.8 * normals[:, 2], arrows[:, :0]
-    centres = beside + text.clearance(normals[:, 2])
+    centres = beside + further * normals[:, 2] + text.clearance(normals[:, 2])
     others = others[abs(others - points[0, 2]) < 0.2 * length + 2 * abs(text.half) + 2 * swing + 20]
     to_text = text.distance(others - centres[:, None]).min(axis=1, initial=np.inf)
     to_arrow = abs(arrows[..., None] - others).min(axis=(1, 2), initial=np.inf)
@@ -84,17 +84,19 @@ def momenta(
     curves: Sequence[Array],
     texts: Sequence[Text],
     swings: Sequence[float] = (),
+    further: float = 0,
 ) -> Scene | None:
     """A label and an arrow for each line, clear of lines and `texts`; None if there is no room.
 
-    `swings` say how far each line reaches to its sides, if not as far as a coil.
+    `swings` say how far each line reaches to its sides, if not as far as a coil. The labels stand
+    `further` points from their lines than usual.
     """
     swings = swings or [strokes.COIL] * len(lines)
     samples = [geometry.resampled(curve, 1.5 * min(swings) / strokes.COIL) for curve in curves]
     choices = []
     for i, (line, curve) in enumerate(zip(lines, curves, strict=True)):
         others = np.concatenate(samples[:i] + samples[i + 1 :])
-        choices.append(_places(line, curve, samples[i], others, swings[i]))
+        choices.append(_places(line, curve, samples[i], others, swings[i], further))
         if not len(choices[-1][1]):
             return None
     placed: list[tuple[Text, Array]] = []

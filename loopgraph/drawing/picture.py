@@ -1,6 +1,6 @@
 """One diagram as a scene."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -51,16 +51,17 @@ class Look:
 
 def picture(diagram: Diagram, look: Look) -> Scene:
     """The diagram with its legs labelled. It is enlarged until any momentum labels fit."""
-    lines, scale = diagram.lines, UNIT * (1.5 if look.momenta else 1.2 if look.audit else 1)
-    while scale < 50 * UNIT:
+    lines = diagram.lines
+    for scale, further in _attempts(look):
         placed = layout(diagram.shape).times(scale * look.turn)
         curves = directed_curves(diagram, placed)
         scene = audit(diagram, placed) if look.audit else Scene()
         scene.texts += leg_labels(diagram, placed, look)
-        momenta = labels.momenta(lines, curves, scene.texts) if look.momenta else Scene()
+        momenta: Scene | None = Scene()
+        if look.momenta:
+            momenta = labels.momenta(lines, curves, scene.texts, further=further)
         if momenta is not None:
             break
-        scale *= 1.12
     else:
         raise InputError(f"{diagram!r} is too crowded for momentum labels: draw it without them")
     scene.paths += [halo(curves[i]) for i, part in look.colours.items() if part == NEW_LINE]
@@ -75,6 +76,18 @@ def picture(diagram: Diagram, look: Look) -> Scene:
     scene.paths += map(strokes.disc, placed.vertices)
     scene.add(momenta)
     return scene
+
+
+def _attempts(look: Look) -> Iterator[tuple[float, float]]:
+    """The scales to try, each with how much further than usual labels stand from their lines.
+
+    The corner of a long label can touch a gently sloping line at every scale. Only distance helps.
+    """
+    for further in (0, 2, 5):
+        scale = UNIT * (1.5 if look.momenta else 1.2 if look.audit else 1)
+        while scale < 50 * UNIT:
+            yield scale, further
+            scale *= 1.12
 
 
 def flavoured_lines(diagram: Diagram) -> dict[int, str]:

@@ -75,6 +75,13 @@ def test_a_quark_enters_at_q_and_leaves_at_its_conjugate_with_its_momentum(word)
                     assert label.text == formula(f"k{leg}" if points_in else f"-k{leg}")
 
 
+def test_labels_clear_the_gently_sloping_quark_lines_of_a_heptagon():
+    (heptagon,) = lg.kernel(1, "a" * 7, theory="qcd")
+    scene = picture(heptagon, Look(momenta=True))
+    assert {formula(line.momentum) for line in heptagon.lines} <= {t.text for t in scene.texts}
+    assert scene.size().real < 300
+
+
 def test_the_lower_kernels_of_the_photon_have_quark_legs_with_their_arrows():
     for step in lg.kernel(2, "aa", theory="qcd")[0].sewings:
         lower = steps.stages(step, Look())[0].scene
