@@ -10,7 +10,9 @@ from loopgraph.checks import (
     identities,
     known_amplitudes,
     literature,
+    quarks,
     renormalisation,
+    supersymmetry,
     theories,
     values,
 )
@@ -34,6 +36,8 @@ def all_checks(
     yield from _guarded("the paper's identities", identities.checks(seed))
     yield from _guarded("values", values.checks(seed))
     yield from _guarded("own theories", theories.checks(seed))
+    yield from _guarded("quark legs and the photon", quarks.checks(seed, full))
+    yield from _guarded("supersymmetry", supersymmetry.checks(seed, full))
     if full:
         yield from _guarded("larger sizes", _larger_sizes(seed))
     yield from _second_half(seed, full) if later is None else later.result()

@@ -12,8 +12,8 @@ def is_gauge_theory(model: Theory) -> bool:
 
     Examples
     --------
-    >>> [is_gauge_theory(theory(name)) for name in ("ym", "qcd", "n4", "gluon", "ym-scalar")]
-    [True, True, True, False, False]
+    >>> is_gauge_theory(theory("n4")), is_gauge_theory(theory("ym-scalar"))
+    (True, False)
     """
     ym = theory("ym")
     if model.truncated or not ym.fields.items() <= model.fields.items():

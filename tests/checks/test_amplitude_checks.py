@@ -4,7 +4,7 @@ import pytest
 
 import loopgraph as lg
 from loopgraph.checks import amplitudes
-from loopgraph.integration import gluons
+from loopgraph.integration import helicities
 
 
 def failures(checks):
@@ -24,8 +24,8 @@ def test_without_one_diagram_all_fail(monkeypatch):
         total = lg.integrand(loops, legs, **options)
         return total - total.where("quartic=1", "ghosts=0").where("index<8")
 
-    monkeypatch.setattr(gluons, "integrand", short)
-    monkeypatch.setattr(gluons, "_four_gluons", gluons._four_gluons.__wrapped__)
+    monkeypatch.setattr(helicities, "integrand", short)
+    monkeypatch.setattr(helicities, "_four_legs", helicities._four_legs.__wrapped__)
     checks = [amplitudes.poles(1, lg.helicity_point("-+-+"))]
     checks += amplitudes.gauge_invariance(1, "-+-+", 0)
     assert len(failures(checks)) == 4

@@ -17,7 +17,9 @@ from loopgraph.checks import (
     identities,
     known_amplitudes,
     literature,
+    quarks,
     renormalisation,
+    supersymmetry,
     theories,
     values,
     verify,
@@ -45,7 +47,7 @@ def cheap(monkeypatch):
     monkeypatch.setattr(identities, "checks", lambda seed: iter([(f"own {seed}", 1, 1)]))
     monkeypatch.setattr(literature, "checks", lambda seed: iter([(f"published {seed}", 2, 2)]))
     monkeypatch.setattr(renormalisation, "checks", lambda full: iter([]))
-    for group in values, theories, expressions, amplitudes, known_amplitudes:
+    for group in values, theories, quarks, supersymmetry, expressions, amplitudes, known_amplitudes:
         monkeypatch.setattr(group, "checks", lambda *_: iter([]))
 
 

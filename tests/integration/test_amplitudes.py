@@ -158,7 +158,7 @@ SIDEWAYS = [[1, 0, 0, 1], [1, 0, 0, -1], [-1, 1, 0, 0], [-1, -1, 0, 0]]
         (2, lg.helicity_point("--+++"), {}, "Kira"),
         (1, lg.helicity_point("--++++"), {}, "too large"),
         (-1, plain(SIDEWAYS), {}, "at least 0"),
-        (1, plain(SIDEWAYS), {"theory": "gluon"}, "'ym' and 'qcd'"),
+        (1, plain(SIDEWAYS), {"theory": "gluon"}, "'ym', 'qcd', "),
         (1, plain(SIDEWAYS), {"nf_over_n": 2}, "qcd"),
         (1, plain(SIDEWAYS), {"xi": "1"}, "xi"),
     ],

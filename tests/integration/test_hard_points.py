@@ -146,7 +146,7 @@ def test_five_gluons_are_continuous_at_s24_zero(helicities):
     def at(s51):
         invariants = {"s12": -1, "s23": -2, "s34": -3, "s45": -4, "s51": s51}
         point = lg.helicity_point(helicities, invariants=invariants)
-        factor = helicity_factor(helicities, point.spinors)  # which has the spinors' own scales
+        factor = helicity_factor(point._states, point.spinors)  # which has the spinors' own scales
         return [x / factor for x in lg.amplitude(1, point)]
 
     on, beside = at(-5), at(-5 + F(1, 10**14))

@@ -168,7 +168,7 @@ def test_an_inherited_rule_is_added_to_or_replaced_with_a_warning():
         (lambda: lg.Theory({}, {"gcb": "... + k1.e1"}, extends="ym"), "ym has it as 'bgc'"),
         (lambda: len(lg.kernel(13, "xX", theory=FISHNET)), "shapes to search for diagrams"),
         (lambda: lg.beta(1, theory="ym-scalar"), "further couplings"),
-        (lambda: lg.amplitude(0, lg.helicity_point("--++"), theory="ym-scalar"), "'ym' and 'qcd'"),
+        (lambda: lg.amplitude(0, lg.helicity_point("--++"), theory="ym-scalar"), "'ym', 'qcd', "),
         (lambda: lg.Diagram.parse("(1 a:s b:s)(a:s 2 b:s)"), "give the diagram's theory"),
     ],
 )
