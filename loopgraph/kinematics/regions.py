@@ -23,7 +23,7 @@ class Kinematics:
 
     Points in floats stand there once for each of the `stretches`, by which their scale is
     multiplied. That changes every rounding and nothing else, so the values of such copies differ
-    by about their error.
+    by about their error. `signs` is the diagonal of the metric, if that is not the point's own.
     """
 
     def __init__(
@@ -34,6 +34,7 @@ class Kinematics:
         part: slice,
         d: int,
         stretches: Sequence[float] = (1,),
+        signs: Sequence[int] | None = None,
     ) -> None:
         def columns(vectors: Iterable[Array]) -> Array:
             array = np.array([np.atleast_2d(vector)[part].T for vector in vectors])
@@ -43,7 +44,7 @@ class Kinematics:
 
         self.numbers, self.loops = numbers, point.loops
         self.legs, self.dimension, self.d = point.legs, point.dimension, d
-        self.signs = np.array(signature(point.metric, point.dimension), object)
+        self.signs = np.array(signs or signature(point.metric, point.dimension), object)
         self._first = None if point.batch is None else part.start
         steps = columns([0 * point.momenta[0], *point.momenta[:-1], *point.loop_momenta])
         steps[: self.legs] = -steps[: self.legs].cumsum(axis=0)

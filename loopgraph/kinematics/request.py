@@ -13,7 +13,7 @@ import numpy as np
 from loopgraph.errors import InputError, fraction, warn
 from loopgraph.graphs.sums import DiagramSum
 from loopgraph.kinematics.numbers import Array, Numbers, Tensor, numbers_for
-from loopgraph.kinematics.point import Point
+from loopgraph.kinematics.point import Point, signature
 from loopgraph.kinematics.precise import Precise, in_working, is_precise, precision_of, working
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.shell import warn_off_shell, warn_slip
@@ -187,6 +187,17 @@ class Request:
                 return range(d, d + 1)
         return reachable
 
+    def signs(self, length: int) -> tuple[int, ...]:
+        """The diagonal of the metric, when zeros have been added to give the vectors this length.
+
+        No value depends on the signs of those empty dimensions. Each takes the rarer sign, because
+        real gamma matrices are smallest where the two are balanced.
+        """
+        signs = signature(self.point.metric, self.point.dimension)
+        while len(signs) < length:
+            signs.append(1 if sum(signs) < 0 else -1)
+        return tuple(signs)
+
     def values(
         self, compute: Callable[[Kinematics], Array], chunk: int, in_components: bool = False
     ) -> Estimate:
@@ -225,7 +236,8 @@ class Request:
         stretches: Sequence[float] = (1,),
     ) -> T:
         """What `compute` makes of part of a batch, in this request's kind of number."""
-        kinematics = Kinematics(point, self.polarized, self.numbers, part, d, stretches)
+        signs = self.signs(point.dimension)
+        kinematics = Kinematics(point, self.polarized, self.numbers, part, d, stretches, signs)
         kinematics.watching &= not self.measuring
         result = compute(kinematics)
         self.on_a_rounded_pole |= kinematics.on_a_rounded_pole

@@ -13,7 +13,6 @@ from itertools import count
 
 from loopgraph.errors import warn
 from loopgraph.graphs.listing import Listing
-from loopgraph.kinematics.point import signature
 from loopgraph.kinematics.request import Estimate, Request
 from loopgraph.plans.plan import Plan
 from loopgraph.plans.replay import replayed
@@ -48,11 +47,12 @@ _calls = count()
 
 def by_plans(total: Listing, request: Request, steps: float) -> Estimate | None:
     """The value of a sum of about `steps` steps, in floats or modulo a prime; or None."""
-    point, p, lengths = request.point, request.modulus, request.dimensions(True)
+    p = request.modulus
+    lengths = request.dimensions(in_components=True)
     if request.longest > LONGEST or (p and not _fits_a_word(total, p)):
         return None
     # A copy of the listing is the same for a sum made anew, and holds no table of diagrams.
-    key = replace(total, limit=None), point.metric, lengths, p is None
+    key = replace(total, limit=None), request.signs(request.longest), lengths, p is None
     account = _accounts.setdefault(key, _Account())
     account.last_call = next(_calls)
     if len(_accounts) > MOST_SUMS:
@@ -63,7 +63,7 @@ def by_plans(total: Listing, request: Request, steps: float) -> Estimate | None:
     if not account.plans:
         try:
             room = min(MOST_NODES, free_memory() / 2 / BYTES_A_NODE)
-            account.plans = {d: Plan(total, signature(point.metric, d), room) for d in lengths}
+            account.plans = {d: Plan(total, request.signs(d), room) for d in lengths}
         except TapeFull:
             account.too_large = True
             return None

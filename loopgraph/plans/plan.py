@@ -1,5 +1,6 @@
 """The plan of a sum: what `by_currents` does to a point, as a list of sums of products."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -22,7 +23,7 @@ _UNIT = ("unit", 0, 0)  # the input that is `Kinematics.scale`
 class _Unknown(Kinematics):
     """One point, each of whose numbers is an input of the tape."""
 
-    def __init__(self, total: Listing, signs: list[int], tape: Tape) -> None:
+    def __init__(self, total: Listing, signs: Sequence[int], tape: Tape) -> None:
         self.tape, self.numbers = tape, cast(Numbers[Tensor], tape)
         self.legs, self.loops, self.size = total.legs, total.loops, 1
         self.scale = self._entries([tape.input(_UNIT)])
@@ -67,7 +68,7 @@ class Plan(Sums):
     last constant is the unit of mass, which has to be scaled if the momenta are.
     """
 
-    def __init__(self, total: Listing, signs: list[int], room: float) -> None:
+    def __init__(self, total: Listing, signs: Sequence[int], room: float) -> None:
         tape = Tape(room)
         result = int(by_currents(total, _Unknown(total, signs, tape))[0])
         given = tape.inputs.values()

@@ -8,7 +8,7 @@ from math import factorial
 import numpy as np
 
 from loopgraph.kinematics.numbers import Array
-from loopgraph.kinematics.point import Point, signature
+from loopgraph.kinematics.point import Point
 from loopgraph.kinematics.precise import DOUBLE
 from loopgraph.kinematics.regions import Kinematics
 from loopgraph.kinematics.request import FEW_COPIES, Estimate, Request
@@ -123,7 +123,7 @@ def _in_residues(
     else:
         first = len(plan.constants) + d * len(vectors)
         factor = pow(factorial(point.loops), -1, p)
-        results = residues.replay(plan, inputs, first, signature(point.metric, d), factor, p)
+        results = residues.replay(plan, inputs, first, request.signs(d), factor, p)
     if results is None:  # `Kinematics` says what has no inverse, and at which point
         kinematics = Kinematics(point, request.polarized, request.numbers, part, d)
         for pair in plan.pairs:

@@ -7,6 +7,8 @@ division. A sum of products is gathered in two words, and reduced once.
 # mypy: ignore-errors
 # (numba checks the types here, which are those of the machine.)
 
+from collections.abc import Sequence
+
 import numpy as np
 from llvmlite import ir
 from numba import njit, types, uint64
@@ -121,7 +123,7 @@ def _run(
 
 
 def replay(
-    plan: Plan, inputs: Array, first: int, signs: list[int], factor: int, p: int
+    plan: Plan, inputs: Array, first: int, signs: Sequence[int], factor: int, p: int
 ) -> Array | None:
     """`factor` times the result for each row of residues, or None if a point is on a pole.
 
