@@ -47,6 +47,11 @@ def routes(
     seed: int, loops: int, legs: int | str, limit: int | None = size.LIMIT
 ) -> Iterator[Check]:
     """Every route that reaches one size, against its graphs."""
+    if isinstance(legs, str) and set(legs) & set("qQa"):  # the paper has no quarks
+        for make in [integrand, kernel] if loops else [integrand]:
+            total = make(loops, legs, theory="qcd", nf_over_n=Fraction(5, 3), limit=limit)
+            yield graphs_against_currents(total, seed)
+        return
     gluons = not isinstance(legs, str) or set(legs) == {"g"}
     makers = [integrand] * (gluons or not loops) + [kernel] * bool(loops)
     totals = [make(loops, legs, limit=limit) for make in makers]

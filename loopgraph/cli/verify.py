@@ -24,7 +24,7 @@ from loopgraph.errors import InputError
     "-n",
     type=parse_legs,
     metavar="N|WORD",
-    help="Number of gluons, or for the kernel alone a word over g, b, c such as cbg.",
+    help="Number of gluons, or a word such as cbg (the kernel alone) or qQgg.",
 )
 @click.option(
     "--jobs",

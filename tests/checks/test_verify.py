@@ -86,7 +86,9 @@ def test_a_full_run_passes():
     assert result.exit_code == 0 and "FAIL" not in result.output
 
 
-@pytest.mark.parametrize(("loops", "legs", "count"), [(0, 4, 2), (1, 3, 3), (2, "cb", 2)])
+@pytest.mark.parametrize(
+    ("loops", "legs", "count"), [(0, 4, 2), (1, 3, 3), (2, "cb", 2), (1, "qaQg", 2)]
+)
 def test_one_size(loops, legs, count):
     result = run("--loops", loops, "--legs", legs)
     assert result.exit_code == 0

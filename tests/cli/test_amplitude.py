@@ -101,3 +101,38 @@ def test_five_gluon_trees_have_the_modulus_of_parke_and_taylor(helicities, point
 def test_refusals(text, message):
     result = run(text)
     assert result.exit_code == 2 and message in result.stderr
+
+
+def test_quark_legs_and_supersymmetry():
+    at = "--loops 1 --helicity -+-+ --invariants s12=-3/4,s23=-1/4"
+    quarks = run(f"{at} --legs qQgg --theory qcd")
+    assert "1-loop amplitude -+-+ of qQgg, theory qcd" in quarks.stdout
+    assert over_the_tree(quarks) == pytest.approx([-3, -4.560270794692, -1.586832026542])
+    n4 = run(f"{at} --theory n4")
+    assert over_the_tree(n4) == pytest.approx([-4, -3.34795286714, 9.07198033142])
+
+
+def test_a_scan_of_four_quarks():
+    result = run("--loops 1 --legs qQqQ --helicity -+-+ --theory qcd --nf-over-n 1 --scan 3")
+    table = np.loadtxt(result.stdout.splitlines())
+    t = np.log((1 - np.cos(np.radians([30, 90, 150]))) / 2)
+    assert table[:, 3] + 1j * table[:, 4] == pytest.approx(2 * t - 3 + (11 - 2) / 3)
+
+
+def test_the_form_factor():
+    result = CliRunner().invoke(cli, "form-factor --loops 1 --s 1")
+    expected = [-1, -1.5 - 1j * np.pi, np.pi**2 / 2 - 4 - 1.5j * np.pi]
+    assert over_the_tree(result) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--legs qQgg --helicity --++", "equal helicities"),
+        ("--legs qgQg --helicity -++-", "no diagram"),
+        ("--legs qggg --helicity -++-", "a q without its Q"),
+    ],
+)
+def test_quark_legs_that_are_refused(options, cause):
+    result = run(f"--loops 1 --theory qcd {options}")
+    assert result.exit_code == 2 and cause in result.output

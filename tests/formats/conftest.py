@@ -23,7 +23,7 @@ class Values:
     """A point for a sum, on shell if the sum is, and exact arithmetic on text at that point."""
 
     def __init__(self, total):
-        self.point = p = lg.random_point(total.loops, re.sub("[^bc]", "g", total.word), seed=3)
+        self.point = p = lg.random_point(total.loops, re.sub("[^bcqQa]", "g", total.word), seed=3)
         if getattr(total, "on_shell", False):
             self.point = p = lg.Point(NULL, TRANSVERSE, p.loop_momenta)
         groups = {"k": p.momenta, "e": p.polarizations, "l": p.loop_momenta}

@@ -67,6 +67,15 @@ UNEXPANDED = [
     lg.kernel(2, "bc", **QCD, xi=3).where("quarks>0"),
     lg.kernel(2, "cgb", **QCD).where("quarks>0"),
     lg.kernel(3, "cb", **QCD).where("quarks=2"),
+    lg.integrand(0, "QqaQq", **QCD),
+    lg.kernel(1, "Qgq", **QCD, xi=2),
+    lg.integrand(1, "qQqQ", **QCD, on_shell=True),
+    lg.kernel(2, "aQq", **QCD),
+    lg.kernel(2, "aa", **QCD),
+    lg.kernel(1, 3, theory="n4"),
+    lg.kernel(2, 2, theory="n2").where("gluinos=1"),
+    lg.kernel(3, "cb", theory="n1").where("gluinos=2"),
+    lg.kernel(1, 2, theory="n4") - lg.kernel(1, 2, theory="n1") + 2 * lg.kernel(1, 2),
     lg.kernel(1, 2, xi=1) - lg.kernel(1, 2) / 3,
     pytest.param(lg.kernel(2, 3, **QCD).where("quarks>0"), marks=pytest.mark.slow),
     pytest.param(lg.integrand(0, 5, xi=Fraction(-2, 7)), marks=pytest.mark.slow),
@@ -79,6 +88,19 @@ def test_the_rules_give_the_value(total, form, values, tmp_path):
     at = values(total)
     found = form(f"#include sum.diagrams.frm\n#call rules\n{at.in_form()}")["integrand"]
     assert Fraction(found) == total.evaluate(at.point) != 0
+
+
+@pytest.mark.parametrize(
+    ("theory", "legs", "loops"), [("qcd", "qaQg", 1), ("qcd", "Qqa", 2), ("n4", "gggg", 1)]
+)
+def test_both_formats_agree_on_shell_with_spinors(theory, legs, loops, form, tmp_path):
+    total = lg.integrand(loops, legs, theory=theory, on_shell=True).where("index<9")
+    lg.write(total, tmp_path / "A.diagrams.frm", name="A")
+    lg.write(total, tmp_path / "B.frm", name="B")
+    found = form(
+        f"#include A.diagrams.frm\n#call rules\n#call onshell{legs}\n.sort\n#include B.frm"
+    )
+    assert found["A"] == found["B"] != "0"
 
 
 def test_z_and_xi_stay_symbols(form, values, tmp_path):

@@ -26,6 +26,8 @@ SUMS = [
     lg.integrand(1, 3, theory="qcd", nf_over_n=Fraction(5, 3), xi=Fraction(-2, 7)),
     lg.kernel(2, 2, theory="qcd", nf_over_n=2),
     lg.kernel(2, "cbg", xi=3),
+    lg.integrand(1, "QqaQq", theory="qcd", nf_over_n=2),
+    lg.kernel(2, 2, theory="n4"),
     lg.kernel(3, 2, theory="phi3"),
     lg.kernel(1, 3) - Fraction(2, 3) * lg.kernel(1, 3, theory="gluon"),
 ]

@@ -10,6 +10,7 @@ from loopgraph.cli import cli
 from loopgraph.theories.parsing import parsed
 
 FIELDS = {"g": "vector", "s": "scalar", "x": "scalar", "cb": "ghost", "qQ": "fundamental spinor"}
+FIELDS |= {"f": "spinor", "y": "singlet vector"}
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,12 @@ FIELDS = {"g": "vector", "s": "scalar", "x": "scalar", "cb": "ghost", "qQ": "fun
         ("cbcb", "1", "several ghost lines"),
         ("qgQ", "slash(e2)", "Q must come right after q"),
         ("qQs", "y", "multiple of one slash"),
+        ("fss", "slash(k2)", "does not conserve gluinos"),
+        ("ffff", "slash(k1)", "several gluino lines"),
+        ("ffqQ", "slash(k1)", "several gluino and quark lines"),
+        ("fsfs", "slash(k2) + slash(k4)", "must change its sign"),
+        ("ssy", "e3.k1", "y is a singlet"),
+        ("qQy", "slash(e3)", "y is a singlet"),
         ("ssg", "slash(e3)", "has no spinor"),
         ("ssx", "", "found the end"),
         ("ssx", "2 k1.k2", "after '2', and found 'k1'"),
@@ -187,3 +194,19 @@ def test_many_fields_are_refused_before_their_diagrams_are_made():
     for loops, legs in (3, 2), (1, 9):
         with pytest.raises(lg.TooLargeError, match="limit"):
             len(lg.kernel(loops, legs, theory=dense))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('extends = "n1"\nDs = 4.5', "Ds is the trace of the metric, a whole number"),
+        ('extends = "n1"\nDs = "10"', "whole number"),
+        ('extends = "n1"\nDs = 2', "from 3 to"),
+        ('extends = "n1"\n[fields]\nDs = 10', "above the first"),
+        ('extends = "qcd"\n[fields]\nwW = "singlet vector"', "give it one letter"),
+    ],
+)
+def test_a_bad_ds_or_singlet(text, cause, tmp_path):
+    (tmp_path / "own.toml").write_text(text)
+    with pytest.raises(lg.InputError, match=cause):
+        lg.theory(tmp_path / "own.toml")
