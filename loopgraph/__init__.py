@@ -21,7 +21,8 @@ Integrated, the sums give self-energies, the beta function and amplitudes:
 >>> round((A[-2] / A.tree).real, 9)
 -4.0
 
-Sums take a `theory`: a built-in name, the path of a TOML file, or a `Theory` of your own.
+Sums take a `theory`: a built-in name such as ``"n4"``, the path of a TOML file, or a `Theory` of
+your own. In ``"qcd"`` the legs can be quarks and photons, as in ``"qQgg"`` and ``"qaQ"``.
 
 `draw` makes figures and `write` makes files for other programs. `drawings` and `audit_graphs` take
 graphs of your own, and `Point` and `helicity_point` your own momenta. Each has its own help, and

@@ -41,8 +41,14 @@ ON_SHELL = (  # four null momenta, polarizations orthogonal to them, three loop 
 
 COMMANDS = (
     "integrate --loops 3",
+    "integrate --loops 3 --theory qcd --legs aa",
     "beta",
+    "beta --theory n4",
+    "form-factor --loops 2",
     "amplitude --loops 2 --helicity --++ --invariants s12=-3/4,s23=-1/4",
+    "amplitude --loops 2 --theory qcd --legs qQgg --helicity -+-+",
+    "amplitude --loops 2 --theory qcd --legs qQqQ --helicity -+-+",
+    "amplitude --loops 2 --theory n4 --helicity --++",
     "integrals --loops 2 --legs 4 --on-shell --helicity --++ -o integrals.frm",
     "draw --loops 3 --legs 3 --kernel -o atlas.html",
 )
@@ -291,16 +297,21 @@ def others() -> Rows:
     yield f"{drawn['diagrams']} topologies of {drawn['sum']} to PDF", f"{drawn['seconds']:.1f} s"
 
 
-def _command(line: str) -> None:
+def _command(line: str) -> tuple[float, int]:
+    """Seconds from start to exit, and memory. A process knows only its largest child so far."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "loopgraph", *line.split()]
+        start = time.perf_counter()
         subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        seconds = time.perf_counter() - start
+    return seconds, megabytes(resource.getrusage(resource.RUSAGE_CHILDREN))
 
 
 def commands() -> Rows:
-    yield "command", "time"
+    yield "`loopgraph ...`", "time", "peak memory"
     for line in COMMANDS:
-        yield f"`loopgraph {line}`", f"{timed(_command, line)[0]:.1f} s"
+        seconds, peak = fresh(_command, line)
+        yield f"`{line}`", f"{seconds:.1f} s", f"{peak} MB"
 
 
 def main() -> None:

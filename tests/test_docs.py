@@ -10,6 +10,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import sympy
 from click.testing import CliRunner
 
 from loopgraph.cli import cli
@@ -84,3 +85,6 @@ def test_the_tutorial_runs(tmp_path):
     ]
     assert all(any(kind in data for data in shown) for kind in ("image/svg+xml", "text/html"))
     assert (tmp_path / "integrand.frm").read_text().splitlines()[-1].startswith("* end: ")
+    rate = sympy.sympify("1 + 3*a/2 + (243/8 - 22*zeta(3) + (4*zeta(3) - 11/2)*z)*a**2")
+    (result,) = [data["text/plain"] for data in shown if "a**2" in data.get("text/plain", "")]
+    assert sympy.expand(sympy.sympify(result) - rate) == 0
