@@ -183,6 +183,23 @@ def test_pysecdec_integrates_scalars(tmp_path):
 
 
 @pytest.mark.slow
+def test_pysecdec_integrates_an_open_quark_line(tmp_path):
+    """gamma^mu lslash gamma_mu is (2 - d) lslash, and the bubble turns l into p/2."""
+    value = by_pysecdec(lg.kernel(1, "qQ", theory="qcd"), {"s1": -1, "spe1k1": 3}, tmp_path)
+    trace = 4 * -1 * 3  # of vslash pslash pslash pslash
+    assert value == pytest.approx(expanded((eps - 1) * trace * BUBBLE), rel=1e-5, abs=1e-9)
+
+
+@pytest.mark.slow
+def test_pysecdec_integrates_a_gluino_loop(tmp_path):
+    """In N=4 all factors of d cancel, and leave a multiple of the bubble."""
+    at = {"s1": -1, "spe1e2": 2, "spe1k1": 3, "spe2k1": 5}
+    value = by_pysecdec(lg.kernel(1, 2, theory="n4"), at, tmp_path)
+    transverse = -1 * 2 - 3 * 5
+    assert value == pytest.approx(expanded(-4 * transverse * BUBBLE), rel=1e-5, abs=1e-9)
+
+
+@pytest.mark.slow
 def test_pysecdec_takes_couplings_of_any_name(tmp_path):
     theory = lg.Theory({"s": "scalar"}, {"sss": "lambda + 2*L_1 + dI"})
     at = {"s1": -1, "couplinglambda": 1, "couplingLU01": 2, "couplingdI": -2}
