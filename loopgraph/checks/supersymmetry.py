@@ -37,6 +37,9 @@ def checks(seed: int, full: bool) -> Iterator[Check]:
     """A `full` run has all three-loop cuts, and one more loop of beta and the amplitudes."""
     yield graphs_against_currents(integrand(2, 2, theory="n2"), seed)
     yield graphs_against_currents(kernel(2, 3, theory="n1", xi=Fraction(2, 5)), seed)
+    # Below three loops, the gluons inside a gluino loop have an even number of ends on it, which
+    # hides the sign of that side.
+    yield graphs_against_currents(kernel(3, 2, theory="n1"), seed)
     yield _cuts(_cubic_shapes(1), seed)
     yield _cuts(_cubic_shapes(2), seed)
     shapes = _cubic_shapes(3)
