@@ -1,4 +1,4 @@
-"""Run the whole audited range of docs/audit.md. Exits with status 1 on any mismatch."""
+"""Run the whole audited range of docs/contributing.md. Exits with status 1 on any mismatch."""
 
 import sys
 import time
@@ -15,7 +15,12 @@ from loopgraph.jobs import local_workers
 
 KERNELS = {1: range(2, 7), 2: range(2, 6), 3: range(2, 5), 4: range(2, 3)}
 INTEGRANDS = {0: range(3, 7), 1: range(2, 6), 2: range(2, 5), 3: range(2, 3)}
-WITH_QUARKS = {1: range(2, 6), 2: range(2, 5), 3: range(2, 3)}
+WITH_SPINORS = {1: range(2, 6), 2: range(2, 5), 3: range(2, 3)}
+QUARK_WORDS = {
+    1: ("qQ", "aa", "qaQ", "qQg", "qQgg", "qaQg", "qQqQ", "qQggg", "qQgqQ"),
+    2: ("qQ", "aa", "qaQ", "qQg", "qQgg", "qaQg", "qQqQ"),
+    3: ("qQ", "aa"),
+}
 WITHOUT_VALUES = {4: 3, 5: 2}  # kernels of which only the factors and signs are audited
 
 
@@ -23,6 +28,15 @@ def ghost_words(legs: int) -> Iterator[str]:
     """Every balanced word of this length that has ghost legs."""
     words = map("".join, product("cbg", repeat=legs))
     return (word for word in words if word.count("c") == word.count("b") > 0)
+
+
+def sums_with_spinors(loops: int) -> Iterator[lg.DiagramSum]:
+    """Quark loops, gluino loops, and quarks and photons as legs."""
+    for make in (lg.kernel, lg.integrand):
+        for theory, legs in product(("qcd", "n4"), WITH_SPINORS.get(loops, ())):
+            yield make(loops, legs, theory=theory)
+        for word in QUARK_WORDS.get(loops, ()):
+            yield make(loops, word, theory="qcd")
 
 
 def audited_range(most_loops: int) -> Iterator[lg.DiagramSum]:
@@ -38,9 +52,8 @@ def audited_range(most_loops: int) -> Iterator[lg.DiagramSum]:
         if loops in (1, 2):
             for legs in (2, 3, 4):
                 yield from (lg.kernel(loops, word, weights=weights) for word in ghost_words(legs))
-        if weights == "planar":  # the only weighting with quarks
-            for legs, make in product(WITH_QUARKS.get(loops, ()), (lg.kernel, lg.integrand)):
-                yield make(loops, legs, theory="qcd")
+        if weights == "planar":  # the only weighting with spinors
+            yield from sums_with_spinors(loops)
 
 
 def audits_of(most_loops: int) -> Iterator[tuple[lg.DiagramSum, int]]:
