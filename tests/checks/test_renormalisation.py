@@ -20,6 +20,8 @@ def test_a_wrong_ghost_vertex_fails_every_kind_of_check():
     code = """
 from loopgraph import theory
 from loopgraph.checks.renormalisation import checks
+from loopgraph.integration.propagators import renormalisation
+renormalisation.is_gauge_theory = lambda model: True  # else beta refuses the spoiled vertex
 for name in "ym", "qcd":
     theory(name)._polynomials["bcg"][("e3", "k1"),] = 2
 print([name for name, computed, expected in checks() if computed != expected])
