@@ -201,11 +201,13 @@ class Evaluator:
         tensors = []
         divisor = 1
         for node in nodes:
+            lines = node.vector_lines
             if node.is_spinor_line:
-                piece = values.spinor_line(node.places)
+                piece = values.spinor_line(node.places, lines)
+                lines = tuple(line for line in lines if lines.count(line) == 1)
             else:
                 piece = values.vertex(node.places[0])
-            tensors.append(Tensor(piece.array, node.vector_lines, piece.bound))
+            tensors.append(Tensor(piece.array, lines, piece.bound))
             divisor *= piece.divisor
         return contract(tensors, values.dimension), divisor
 

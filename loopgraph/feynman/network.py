@@ -11,7 +11,7 @@ from loopgraph.feynman.vertex_values import LOWER, UPPER, Place
 class Node(NamedTuple):
     """A vertex without spinors, or all vertices of a spinor line, last one first.
 
-    `vector_lines` are the internal vector lines that end there, one for each axis of its tensor.
+    `vector_lines` are the internal vector lines that end there, once for each such end.
     """
 
     places: tuple[Place, ...]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import islice
 from math import lcm
 from typing import NamedTuple
 
@@ -66,7 +67,7 @@ class VertexValues:
         self._regions = np.array(point.regions, dtype=object)
         self._rules: dict[tuple[str, int | None], tuple[dict[Dots, int], int]] = {}
         self._vertices: dict[Place, Piece] = {}
-        self._spinor_lines: dict[tuple[Place, ...], Piece] = {}
+        self._spinor_lines: dict[tuple[tuple[Place, ...], tuple[int, ...]], Piece] = {}
 
     def vertex(self, place: Place) -> Piece:
         """Return the trace of a vertex that runs clockwise, with the point put into it."""
@@ -74,22 +75,27 @@ class VertexValues:
             self._vertices[place] = self._make_vertex(place)
         return self._vertices[place]
 
-    def spinor_line(self, places: tuple[Place, ...]) -> Piece:
-        """Return the Dirac trace, with tr 1 = 4, of a line whose vertices are listed last first."""
-        if places not in self._spinor_lines:
-            self._spinor_lines[places] = self._make_spinor_line(places)
-        return self._spinor_lines[places]
+    def spinor_line(self, places: tuple[Place, ...], vector_lines: Sequence[int]) -> Piece:
+        """Return the Dirac trace, with tr 1 = 4, of a line whose vertices are listed last first.
 
-    def _make_spinor_line(self, places: Sequence[Place]) -> Piece:
+        `vector_lines` has the internal line at each vector end. One that comes back to this spinor
+        line is summed over, and the others keep their axes, in their order.
+        """
+        # Both ends of a vector line share one axis, which makes the arrays far smaller.
+        distinct = list(dict.fromkeys(vector_lines))
+        axes = tuple(distinct.index(line) + 1 for line in vector_lines)
+        if (places, axes) not in self._spinor_lines:
+            self._spinor_lines[places, axes] = self._make_spinor_line(places, axes)
+        return self._spinor_lines[places, axes]
+
+    def _make_spinor_line(self, places: Sequence[Place], axes: tuple[int, ...]) -> Piece:
         """Take the trace of each vertex in turn, followed by pslash of the line that enters it.
 
         That is all of a loop. An open line is tr[vslash pslash_out M pslash_in], and so has two
-        more matrices in front.
+        more matrices in front. `axes` has the axis of each internal vector end, counted from 1.
         """
-        count, dimension = len(self._regions), self.dimension
-        vertices = [self.vertex(place) for place in places]
-        own_axes = [vertex.array.ndim - 2 for vertex in vertices]
-        plain_shape = [-1] + [1] * sum(own_axes) + [dimension]  # of a vector without those axes
+        axis_count = len(set(axes))
+        plain_shape = [-1] + [1] * axis_count + [self.dimension]  # of a vector without those axes
         slashed = []
         divisor = 1
 
@@ -102,17 +108,19 @@ class VertexValues:
             slashed += [v.reshape(plain_shape), p_out.reshape(plain_shape)]
             divisor *= self._point.momentum_scale
 
-        for index, (place, vertex) in enumerate(zip(places, vertices, strict=True)):
-            # The line has the axes of all its vertices, and each fills only its own.
-            before = [1] * sum(own_axes[:index])
-            own = [dimension] * own_axes[index]
-            behind = [1] * sum(own_axes[index + 1 :])
-            slashed.append(vertex.array.reshape([count, *before, *own, *behind, dimension]))
+        remaining = iter(axes)
+        for place in places:
+            vertex = self.vertex(place)
+            own_axes = list(islice(remaining, vertex.array.ndim - 2))
+            slashed.append(_spread(vertex.array, own_axes, axis_count))
 
             assert place.arriving is not None
             slashed.append(self._entering(place.regions, place.arriving).reshape(plain_shape))
             divisor *= vertex.divisor * self._point.momentum_scale
-        return Piece(*pack(dirac_trace(slashed, self._signature)), divisor)
+
+        trace = dirac_trace(slashed, self._signature).astype(object)  # so that no sum overflows
+        closed = tuple(axis for axis in set(axes) if axes.count(axis) == 2)
+        return Piece(*pack(trace.sum(closed)), divisor)
 
     def _make_vertex(self, place: Place) -> Piece:
         letters, roles, regions, arriving, _ = place
@@ -174,3 +182,16 @@ class VertexValues:
         square = ((p * p) @ self._signature)[:, None, None]
         metric = self._xi.denominator * square * np.diag(self._signature)
         return metric - self._xi.numerator * p[:, :, None] * p[:, None, :]
+
+
+def _spread(array: np.ndarray, own_axes: list[int], axis_count: int) -> np.ndarray:
+    """Move the inner axes of a spinor vertex to `own_axes`, among the `axis_count` of its line.
+
+    The others get length 1. Two that go to the same place leave their diagonal.
+
+    >>> _spread(np.zeros((6, 4, 4, 4)), [3, 1], 3).shape
+    (6, 4, 1, 4, 4)
+    """
+    dirac_axis = axis_count + 1
+    ordered = np.einsum(array, [0, *own_axes, dirac_axis], [0, *sorted(set(own_axes)), dirac_axis])
+    return np.expand_dims(ordered, [axis for axis in range(1, dirac_axis) if axis not in own_axes])
