@@ -34,7 +34,7 @@ class Place(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """A vertex or a spinor line is `array / divisor`, with an axis per internal vector end.
+    """A vertex or a spinor line is `array / divisor`, with an axis per open vector index.
 
     The first axis is the labelling of the faces. A spinor vertex has one more axis, the last, for
     the index of its Dirac matrix. No entry is larger than `bound`.
